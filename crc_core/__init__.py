@@ -1,0 +1,1 @@
+"""Compare treatments with the anchor-stream capture-recapture design."""

@@ -1,0 +1,111 @@
+"""A study: its people, and their group-by-arm table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crc_core.notes import Note
+from crc_core.table import Floats, Integers, OutcomeType, Table, ratio
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_TREATMENTS = 12
+MAX_STRATA = 100
+MAX_POPULATION = 10_000_000_000
+WHOLE_POPULATION = "All"
+
+
+def name_order(name: str) -> tuple[str, str]:
+    """The sort key of treatments and strata. Case is ignored, as it is when names are read."""
+    return name.casefold(), name
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class People:
+    """One entry a person, coded as the axes of `Table`. It has no repr, so that it cannot reach a log."""
+
+    stratum: Integers
+    group: Integers
+    arm: Integers
+    outcome: Floats
+    """NaN where it is missing, and for everyone in neither stream."""
+    received: Integers | None = None
+    """The treatment taken: its index, K for none or another one, -1 where it is not recorded."""
+    covariates: "pd.DataFrame | None" = None
+    """Float columns are numeric and `category` columns categorical; NaN is missing."""
+
+    def cell(self, treatment_count: int) -> Integers:
+        """Each person's index into the flattened table."""
+        side = treatment_count + 1
+        return (self.stratum.astype(np.intp) * side + self.group) * side + self.arm
+
+    def assigned(self, treatment_count: int) -> Integers:
+        """The treatment after label switching, or K for someone in neither stream."""
+        return np.where(self.arm < treatment_count, self.arm, self.group)
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that was read, identified without its content."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a study came from: enough to account for every row, and to read it again."""
+
+    file: InputFile
+    trial: InputFile | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords of `read_study`, other than `trial`, that give this study again."""
+    accounting: tuple[tuple[str, int], ...] = ()
+    """What became of the rows, as (description, count) lines."""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """What `read_study` returns and `analyze` takes."""
+
+    treatments: tuple[str, ...]
+    table: Table = field(repr=False)
+    strata: tuple[str, ...] = (WHOLE_POPULATION,)
+    people: People | None = None
+    """None for a study given as cell counts."""
+    outcome_name: str = "outcome"
+    event: str | None = None
+    """The value of a binary outcome that counts as 1, when it is not 1 itself."""
+    notes: tuple[Note, ...] = ()
+    source: Source | None = None
+
+    @property
+    def population(self) -> int:
+        return round(self.table.people.sum())
+
+    @property
+    def outcome(self) -> OutcomeType:
+        return "binary" if self.table.binary else "continuous"
+
+
+def tabulate(people: People, treatment_count: int, stratum_sizes: Sequence[int], *, binary: bool) -> Table:
+    """Sum people into their table. Whoever a stratum's size leaves unlisted is in neither stream."""
+    shape = (len(stratum_sizes), treatment_count + 1, treatment_count + 1)
+
+    def by_cell(cells: Integers, weights: Floats | None = None) -> Floats:
+        return np.bincount(cells, weights, minlength=int(np.prod(shape))).astype(float).reshape(shape)
+
+    cells = people.cell(treatment_count)
+    everyone = by_cell(cells)
+    everyone[:, -1, -1] += np.asarray(stratum_sizes) - everyone.sum(axis=(1, 2))
+
+    has_outcome = ~np.isnan(people.outcome)
+    cells, outcomes = cells[has_outcome], people.outcome[has_outcome]
+    observed, total = by_cell(cells), by_cell(cells, outcomes)
+    if binary:
+        return Table(everyone, observed, total)
+    deviations = outcomes - ratio(total, observed).ravel()[cells]
+    return Table(everyone, observed, total, by_cell(cells, deviations**2))

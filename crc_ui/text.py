@@ -1,0 +1,34 @@
+"""Show text as typed where Streamlit would read it as Markdown."""
+
+import re
+import string
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from crc_core.errors import InputError
+from crc_core.notes import Note
+
+_PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
+
+
+def plain(text: str) -> str:
+    """Escape any text that may hold a user's words, before it goes in an alert, a label or a heading."""
+    return _PUNCTUATION.sub(r"\\\1", " ".join(text.split()))
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    for note in notes:
+        (st.warning if note.severity == "warning" else st.info)(plain(note.message))
+
+
+@contextmanager
+def stop_on_bad_input() -> Iterator[None]:
+    """Show each problem of an `InputError`, and end the page there."""
+    try:
+        yield
+    except InputError as error:
+        for problem in error.problems:
+            st.error(plain(problem))
+        st.stop()
