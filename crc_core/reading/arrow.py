@@ -1,0 +1,83 @@
+"""The few pyarrow operations that the reader needs.
+
+pyarrow's own conversions to and from NumPy import pandas, which takes longer than reading a million rows.
+These go through the buffers instead. pyarrow itself is imported on first use.
+"""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crc_core.table import Floats, Integers
+
+Texts: TypeAlias = Any
+"""A pyarrow array of strings, without nulls."""
+Mask = NDArray[np.bool_]
+
+PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+
+
+def compute() -> Any:
+    import pyarrow.compute
+
+    return pyarrow.compute
+
+
+def texts(strings: Sequence[str]) -> Texts:
+    import pyarrow as pa
+
+    encoded = [string.encode(errors="replace") for string in strings]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pa.StringArray.from_buffers(len(encoded), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded)))
+
+
+def joined(parts: Sequence[Texts]) -> Texts:
+    import pyarrow as pa
+
+    return pa.concat_arrays(parts) if parts else texts([])
+
+
+def to_numpy(array: Any, dtype: Any) -> NDArray[Any]:
+    import pyarrow as pa
+
+    if len(array) == 0:
+        return np.empty(0, dtype)
+    array = array.cast(pa.from_numpy_dtype(dtype))
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
+
+
+def take(cells: Texts, positions: Integers) -> Texts:
+    import pyarrow as pa
+
+    buffer = pa.py_buffer(np.ascontiguousarray(positions, np.int64))
+    return cells.take(pa.Array.from_buffers(pa.int64(), len(positions), [None, buffer]))
+
+
+def trimmed(cells: Texts) -> Texts:
+    return compute().utf8_trim(cells, PADDING)
+
+
+def is_blank(cells: Texts) -> Mask:
+    return to_numpy(compute().binary_length(cells), np.int32) == 0
+
+
+def matches(cells: Texts, pattern: str) -> Mask:
+    """Whether each whole cell matches, in any letter case."""
+    found = compute().match_substring_regex(cells, f"^(?:{pattern})$", ignore_case=True)
+    return to_numpy(found, np.uint8).astype(bool)
+
+
+def replaced(cells: Texts, pattern: str, replacement: str) -> Texts:
+    return compute().replace_substring_regex(cells, pattern, replacement)
+
+
+def distinct(cells: Texts) -> tuple[Texts, Integers]:
+    """The distinct texts in order of appearance, and each cell's index among them."""
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary, to_numpy(encoded.indices, np.int32)
+
+
+def floats(cells: Texts) -> Floats:
+    return to_numpy(cells, np.float64)

@@ -1,0 +1,69 @@
+"""Read a binary format in a process of its own.
+
+The libraries for these formats are native code, which a damaged file can crash or send into a loop. That
+must not end a server that others are using. The data travels through pipes, and never touches the disk.
+"""
+
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from crc_core.errors import InputError
+from crc_core.reading.grid import Grid
+from crc_core.reading.limits import MEGABYTE
+from crc_core.reading.questions import QuestionsError
+
+SECONDS_TO_START = 60
+SECONDS_PER_MEGABYTE = 20
+MEMORY_LIMIT = 8000 * MEGABYTE
+
+_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+def read_apart(kind: str, reader: Callable[..., Grid], content: bytes, *arguments: Any) -> Grid:
+    """Call `reader(content, *arguments)` in a child process."""
+    try:
+        child = subprocess.run(
+            [sys.executable, "-c", _CHILD, *map(str, sys.path)],
+            input=pickle.dumps((reader, content, arguments)),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            timeout=SECONDS_TO_START + SECONDS_PER_MEGABYTE * len(content) / MEGABYTE,
+            check=True,
+        )
+    except subprocess.SubprocessError:
+        raise InputError(
+            f"The {kind} cannot be read: it may be damaged, or protected by a password. "
+            "Open it in the program that made it, and save it again or export it as CSV."
+        ) from None
+    result = pickle.loads(child.stdout)
+    if isinstance(result, Grid):
+        return result
+    raise QuestionsError(*result)
+
+
+def serve() -> None:
+    """The child's side: reply with the grid, or with the problems found."""
+    _limit_resources()
+    reader, content, arguments = pickle.load(sys.stdin.buffer)
+    try:
+        result = reader(content, *arguments)
+    except QuestionsError as error:
+        result = (*error.faults, *error.questions)
+    except InputError as error:
+        result = error.problems
+    except ImportError as error:
+        result = (f"Reading this kind of file needs the package {error.name}. Install it, or use CSV.",)
+    pickle.dump(result, sys.stdout.buffer)
+
+
+def _limit_resources() -> None:
+    """A crash must leave no core file of patient data, and a false size must not exhaust the machine."""
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        if resource.getrlimit(resource.RLIMIT_DATA)[0] == resource.RLIM_INFINITY:
+            resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))

@@ -1,0 +1,46 @@
+"""The largest files that are read. docs/data.md states them."""
+
+from crc_core.errors import require
+
+MEGABYTE = 1024 * 1024
+MAX_FILE_BYTES = 500 * MEGABYTE
+MAX_UNPACKED_BYTES = 1000 * MEGABYTE
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 250_000_000
+MAX_STORED_CELLS = 30_000_000
+"""For workbooks and statistical packages' files, whose cells pass through Python one by one."""
+MAX_CATEGORIES = 200
+
+TRIM_THE_FILE = "Keep only the rows and columns that the analysis needs."
+
+
+def check_size(size: int) -> None:
+    require(
+        (
+            size <= MAX_FILE_BYTES,
+            f"The file is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB. {TRIM_THE_FILE}",
+        )
+    )
+
+
+def check_shape(rows: int, columns: int, *, stored: bool = False) -> None:
+    cell_limit = MAX_STORED_CELLS if stored else MAX_CELLS
+    require(
+        (
+            rows <= MAX_ROWS,
+            f"The file has {rows:,} rows, and the limit is {MAX_ROWS:,}. "
+            "Leave out the people in neither stream, and give the population size instead.",
+        ),
+        (
+            columns <= MAX_COLUMNS,
+            f"The file has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. {TRIM_THE_FILE}",
+        ),
+    )
+    require(
+        (
+            rows * columns <= cell_limit,
+            f"The file has {rows:,} rows of {columns:,} columns, and the limit is {cell_limit:,} cells. "
+            + TRIM_THE_FILE,
+        )
+    )

@@ -1,0 +1,169 @@
+"""From grids to a study."""
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from crc_core.reading.counts import holds_counts, read_counts
+from crc_core.reading.covariates import read_covariates
+from crc_core.reading.files import File, read_grid, read_trial_grid
+from crc_core.reading.grid import Grid
+from crc_core.reading.ids import read_ids
+from crc_core.reading.labels import places
+from crc_core.reading.numbers import read_numbers
+from crc_core.reading.options import Options, ReadOptions, checked_options
+from crc_core.reading.outcomes import Outcomes, read_outcomes
+from crc_core.reading.population import stratum_sizes
+from crc_core.reading.questions import Answer, Findings, Question
+from crc_core.reading.roles import Roles, settle_roles
+from crc_core.reading.roster import COHORT_FILE, TRIAL_FILE, Roster, join
+from crc_core.reading.strata import Strata, read_strata
+from crc_core.reading.streams import Streams, read_received, read_streams
+from crc_core.reading.wording import people, quoted
+from crc_core.study import WHOLE_POPULATION, People, Source, Study, tabulate
+
+
+def read_study(file: File, **options: Unpack[ReadOptions]) -> Study:
+    """Read a study from a file of people or of cell counts.
+
+    `file` and `trial` are each a path, bytes, `NamedBytes` or a DataFrame. Columns that are not named in the
+    options are recognised by their headers. Raises `InputError`, with every problem found, when the file has
+    a fault or leaves a question open. docs/data.md describes the layouts and the options.
+    """
+    trial_file = options.pop("trial", None)
+    given = checked_options(options)
+    grid = read_grid(file, given.get("sheet"), given.get("encoding"))
+    if trial_file is None:
+        return study_from_grids(grid, None, given)
+    trial = read_trial_grid(trial_file, given.get("trial_sheet"), given.get("encoding"))
+    return study_from_grids(grid, trial, given)
+
+
+def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
+    """The second half of `read_study`, for a caller that keeps the grids while the options change."""
+    options = checked_options(options)
+    if trial is not None:
+        grid, trial = replace(grid, file_role=COHORT_FILE), replace(trial, file_role=TRIAL_FILE)
+    findings = Findings()
+    for each in (grid,) if trial is None else (grid, trial):
+        _account_for_rows(each, findings)
+
+    if trial is None and holds_counts(grid):
+        study = read_counts(grid, options, findings)
+    else:
+        roles = settle_roles(grid, trial, options, findings)
+        findings.raise_problems()
+        study = _read_people(_roster(grid, trial, roles, findings), roles, options, findings)
+        # Guesses are recorded, so that the study can be read again even if a later version guesses otherwise.
+        options |= {role: header for role, header in roles.items() if header != role.removeprefix("trial_")}
+    source = Source(grid.file, None if trial is None else trial.file, options, tuple(findings.accounting))
+    return replace(study, notes=tuple(dict.fromkeys(findings.notes)), source=source)
+
+
+def _account_for_rows(grid: Grid, findings: Findings) -> None:
+    prefix = f"{grid.file_role.capitalize()}: " if grid.file_role else ""
+    findings.notes += [replace(note, message=prefix + note.message) for note in grid.notes]
+    findings.count(f"Rows of data in {grid.title}", len(grid))
+    findings.count(f"Title and footnote rows in {grid.title}, skipped", grid.remark_rows)
+    findings.count(f"Rows of {grid.title} with nothing in them", grid.blank_rows)
+
+
+def _roster(grid: Grid, trial: Grid | None, roles: Roles, findings: Findings) -> Roster:
+    if trial is not None:
+        return join(grid, trial, roles["id"], roles["trial_id"], findings)
+    if "id" in roles:
+        read_ids(grid.column(roles["id"]), findings)
+    return Roster((grid,), len(grid))
+
+
+def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Study:
+    """Each step adds its problems to `findings` and goes on, so that all are reported together."""
+    streams = read_streams(roster, roles, options, findings)
+    known = streams if streams and streams.treatments.settled else None
+    outcomes = _read_outcomes(roster, known, roles, options, findings)
+    strata = _read_strata(roster, roles, options, findings)
+    sizes = stratum_sizes(roster, known, strata, roles, options, findings) if known and strata else []
+    received = read_received(roster, known, roles, options, findings) if known else None
+    if received:
+        roles["received"] = received[0]
+    covariates = read_covariates(roster, roles, options, findings)
+    findings.raise_problems()
+    assert streams and outcomes and strata  # noqa: PT018
+
+    names, taken = streams.treatments.names, received[1] if received else None
+    everyone = People(strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates)
+    _account_for_people(streams, everyone, sum(sizes), findings)
+    table = tabulate(everyone, len(names), sizes, binary=outcomes.binary)
+    return Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)
+
+
+def _read_outcomes(
+    roster: Roster, streams: Streams | None, roles: Roles, options: Options, findings: Findings
+) -> Outcomes | None:
+    """The outcomes as one array, by person. Those of people in neither stream play no part."""
+    headers = (roles["outcome"], roles.get("trial_outcome"))
+    columns = [grid.column(header) for grid, header in zip(roster.grids, headers, strict=False) if header]
+    in_either = np.ones(roster.size, bool) if streams is None else streams.in_either
+    if not in_either.any():
+        return None
+    inside = [roster.by_row(column, in_either) for column in columns]
+
+    outside = [column.only(~mask) for column, mask in zip(columns, inside, strict=True)]
+    stray = [~read_numbers(column, options, Findings()).missing for column in outside]
+    stray_count = sum(int(mask.sum()) for mask in stray)
+    if stray_count:
+        _report_outside_outcomes(stray_count, places(outside, stray), options, findings)
+
+    outcomes = read_outcomes(
+        [c.only(mask) for c, mask in zip(columns, inside, strict=True)], options, findings
+    )
+    if outcomes is None:
+        return None
+    by_row = [np.full(len(mask), np.nan) for mask in inside]
+    for all_rows, mask, values in zip(by_row, inside, outcomes.values, strict=True):
+        all_rows[mask] = values
+    return replace(outcomes, values=[roster.by_person(columns, by_row, findings)])
+
+
+def _report_outside_outcomes(count: int, place: str, options: Options, findings: Findings) -> None:
+    cause = f"There is an outcome, but no treatment in either stream, for {people(count)} ({place})."
+    if options.get("ignore_outside_outcomes"):
+        findings.inform("outside_outcomes_ignored", f"{cause} Those outcomes were not used.")
+        return
+    answer: dict[str, Any] = {"ignore_outside_outcomes": True}
+    findings.ask(
+        Question(
+            "ignore_outside_outcomes",
+            f"{cause} If a treatment was left out, or the row is a total, correct the file.",
+            "If they really are in neither stream, give --ignore-outside-outcomes.",
+            (Answer("They are in neither stream: do not use their outcomes", answer),),
+        )
+    )
+
+
+def _read_strata(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Strata | None:
+    if not options.get("strata"):
+        return Strata((WHOLE_POPULATION,), np.zeros(roster.size, np.int16))
+    columns = roster.columns(options["strata"], findings)
+    after_the_draw = [roles.get(role) for role in ("stream2", "in_stream2", "outcome", "trial_outcome")]
+    if any(column.name in after_the_draw for column in columns):
+        findings.fault(
+            f"Column {quoted(options['strata'])} was not known when Stream 2 was drawn, so it cannot hold the "
+            "strata. Choose the column of the groups within which Stream 2 was drawn."
+        )
+        return None
+    return read_strata(roster, columns, options, findings) if columns else None
+
+
+def _account_for_people(streams: Streams, everyone: People, population: int, findings: Findings) -> None:
+    cohort, trial = streams.in_cohort, streams.in_trial
+    findings.count("People in Stream 1 only", (cohort & ~trial).sum(), even_zero=True)
+    findings.count("People in Stream 2 only", (~cohort & trial).sum(), even_zero=True)
+    findings.count("People in both streams", (cohort & trial).sum(), even_zero=True)
+    findings.count("People in neither stream, with a row of data", (~cohort & ~trial).sum())
+    findings.count("People in neither stream, without a row of data", population - len(cohort))
+    findings.count("Population (N)", population)
+    findings.count(
+        "People in a stream whose outcome is missing", (np.isnan(everyone.outcome) & (cohort | trial)).sum()
+    )
