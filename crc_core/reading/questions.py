@@ -67,7 +67,7 @@ class Findings:
 
     def raise_problems(self) -> None:
         if self.problems:
-            raise QuestionsError(*dict.fromkeys(self.problems))
+            raise QuestionsError(*{str(problem): problem for problem in self.problems}.values())
 
 
 def with_answer(options: Mapping[str, Any], answer: Answer) -> dict[str, Any]:

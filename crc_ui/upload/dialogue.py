@@ -1,0 +1,134 @@
+"""Put the reader's questions to the analyst, and read again with the answers.
+
+Every run starts from no answers and replays those given. So an answer applies only while its very question
+is still asked, and each stays on the page to be changed.
+"""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+from crc_core.errors import InputError
+from crc_core.reading import Answer, Question, QuestionsError
+from crc_core.reading.population import SizesQuestion
+from crc_core.reading.questions import with_answer
+from crc_core.study import MAX_POPULATION
+from crc_ui.text import plain
+
+Result = TypeVar("Result")
+MOST_RADIO_ANSWERS = 5
+SIZES_IN_A_ROW = 3
+
+
+@dataclass(frozen=True, repr=False)
+class Reading(Generic[Result]):
+    """How an attempt to read ended."""
+
+    result: Result | None
+    options: Mapping[str, Any]
+    faults: tuple[str, ...] = ()
+    open: tuple[Question, ...] = ()
+    answered: tuple[Question, ...] = ()
+
+
+@dataclass
+class Dialogue(Generic[Result]):
+    """The questions about one input. `scope` identifies that input, and is part of every widget's key."""
+
+    name: str
+    scope: str
+    read: Callable[[Mapping[str, Any]], Result]
+    version: str = ""
+    """Whatever else the result depends on, beyond `scope` and the options."""
+    _attempts: dict[str, Reading[Result]] = field(default_factory=dict)
+
+    def settle(self, options: Mapping[str, Any]) -> Reading[Result]:
+        """Read with the answers given so far. An unchanged input returns the very same result."""
+        answered: dict[str, Question] = {}
+        while True:
+            attempt = self._attempt(options)
+            new = {
+                self._key(question): (question, answer)
+                for question in attempt.open
+                if self._key(question) not in answered and (answer := self._answer(question))
+            }
+            if not new:
+                break
+            for key, (question, answer) in new.items():
+                answered[key] = question
+                options = with_answer(options, answer)
+        # Only this run's attempts are kept: each may hold a large study.
+        st.session_state[self._memory_key] = self._attempts
+        still_open = {self._key(question) for question in attempt.open}
+        settled = tuple(question for key, question in answered.items() if key not in still_open)
+        return Reading(attempt.result, options, attempt.faults, attempt.open, settled)
+
+    def ask(self, question: Question, *, compact: bool = False) -> None:
+        """Draw a question that has answers to pick from, or sizes to type."""
+        if isinstance(question, SizesQuestion):
+            self._ask_sizes(question)
+            return
+        labels = [answer.label for answer in question.answers]
+        shared: dict[str, Any] = {"index": None, "key": self._key(question), "persist_state": "session"}
+        if compact or len(labels) > MOST_RADIO_ANSWERS:
+            st.selectbox(plain(question.text), labels, placeholder="Choose one", **shared)
+        else:
+            st.radio(plain(question.text), labels, format_func=plain, horizontal=True, **shared)
+
+    def _ask_sizes(self, question: SizesQuestion) -> None:
+        st.markdown(plain(question.text))
+        for start in range(0, len(question.strata), SIZES_IN_A_ROW):
+            names = question.strata[start : start + SIZES_IN_A_ROW]
+            for place, name in zip(st.columns(SIZES_IN_A_ROW), names, strict=False):
+                place.number_input(
+                    f"Size of {plain(name)}",
+                    min_value=1,
+                    max_value=MAX_POPULATION,
+                    value=None,
+                    placeholder="Number of people",
+                    key=self._key(question, name),
+                    persist_state="session",
+                )
+
+    def _answer(self, question: Question) -> Answer | None:
+        if isinstance(question, SizesQuestion):
+            sizes = {name: st.session_state.get(self._key(question, name)) for name in question.strata}
+            return Answer("", {"stratum_sizes": sizes}) if all(sizes.values()) else None
+        chosen = st.session_state.get(self._key(question))
+        return next((answer for answer in question.answers if answer.label == chosen), None)
+
+    def _attempt(self, options: Mapping[str, Any]) -> Reading[Result]:
+        key = json.dumps([self.scope, self.version, options], sort_keys=True)
+        attempt = st.session_state.get(self._memory_key, {}).get(key)
+        if attempt is None:
+            try:
+                with st.spinner("Reading the file"):
+                    attempt = Reading(self.read(options), options)
+            except QuestionsError as error:
+                attempt = Reading(None, options, error.faults, error.questions)
+            except InputError as error:
+                attempt = Reading(None, options, error.problems)
+        self._attempts[key] = attempt
+        return attempt
+
+    def _key(self, question: Question, part: str = "") -> str:
+        return widget_key(self.name, self.scope, question.text, part)
+
+    @property
+    def _memory_key(self) -> str:
+        return f"{self.name}.attempts"
+
+
+def forget_readings(*names: str) -> None:
+    """Let go of what the dialogues with these names have read."""
+    for name in names:
+        st.session_state.pop(f"{name}.attempts", None)
+
+
+def widget_key(name: str, *about: object) -> str:
+    """A key that changes with what the widget is about. It is a digest, since keys reach the page's HTML."""
+    return f"{name}.{hashlib.sha256(json.dumps(about).encode()).hexdigest()[:20]}"
