@@ -54,10 +54,12 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def study_from(arguments: argparse.Namespace) -> Study:
-    options: dict[str, Any] = {name: getattr(arguments, name) for name in ReadOptions.__annotations__}
-    for name in ("merge", "stratum_sizes"):
-        options[name] = dict(options[name] or ())
-    return read_study(arguments.file, **options)
+    return read_study(arguments.file, **options_from(arguments))
+
+
+def options_from(arguments: argparse.Namespace) -> dict[str, Any]:
+    options = {name: getattr(arguments, name) for name in ReadOptions.__annotations__}
+    return options | {name: dict(options[name] or ()) for name in ("merge", "stratum_sizes")}
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -17,8 +17,9 @@ COMMON_NAMES = {
         "providertreatment observationaltreatment chosentreatment"
     ),
     "stream2": _names(
-        "stream2 t2 stream2treatment treatmentstream2 treatment2 trt2 trialtreatment trialarm anchortreatment "
-        "randomizedtreatment randomisedtreatment randomizedarm randomisedarm randomizedto randomisedto"
+        "stream2 t2 stream2treatment treatmentstream2 treatment2 trt2 trialtreatment trialarm "
+        "anchortreatment randomizedtreatment randomisedtreatment randomizedarm randomisedarm "
+        "randomizedto randomisedto"
     ),
     "outcome": _names("outcome y response responded responder result endpoint"),
     "received": _names("received treatmentreceived receivedtreatment actualtreatment treatmenttaken"),
@@ -35,6 +36,16 @@ ONE_STREAM_NAMES = _names("treatment trt tx arm treatmentarm treatmentgroup allo
 _KNOWN = frozenset((*ONE_STREAM_NAMES, *CELL_NAMES, "cell", "count")).union(*COMMON_NAMES.values())
 
 
-def known_names(cells: list[str]) -> int:
-    """How many different common headers there are among the cells."""
-    return len(_KNOWN.intersection(map(header_key, cells)))
+_ALSO_VALUES = frozenset((*ONE_STREAM_NAMES, *_names("s1 s2 t1 t2 y treatment1 treatment2 trt1 trt2"))).union(
+    _names("response responded responder received patient subject")
+)
+
+
+def is_known_name(text: str) -> bool:
+    return header_key(text) in _KNOWN
+
+
+def header_score(cells: list[str]) -> int:
+    """How many common headers a row holds, or 0 if a row of data such as "drug, vaccine, y" might too."""
+    names = _KNOWN.intersection(map(header_key, cells))
+    return len(names) if len(names - _ALSO_VALUES) >= 2 or len(names) >= 4 else 0

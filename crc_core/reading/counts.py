@@ -37,7 +37,8 @@ def read_counts(grid: Grid, options: Options, findings: Findings) -> Study:
     absent = [name for name in CELL_NAMES if name not in names]
     if unknown:
         findings.fault(
-            f"The cells are named n1 to n17, but the file also has {quoted_list(unknown)}. Remove that."
+            f"The cells are named n1 to n17, but the file also has {quoted_list(unknown)}. "
+            "Correct or remove those rows."
         )
     if repeated:
         findings.fault(f"There is more than one count for {listed(repeated)}. Give each cell once.")
@@ -48,8 +49,8 @@ def read_counts(grid: Grid, options: Options, findings: Findings) -> Study:
     study = study_from_counts([counts[names.index(name)] for name in CELL_NAMES])
     if options.get("population", study.population) != study.population:
         raise InputError(
-            f"The 17 counts add up to {study.population:,}, but the population size is {options['population']:,}. "
-            "Leave the population size out, or correct n17, the people in neither stream."
+            f"The 17 counts add up to {study.population:,}, but the population size is "
+            f"{options['population']:,}. Leave it out, or correct n17, the people in neither stream."
         )
     findings.count("People in the 17 cells", study.population, even_zero=True)
     return study
@@ -61,10 +62,13 @@ def _named_counts(grid: Grid, options: Options, findings: Findings) -> tuple[lis
         if keys.count("count") > 1 or len(grid) > 10 * len(CELL_NAMES):
             raise InputError("A file of cell counts has one column of counts, and 17 rows. Remove the rest.")
         cells, counts = (grid.column(grid.headers[keys.index(key)]) for key in ("cell", "count"))
-        return [header_key(text) for text in cells.cells.to_pylist()], _counts(counts, options, findings)
+        return [header_key(text) or text for text in cells.cells.to_pylist()], _counts(
+            counts, options, findings
+        )
     if len(grid) > 1:
         raise InputError(
-            f"There is more than one row of counts under n1 to n17 ({row_list(grid.rows)}). Keep one study's row."
+            f"There is more than one row of counts under n1 to n17 ({row_list(grid.rows)}). "
+            "Keep one study's row."
         )
     headers = [(key, header) for key, header in zip(keys, grid.headers, strict=True) if key in CELL_NAMES]
     return [key for key, _ in headers], [

@@ -7,8 +7,9 @@ import numpy as np
 
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import read_labels, titles
+from crc_core.reading.likely_codes import warn_of_likely_codes
 from crc_core.reading.limits import MAX_CATEGORIES
-from crc_core.reading.numbers import as_categories, read_numbers, report_text, warn_of_likely_codes
+from crc_core.reading.numbers import as_categories, read_numbers, report_text
 from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
 from crc_core.reading.roles import MEANINGS, Roles

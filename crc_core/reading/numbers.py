@@ -12,7 +12,7 @@ from crc_core.reading.grid import Column
 from crc_core.reading.labels import MAX_SPELLINGS, places, read_labels
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.questions import Answer, Findings, Question
-from crc_core.reading.spelling import LIKELY_CODE, MISSING, tidy
+from crc_core.reading.spelling import MISSING, tidy
 from crc_core.reading.wording import quoted, quoted_list
 from crc_core.table import Floats, Integers
 
@@ -24,7 +24,9 @@ _SPACERS = " '’\u00a0\u2009\u202f"
 
 
 def _notation(decimal: str, thousands: str) -> str:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACERS}]\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    in_threes = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACERS}]\d{{3}})+"
+    in_lakhs = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    grouped = f"{in_threes}|{in_lakhs}"
     return rf"[-+−]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[-+]?\d+)?"
 
 
@@ -53,7 +55,7 @@ class Numbers:
 def read_numbers(column: Column, options: Options, findings: Findings) -> Numbers:
     codes = [tidy(code) for code in options.get("missing", ())]
     texts, indexes = arrow.distinct(column.cells)
-    escaped = (re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", code).replace(" ", r"\s+") for code in codes)
+    escaped = (re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", code).replace(" ", r"[\s\pZ]+") for code in codes)
     missing = arrow.matches(texts, "|".join([MISSING, *(f"'?{code}" for code in escaped)]))
 
     written = ~missing
@@ -151,35 +153,11 @@ def as_categories(column: Column, numbers: Numbers) -> Column:
     return replace(present, cells=arrow.take(arrow.texts(spelt), indexes))
 
 
-def is_likely_code(value: float) -> bool:
-    return re.fullmatch(LIKELY_CODE, f"{value:.15g}") is not None or value in (99.9, 999.9, -99.9, -999.9)
-
-
-def warn_of_likely_codes(column: Column, values: Floats, findings: Findings) -> None:
-    """Warn of numbers such as -99 and 999 that stand apart from all the others."""
-    levels = np.unique(values[~np.isnan(values)])
-    ends = np.unique(np.concatenate([levels[:3], levels[-3:]]))
-    candidates = [value for value in ends.tolist() if is_likely_code(value)]
-    rest = levels[~np.isin(levels, candidates)]
-    if len(rest) == 0:
-        return
-    spread = rest[-1] - rest[0]
-    for code in candidates:
-        gap = max(rest[0] - code, code - rest[-1])
-        is_classic = code <= -99 or code >= 999 or (code < 0 <= rest[0] and len(rest) > 2)
-        if gap > (0 if is_classic else max(1, spread / 4)):
-            findings.warn(
-                "likely_missing_code",
-                f"{code:.15g} looks like a code for a missing value ({column.place(values == code)}), but was "
-                "used as a number. If it is a code, name it as a missing code.",
-            )
-
-
 def text_question(column_places: str, texts: list[str], expected: str, *more: Answer) -> Question:
     """Ask whether text that stands among the values means missing."""
     text = f"Among {expected} there is {quoted_list(texts)} ({column_places})."
     if any(re.match(r"[<>≤≥]", value) for value in texts):
-        text += " A value beyond a limit of detection is not missing at random: replace it with a number."
+        text += " A value beyond a limit of detection is not missing: replace it with a number."
     text += " Correct the file, unless this means that the value is missing."
     remedy = f"If it does, give {typed_flags(missing=texts[:5])}."
     remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)

@@ -68,7 +68,7 @@ def _checked(name: str, value: Any) -> Any:
         return bool(value)
     if name in _LISTS:
         several = isinstance(value, Iterable) and not isinstance(value, str)
-        return list(dict.fromkeys(map(str, value if several else [value])))
+        return list(dict.fromkeys(map(_text, value if several else [value])))
     if name in ("merge", "stratum_sizes"):
         require((hasattr(value, "items"), f"{name} is a {type(value).__name__}. Give a dictionary."))
         if name == "merge":
@@ -77,6 +77,11 @@ def _checked(name: str, value: Any) -> Any:
     if name in _CHOICES and value not in _CHOICES[name]:
         raise InputError(f"{name} is {value!r}. Give {' or '.join(map(repr, _CHOICES[name]))}.")
     return str(value)
+
+
+def _text(value: Any) -> str:
+    """A command line can carry bytes that are not text."""
+    return str(value).encode(errors="replace").decode()
 
 
 def _size(what: str, value: Any) -> int:

@@ -7,15 +7,14 @@ import numpy as np
 
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import places, read_labels, titles
+from crc_core.reading.likely_codes import LIKELY_CODES, warn_of_likely_codes
 from crc_core.reading.numbers import (
     MAX_CODES,
     Numbers,
     as_categories,
-    is_likely_code,
     read_numbers,
     report_text,
     text_question,
-    warn_of_likely_codes,
 )
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.questions import Answer, Findings, Question
@@ -109,7 +108,7 @@ def _beyond_a_pair(values: list[Floats], levels: Floats) -> list[float]:
         if len(others) == len(levels) - 2:
             in_pair = sum(np.isin(column, pair).sum() for column in values)
             in_others = sum(np.isin(column, others).sum() for column in values)
-            if all(map(is_likely_code, others)) or 50 * in_others <= in_pair:
+            if LIKELY_CODES.issuperset(others) or 50 * in_others <= in_pair:
                 return others
     return []
 
@@ -121,9 +120,10 @@ def _categories(
     named = [as_categories(column, found) for column, found in zip(columns, numbers, strict=True)]
     labels = read_labels(named)
     if labels is None or len(labels.names) > len(YES + NO) + MAX_CODES:
+        example = next(column.cells[0].as_py() for column in named if len(column.rows))
         findings.fault(
-            f"The outcome in {titles(columns)} is neither numbers nor two categories: it has many values such "
-            f"as {quoted(next(column.cells[0].as_py() for column in named if len(column.rows)))}. "
+            f"The outcome in {titles(columns)} is neither numbers nor two categories: it has many "
+            f"values such as {quoted(example)}. "
             "Write plain numbers, without units, or choose another column."
         )
         return None
@@ -145,10 +145,16 @@ def _categories(
     elif event in keys:
         events, unseen = [event], None
     else:
-        is_numeric = not any(found.is_text.any() for found in numbers)
+        is_numeric = not any(found.is_text.any() for found in numbers) and not columns[0].value_labels
         findings.ask(_event_question(columns, sorted(labels.names.values()), options, is_numeric))
         return None
 
+    if len(keys) == 1 and any(found.missing.any() for found in numbers):
+        findings.warn(
+            "one_outcome_value",
+            "Every recorded outcome is the same. A blank is a missing outcome: "
+            "if blanks mean no event, fill them in.",
+        )
     recoded = labels.recoded(dict.fromkeys(events, 1), otherwise=0)
     values = [found.filled_with(present) for found, present in zip(numbers, recoded, strict=True)]
     name = labels.names[events[0]] if events else unseen
@@ -168,7 +174,8 @@ def _event_question(
     columns: Sequence[Column], names: list[str], options: Options, is_numeric: bool
 ) -> Question:
     cause = f"The event {quoted(options['event'])} does not occur. " if "event" in options else ""
-    text = f"{cause}The outcome in {titles(columns)} is {' or '.join(map(quoted, names))}. Which is the event to count?"
+    values = " or ".join(map(quoted, names))
+    text = f"{cause}The outcome in {titles(columns)} is {values}. Which is the event to count?"
     remedy = f"Give {' or '.join(typed_flags(event=name) for name in names)}."
     answers = [Answer(name, {"event": name}) for name in names]
     if is_numeric and options.get("outcome_type") != "binary":

@@ -78,8 +78,8 @@ def _lists_everyone(roster: Roster, streams: Streams, findings: Findings) -> boo
     if outside < FEW_SHARE * roster.size:
         findings.warn(
             "population_from_few_rows",
-            f"The population was taken to be the {people(roster.size)} listed, but only {outside:,} of them "
-            f"{'is' if outside == 1 else 'are'} in neither stream. If others are not listed, give the population size.",
+            f"The population was taken to be the {people(roster.size)} listed, with only {outside:,} in "
+            "neither stream. If there are others who are not listed, give the population size.",
         )
     return True
 

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from crc_core.errors import require
 from crc_core.reading.counts import holds_counts, read_counts
 from crc_core.reading.covariates import read_covariates
 from crc_core.reading.files import File, read_grid, read_trial_grid
@@ -52,6 +53,7 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
     if trial is None and holds_counts(grid):
         study = read_counts(grid, options, findings)
     else:
+        _require_columns(grid, trial)
         roles = settle_roles(grid, trial, options, findings)
         findings.raise_problems()
         study = _read_people(_roster(grid, trial, roles, findings), roles, options, findings)
@@ -67,6 +69,20 @@ def _account_for_rows(grid: Grid, findings: Findings) -> None:
     findings.count(f"Rows of data in {grid.title}", len(grid))
     findings.count(f"Title and footnote rows in {grid.title}, skipped", grid.remark_rows)
     findings.count(f"Rows of {grid.title} with nothing in them", grid.blank_rows)
+
+
+def _require_columns(*grids: Grid | None) -> None:
+    require(
+        *(
+            (
+                len(grid.headers) > 1,
+                f"Only one column was found in {grid.title}. Give the treatments and the outcome columns of "
+                "their own, separated by commas, semicolons, tabs or pipes.",
+            )
+            for grid in grids
+            if grid is not None
+        )
+    )
 
 
 def _roster(grid: Grid, trial: Grid | None, roles: Roles, findings: Findings) -> Roster:
@@ -149,8 +165,8 @@ def _read_strata(roster: Roster, roles: Roles, options: Options, findings: Findi
     after_the_draw = [roles.get(role) for role in ("stream2", "in_stream2", "outcome", "trial_outcome")]
     if any(column.name in after_the_draw for column in columns):
         findings.fault(
-            f"Column {quoted(options['strata'])} was not known when Stream 2 was drawn, so it cannot hold the "
-            "strata. Choose the column of the groups within which Stream 2 was drawn."
+            f"Column {quoted(options['strata'])} was not known when Stream 2 was drawn, so it cannot "
+            "hold the strata. Choose the column of the groups within which Stream 2 was drawn."
         )
         return None
     return read_strata(roster, columns, options, findings) if columns else None

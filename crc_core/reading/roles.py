@@ -106,7 +106,9 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
     guessed = [
         f"{quoted(header)} for {MEANINGS[role]}"
         for role, header in roles.items()
-        if role not in options and "id" not in role and header_key(header) != role.removeprefix("trial_")
+        if role not in options
+        and not role.endswith("id")
+        and header_key(header) != role.removeprefix("trial_")
     ]
     if guessed:
         names = listed(list(dict.fromkeys(guessed)), shown=len(MEANINGS))

@@ -103,7 +103,7 @@ def _warn_of_near_matches(cohort_ids: Column, unmatched_ids: Column, findings: F
     if near.any():
         findings.warn(
             "ids_nearly_match",
-            f"The ids in {unmatched_ids.place(near)} differ from ids in the cohort file only in leading zeros, "
-            "letter case or punctuation. They were counted as different people. If they are the same people, "
-            "the result is wrong: write their ids the same way in both files.",
+            f"The ids in {unmatched_ids.place(near)} differ from ids in the cohort file only in leading "
+            "zeros, letter case or punctuation. They were counted as different people. If they are the same "
+            "people, the result is wrong: write their ids the same way in both files.",
         )

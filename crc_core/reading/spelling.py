@@ -12,8 +12,6 @@ _WHOLE_AS_FLOAT = re.compile(r"(-?\d+)[.,]00?")
 NOT_AVAILABLE = r"|na|n/a|<na>|nan|null|\\n|\.|\.[a-z_]|#n/a|#null!"
 """What software writes in place of a blank."""
 MISSING = NOT_AVAILABLE + r"|unk|unknown|missing"
-LIKELY_CODE = r"-(?:1|7+|8+|9+|9+[5-8])|9+|77+|88+|9+[78]"
-"""Numbers that codebooks use for refused, unknown and not applicable."""
 
 YES = ("1", "yes", "y", "true", "positive", "pos", "checked")
 NO = ("0", "no", "n", "false", "negative", "neg", "unchecked")

@@ -13,9 +13,8 @@ from crc_core.reading.roles import Roles, guess_column
 from crc_core.reading.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key, truth_values
 from crc_core.reading.treatments import (
-    HARDLY_A_TREATMENT,
-    MAY_MEAN_NOBODY,
     Treatments,
+    may_be_a_blank,
     read_treatments,
     treatment_codes,
 )
@@ -107,12 +106,7 @@ def _members(grid: Grid, indicator: str | None, treatment: Column, findings: Fin
     members = labels.masks([*unclear, *(key for key in truth if truth[key])])[0]
     outside = read_labels([treatment.only(~members)])
     if outside is not None:
-        placeholders = (MAY_MEAN_NOBODY, HARDLY_A_TREATMENT)
-        named = [
-            key
-            for key in outside.names
-            if not is_not_available(key) and not any(pattern.fullmatch(key) for pattern in placeholders)
-        ]
+        named = [key for key in outside.names if not may_be_a_blank(key)]
         if named:
             findings.fault(
                 f"There is a treatment in {outside.place(*named)}, though {quoted(indicator)} does not put "
@@ -140,7 +134,8 @@ def read_received(
     name = options.get("received")
     guessed = name is None
     if guessed:
-        guesses = (guess_column(grid, "received", taken=roles.values()) for grid in roster.grids)
+        taken = [*roles.values(), options.get("strata", ""), *options.get("covariates", ())]
+        guesses = (guess_column(grid, "received", taken=taken) for grid in roster.grids)
         name = next(filter(None, guesses), None)
     if not name:
         return None

@@ -9,7 +9,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from crc_core.reading.column_names import known_names
+from crc_core.reading.column_names import is_known_name
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import Labels, read_labels, titles
 from crc_core.reading.options import Options, typed_flags
@@ -68,7 +68,7 @@ def read_treatments(
         for key in written.keys() & target.keys():
             count[target[key]] += written[key]
     keys = sorted(sum(counts, Counter()), key=lambda key: name_order(spelling[key]))
-    has_blanks = [bool(written.keys() - target.keys()) for written in labels.counts]
+    has_blanks = _has_blanks(labels, [key for key in labels.names if key not in target])
 
     problems_before = len(findings.problems)
     _check_headers(labels, findings)
@@ -80,8 +80,8 @@ def read_treatments(
     }
     if len(findings.problems) == problems_before:
         for key, reason in reasons.items():
-            others = [spelling[other] for other in keys if other != key]
-            findings.ask(_label_question(spelling[key], f"({labels.place(key)}) {reason}", others))
+            others = [spelling[other] for other in keys if other not in reasons]
+            findings.ask(_label_question(spelling[key], f"{reason} ({labels.place(key)})", others))
     settled = len(findings.problems) == problems_before
     names = tuple(spelling[key] for key in keys)
     if settled and len(names) > MAX_TREATMENTS:
@@ -100,6 +100,19 @@ def read_treatments(
     return Treatments(names, labels.recoded(index), index, settled)
 
 
+def may_be_a_blank(key: str) -> bool:
+    return bool(is_not_available(key) or MAY_MEAN_NOBODY.fullmatch(key) or HARDLY_A_TREATMENT.fullmatch(key))
+
+
+def _has_blanks(labels: Labels, absent: list[str]) -> list[bool]:
+    """Whether each column uses blanks for people outside its stream."""
+    blanks = labels.masks(absent)
+    if len(blanks) == 2 and labels.columns[0].rows is labels.columns[1].rows:
+        # Rows that are blank throughout do not show how the cohort's unsampled members are marked.
+        blanks[1] &= ~blanks[0]
+    return [bool(mask.any()) for mask in blanks]
+
+
 def _merged(key: str, merges: dict[str, str]) -> str:
     """Follow a chain of merges, such as Plcebo to Placbo to Placebo. A circle ends at its first name."""
     seen: list[str] = []
@@ -114,7 +127,7 @@ def _check_headers(labels: Labels, findings: Findings) -> None:
     for column, count in zip(labels.columns, labels.counts, strict=True):
         key = name_key(column.name)
         # "Treatment" is a fair name both for a column and for one of its values.
-        if key in count and not (known_names([key]) and count[key] > RARE_ROWS):
+        if key in count and not (is_known_name(key) and count[key] > RARE_ROWS):
             findings.fault(
                 f"The name {quoted(column.name)} is also a value ({labels.place(key)}). "
                 "The file needs one row of column names, at the top: add it, or delete its repeats."
@@ -148,7 +161,7 @@ class _Doubts:
 
     def _marks_nobody(self, key: str) -> bool:
         """A column that has blanks needs no other mark. Being randomized to a label also shows it is real."""
-        if self.members_only and len(sum(self.counts, Counter())) <= 2:
+        if (self.members_only or any(self.has_blanks)) and len(sum(self.counts, Counter())) == 2:
             return False
         deciding = max(index for index, count in enumerate(self.counts) if key in count)
         return not self.has_blanks[deciding]
@@ -180,7 +193,7 @@ def _label_question(name: str, doubt: str, others: list[str]) -> Question:
         f"Give {typed_flags(not_in_stream=[name])} if it means not in that stream, "
         f"or {typed_flags(keep=[name])} if it is a treatment."
     )
-    if nearest and not MAY_MEAN_NOBODY.fullmatch(name_key(name)):
+    if nearest and not may_be_a_blank(name_key(name)):
         answers = [Answer(f"The same as {other}", {"merge": {name: other}}) for other in nearest] + answers
         remedy += (
             f" To read it as another treatment, give for example {typed_flags(merge={name: nearest[0]})}."

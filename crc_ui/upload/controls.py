@@ -12,6 +12,7 @@ from crc_core.study import MAX_POPULATION
 from crc_ui.upload.dialogue import widget_key
 
 NO_COLUMN = ""
+BY_NAME = "(recognised by its name)"
 
 _COLUMN_WIDGETS = {
     "outcome": ("Outcome column", "Yes/no, 1/0 or a measurement. A blank is a missing outcome."),
@@ -47,7 +48,7 @@ class Controls:
 
     @property
     def options(self) -> dict[str, Any]:
-        """Options under which the reader uses exactly the columns shown, though one choice moves other guesses."""
+        """Options that give exactly the columns shown, even where one choice moves another guess."""
         options = dict(self._options)
         for _ in self.shown:
             guesses = guess_roles(self.grid, self.trial, options)
@@ -58,29 +59,32 @@ class Controls:
             }
         return options
 
+    @property
+    def awaits_a_column(self) -> bool:
+        needed = ["outcome", "stream1", "stream2"]
+        if self.trial is not None:
+            needed += ["id", "trial_id", "trial_outcome"]
+        return any(self._current(role) is None for role in needed)
+
     def column(self, role: str) -> None:
-        home = self.trial if self.trial is not None and role in TRIAL_ROLES else self.grid
-        optional = role in ("in_stream1", "in_stream2", "trial_outcome") or (
-            role == "id" and self.trial is None
-        )
-        choices = [*home.headers, NO_COLUMN] if optional else list(home.headers)
-        guess = guess_roles(self.grid, self.trial, self._options).get(role)
-        if guess is None and optional and role != "trial_outcome":
-            guess = NO_COLUMN
-        # The trial file's outcome has to be chosen anew whenever the cohort's changes.
-        depends_on = self.shown.get("outcome") if role == "trial_outcome" else None
+        choices, current = self._choices(role), self._current(role)
+        key, index = self._column_key(role), None if current is None else choices.index(current)
+        if st.session_state.get(key, current) != current:
+            # A box already on the page takes up a new guess only through its state, with the default index.
+            st.session_state[key], index = current, None if current is None else 0
         label, explanation = _COLUMN_WIDGETS[role]
         self.shown[role] = st.selectbox(
             label,
             choices,
-            index=None if guess is None else choices.index(guess),
+            # A box that starts empty is emptied again by Escape, so it is told its current choice.
+            index=index,
             format_func=_column_label,
             placeholder="Choose a column",
             help=explanation,
-            key=widget_key(role, self.scope, home.file.sha256, home.headers, depends_on),
+            key=key,
             persist_state="session",
         )
-        if self.shown[role] != guess:
+        if self.shown[role] != self._guess(role):
             self._options[role] = self.shown[role] or NO_COLUMN
 
     def population(self) -> None:
@@ -101,7 +105,7 @@ class Controls:
         typed = st.text_input(
             "Codes for a missing value",
             placeholder="For example: -99, 999",
-            help="For the outcome and the covariates. Blank, NA, a full stop, #N/A and UNK are always missing.",
+            help="For the outcome and the covariates. Blank, NA, #N/A and UNK are always missing.",
             **self._kept("missing"),
         )
         self._set("missing", split_names(typed) or None)
@@ -109,25 +113,22 @@ class Controls:
     def received(self) -> None:
         chosen = st.selectbox(
             "Treatment received column",
-            [*self._headers, NO_COLUMN],
-            index=None,
+            [BY_NAME, *self._headers, NO_COLUMN],
             format_func=_column_label,
-            placeholder="Recognised by its name, if any",
             help="The treatment that each person really took, to check that the switches were made.",
             **self._kept("received"),
         )
-        self._set("received", chosen)
+        self._set("received", None if chosen == BY_NAME else chosen)
 
     def strata(self) -> None:
         chosen = st.selectbox(
             "Strata column",
-            self._headers,
-            index=None,
-            placeholder="No strata",
+            [NO_COLUMN, *self._headers],
+            format_func=_column_label,
             help="If Stream 2 was drawn separately within groups, such as sites or age bands.",
             **self._kept("strata"),
         )
-        self._set("strata", chosen)
+        self._set("strata", chosen or None)
 
     def covariates(self) -> None:
         used = set(self.shown.values())
@@ -142,6 +143,30 @@ class Controls:
             "Only variables measured before treatment are allowed. Anything later biases the estimate."
         )
         self._set("covariates", chosen or None)
+
+    def _home(self, role: str) -> Grid:
+        return self.trial if self.trial is not None and role in TRIAL_ROLES else self.grid
+
+    def _may_be_absent(self, role: str) -> bool:
+        return role in ("in_stream1", "in_stream2") or (role == "id" and self.trial is None)
+
+    def _choices(self, role: str) -> list[str]:
+        optional = self._may_be_absent(role) or role == "trial_outcome"
+        return [*self._home(role).headers, *([NO_COLUMN] if optional else [])]
+
+    def _guess(self, role: str) -> str | None:
+        guess = guess_roles(self.grid, self.trial, self._options).get(role)
+        return NO_COLUMN if guess is None and self._may_be_absent(role) else guess
+
+    def _current(self, role: str) -> str | None:
+        chosen = st.session_state.get(self._column_key(role))
+        return chosen if chosen in self._choices(role) else self._guess(role)
+
+    def _column_key(self, role: str) -> str:
+        """The trial file's outcome follows the cohort's, and an indicator follows its treatment column."""
+        follows = {"trial_outcome": "outcome", "in_stream1": "stream1", "in_stream2": "stream2"}.get(role, "")
+        home = self._home(role)
+        return widget_key(role, self.scope, home.file.sha256, home.headers, self.shown.get(follows))
 
     @property
     def _headers(self) -> list[str]:

@@ -73,7 +73,10 @@ class Dialogue(Generic[Result]):
             self._ask_sizes(question)
             return
         labels = [answer.label for answer in question.answers]
-        shared: dict[str, Any] = {"index": None, "key": self._key(question), "persist_state": "session"}
+        chosen = st.session_state.get(self._key(question))
+        # A box that starts empty is emptied again by Escape, so it is told its current choice.
+        index = labels.index(chosen) if chosen in labels else None
+        shared: dict[str, Any] = {"index": index, "key": self._key(question), "persist_state": "session"}
         if compact or len(labels) > MOST_RADIO_ANSWERS:
             st.selectbox(plain(question.text), labels, placeholder="Choose one", **shared)
         else:

@@ -13,7 +13,7 @@ from crc_ui.text import plain
 class Upload:
     file: NamedBytes
     digest: str
-    """Put it in the key of every widget that is about this file, so that no answer carries over to another."""
+    """Put it in the key of each widget about this file, so that no answer carries over to another."""
 
 
 def remembered_upload(label: str, key: str, *, help: str | None = None) -> Upload | None:

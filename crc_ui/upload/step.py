@@ -9,7 +9,7 @@ from crc_core.reading import Grid, Question, study_from_grids
 from crc_core.reading.counts import holds_counts
 from crc_core.reading.files import read_trial_grid
 from crc_core.reading.population import SizesQuestion
-from crc_core.reading.roles import MEANINGS, guess_roles
+from crc_core.reading.roles import MEANINGS
 from crc_core.study import Study
 from crc_ui.text import plain
 from crc_ui.upload.controls import Controls
@@ -71,7 +71,7 @@ def _study_of_people(upload: Upload, grid: Grid, scope: str, options: dict[str, 
     with right:
         controls.population()
     messages = st.container()
-    with st.expander(COLUMNS, expanded=_columns_need_attention(grid, trial, scope)):
+    with st.expander(COLUMNS, expanded=controls.awaits_a_column):
         _columns(controls)
     with st.expander("More options: missing codes, strata and covariates"):
         _more_options(controls)
@@ -83,13 +83,6 @@ def _study_of_people(upload: Upload, grid: Grid, scope: str, options: dict[str, 
     return _settle(grid, trial, scope, options | controls.options, messages)
 
 
-def _columns_need_attention(grid: Grid, trial: Grid | None, scope: str) -> bool:
-    """Open the columns while one of them is to be chosen, and fold them once the study has been read."""
-    needed = {"stream1", "stream2"} | ({"id", "trial_id", "trial_outcome"} if trial else set())
-    unguessed = not needed <= guess_roles(grid, trial, {}).keys()
-    return unguessed and st.session_state.get(f"{STUDY}.last_read") != scope
-
-
 def _columns(controls: Controls) -> None:
     preview(controls.grid)
     for place, role in zip(st.columns(3), ("stream1", "stream2", "id"), strict=True):
@@ -98,7 +91,7 @@ def _columns(controls: Controls) -> None:
     remembered_upload(
         "Trial file, if Stream 2 is in a file of its own",
         TRIAL,
-        help="One row for each randomized person: id, treatment and outcome. It is matched to the file above.",
+        help="One row for each randomized person: id, treatment and outcome. It is matched on id.",
     )
     if controls.trial is not None:
         preview(controls.trial)
@@ -133,8 +126,6 @@ def _settle(
     reading = dialogue.settle(options)
     with place:
         _show(dialogue, reading, has_trial=trial is not None)
-    if reading.result is not None:
-        st.session_state[f"{STUDY}.last_read"] = scope
     return reading.result
 
 

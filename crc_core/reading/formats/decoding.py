@@ -25,6 +25,7 @@ CODE_PAGES = {
 }
 NOT_A_TABLE = "The file is not a table that can be read. Save it as CSV, Excel, SPSS, Stata or SAS."
 
+_NOT_TEXT = f"{NOT_A_TABLE} If it is meant to be text, it is damaged: it holds zero bytes."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,7 +44,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, tuple[Note, ..
     if unicode_form:
         content = _recoded(content, unicode_form, "It may be damaged: save it again as CSV UTF-8.")
     elif b"\0" in content:
-        raise InputError(NOT_A_TABLE)
+        raise InputError(_NOT_TEXT)
     elif not _decodes(content, "utf-8"):
         if not encoding:
             encoding = _guess_code_page(content)
@@ -56,7 +57,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, tuple[Note, ..
     # Old DOS programs end a file with Ctrl-Z.
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     if b"\0" in content:
-        raise InputError(NOT_A_TABLE)
+        raise InputError(_NOT_TEXT)
     return content, notes
 
 

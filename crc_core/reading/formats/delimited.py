@@ -8,16 +8,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+import numpy as np
+
 from crc_core.errors import InputError
 from crc_core.notes import Note
 from crc_core.reading import arrow, limits
 from crc_core.reading.arrow import Texts
-from crc_core.reading.column_names import known_names
+from crc_core.reading.column_names import header_score
 from crc_core.reading.formats.decoding import NOT_A_TABLE, to_utf8
 from crc_core.reading.formats.layout import HEAD_ROWS, header_index, make_grid
 from crc_core.reading.grid import Grid
 from crc_core.reading.questions import Findings
 from crc_core.reading.wording import row_list
+from crc_core.table import Integers
 
 SEPARATORS = "\t;|,"
 """On a tie the earlier wins: commas may be decimal marks."""
@@ -49,11 +52,11 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
     limits.check_shape(line_count, width)
 
     columns = _read_regular(body, separator, width, line_count) if width == len(header) else None
+    irregular = _Irregular(separator, len(header), last_named=_filled_length(header))
     if columns is None:
-        irregular = _Irregular(separator, len(header), last_named=_filled_length(header))
         columns = irregular.read(body, first_row=index + 2)
-        notes += irregular.check()
     grid = make_grid(header, columns, above=[cells for cells, _ in head[:index]])
+    notes += irregular.check(grid.rows)
     return replace(
         grid,
         comma_separated=separator == ",",
@@ -68,6 +71,11 @@ def _records(text: bytes, separator: str, first_row: int = 1) -> Iterator[tuple[
 
     def decoded_lines() -> Iterator[str]:
         for line in io.BytesIO(text):
+            if len(line) > limits.MAX_LINE_BYTES:
+                raise InputError(
+                    f"Row {row} is longer than the limit of {limits.MAX_LINE_BYTES // limits.MEGABYTE} MB. "
+                    "Put each person on a line of their own."
+                )
             lines.append(line)
             yield line.decode()
 
@@ -94,8 +102,7 @@ def _fit(text: bytes, separator: str) -> tuple[int, float]:
         # A file of one column is read as comma-separated.
         return 0, 0.1 if separator == "," else 0
     limits.check_shape(1, min(widths))
-    names = max(map(known_names, rows[:20]))
-    return names if names > 1 else 0, max(widths.values()) / len(rows)
+    return max(map(header_score, rows[:20])), max(widths.values()) / len(rows)
 
 
 def _read_regular(body: bytes, separator: str, width: int, line_count: int) -> list[Texts] | None:
@@ -154,9 +161,7 @@ class _Irregular:
         elif len(cells) > self.width and _filled_length(cells) > self.width:
             self.too_long.append(number)
         elif len(cells) < self.last_named:
-            # A lone phrase may be a footnote, which `make_grid` recognises.
-            if _filled_length(cells) and not (len(cells) == 1 and " " in cells[0].strip()):
-                self.too_short.append(number)
+            self.too_short.append(number)
         elif not cells[self.last_named - 1] and _filled_length(cells):
             self.writes_last_blank = True
         return cells[: self.width] + [""] * (self.width - len(cells))
@@ -167,8 +172,10 @@ class _Irregular:
         row_like = sum(line.count(mark) >= self.last_named - 1 for line in lines)
         return row_like > max(1, len(lines) // 2) or sum(line.count(b'"') for line in lines) % 2 == 1
 
-    def check(self) -> tuple[Note, ...]:
+    def check(self, data_rows: Integers) -> tuple[Note, ...]:
         findings = Findings()
+        # Blank rows and remarks are short too, and do no harm.
+        short = np.array(self.too_short, int)[np.isin(self.too_short, data_rows)]
         if self.run_together:
             findings.fault(
                 f"A quotation mark in {row_list(self.run_together)} is not closed in its row, "
@@ -180,10 +187,8 @@ class _Irregular:
                 "Name every column, and put any value that holds the separator, "
                 "such as a decimal comma, in double quotes."
             )
-        if self.too_short:
-            cause = (
-                f"There are fewer cells than the {self.last_named} column names in {row_list(self.too_short)}"
-            )
+        if len(short):
+            cause = f"There are fewer cells than the {self.last_named} column names in {row_list(short)}"
             if self.writes_last_blank:
                 findings.fault(f"{cause}. Complete them: a blank cell still needs its separator.")
             else:

@@ -4,6 +4,7 @@ The libraries for these formats are native code, which a damaged file can crash 
 must not end a server that others are using. The data travels through pipes, and never touches the disk.
 """
 
+import os
 import pickle
 import subprocess
 import sys
@@ -47,6 +48,9 @@ def read_apart(kind: str, reader: Callable[..., Grid], content: bytes, *argument
 def serve() -> None:
     """The child's side: reply with the grid, or with the problems found."""
     _limit_resources()
+    # Whatever a library prints must not run into the reply.
+    reply = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     reader, content, arguments = pickle.load(sys.stdin.buffer)
     try:
         result = reader(content, *arguments)
@@ -56,7 +60,8 @@ def serve() -> None:
         result = error.problems
     except ImportError as error:
         result = (f"Reading this kind of file needs the package {error.name}. Install it, or use CSV.",)
-    pickle.dump(result, sys.stdout.buffer)
+    with reply:
+        pickle.dump(result, reply)
 
 
 def _limit_resources() -> None:

@@ -10,18 +10,18 @@ from crc_core.errors import InputError, require
 from crc_core.notes import Note
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
-from crc_core.reading.column_names import known_names
+from crc_core.reading.column_names import COMMON_NAMES, header_score
 from crc_core.reading.grid import Grid
-from crc_core.reading.spelling import tidy
+from crc_core.reading.spelling import header_key, tidy
 from crc_core.reading.wording import column_letters, row_list
 from crc_core.table import Floats
 
 HEAD_ROWS = 100
-LONGEST_FOOTER = 10
+MOST_REMARKS = 20
 EMPTY_FILE = "The file is empty. It needs a row of column names, and a row for each person."
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
-_REMARK = r"(?s)#\D.*|totals?:?|.*\S\s+\S.*"
+_REMARK = r"(?s)\s*(?:#\D.*|totals?:?\s*|[-=_*`~]{3,}\s*|\S+\s+\S.*)"
 
 
 def header_index(head: Sequence[Sequence[str]]) -> int:
@@ -36,10 +36,10 @@ def header_index(head: Sequence[Sequence[str]]) -> int:
         row = filled[index]
         is_comment = bool(row) and row[0].startswith("# ")
         is_data = index > wide and any(map(_NUMBER.fullmatch, row))
-        return 0 if is_comment or is_data else known_names(row)
+        return 0 if is_comment or is_data else header_score(row)
 
     best = max(range(len(filled)), key=score)
-    return best if score(best) >= 2 else wide
+    return best if score(best) else wide
 
 
 def make_grid(
@@ -61,14 +61,14 @@ def make_grid(
     cells = [columns[index] for index in used]
     rows = np.arange(len(cells[0])) + len(above) + 2
     blank = _blank_rows(cells)
-    footer = _footer_rows(cells, blank)
-    kept = np.flatnonzero(~blank & ~footer)
+    remarks = _remark_rows(names[used[0]], cells)
+    kept = np.flatnonzero(~blank & ~remarks)
     require((len(kept) > 0, "The file has column names but no rows below them. Add a row for each person."))
 
     notes = []
-    if footer.any():
-        message = f"The text below the table, in {row_list(rows[footer])}, was read as a footnote."
-        notes.append(Note("footnote_rows", message))
+    if remarks.any():
+        message = f"The lone text in {row_list(rows[remarks])} was read as a remark, and not as data."
+        notes.append(Note("remark_rows", message))
     if not names[used[-1]]:
         message = (
             f"Column {column_letters(used[-1])} has values but no name. "
@@ -83,7 +83,7 @@ def make_grid(
         rows=rows[kept],
         stored={new: stored[old][kept] for new, old in enumerate(used) if stored and old in stored},
         value_labels={new: (value_labels or {}).get(old, {}) for new, old in enumerate(used)},
-        remark_rows=titles + int(footer.sum()),
+        remark_rows=titles + int(remarks.sum()),
         blank_rows=len(above) - titles + int(blank.sum()),
         notes=tuple(notes),
     )
@@ -98,20 +98,20 @@ def _blank_rows(columns: Sequence[Texts]) -> Mask:
     return blank
 
 
-def _footer_rows(columns: Sequence[Texts], blank: Mask) -> Mask:
-    """Last rows such as "Source: registry", which would otherwise count as people in neither stream."""
-    footer = np.zeros(len(blank), bool)
-    filled = np.flatnonzero(~blank)
-    if len(columns) < 2 or len(filled) < 2:
-        return footer
-    last = filled[1:][-LONGEST_FOOTER:]
-    is_remark = arrow.matches(arrow.trimmed(arrow.take(columns[0], last)), _REMARK)
-    is_remark &= _blank_rows([arrow.take(cells, last) for cells in columns[1:]])
-    footer[last] = np.logical_and.accumulate(is_remark[::-1])[::-1]
-    # Where the first column's own values hold spaces, such a row is as likely to be a person.
-    if footer.any() and arrow.matches(arrow.trimmed(columns[0]), _REMARK)[~footer].any():
-        footer[:] = False
-    return footer
+def _remark_rows(first_header: str, columns: Sequence[Texts]) -> Mask:
+    """Rows such as "Source: registry", which would otherwise count as people in neither stream."""
+    remarks = arrow.matches(columns[0], _REMARK)
+    found = np.flatnonzero(remarks)
+    holds_treatments = header_key(first_header) in COMMON_NAMES["stream1"] + COMMON_NAMES["stream2"]
+    # Where the first column's own values are phrases, such a row is as likely to be a person.
+    if (
+        holds_treatments
+        or len(columns) < 2
+        or not 0 < len(found) <= MOST_REMARKS
+        or not _blank_rows([arrow.take(cells, found) for cells in columns[1:]]).all()
+    ):
+        remarks[:] = False
+    return remarks
 
 
 def _distinct_headers(names: Mapping[int, str]) -> tuple[str, ...]:

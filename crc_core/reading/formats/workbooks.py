@@ -93,10 +93,8 @@ def _sheet_xml(content: bytes) -> dict[str, bytes]:
     """Each sheet's XML by name, for an .xlsx file. Any zipped workbook is checked for its unpacked size."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"The workbook unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // limits.MEGABYTE:,}"
-                " MB. Save the sheet as CSV."
-            )
+            limit = limits.MAX_UNPACKED_BYTES // limits.MEGABYTE
+            raise InputError(f"The workbook unpacks to more than the limit of {limit:,} MB. Save it as CSV.")
         parts = set(archive.namelist())
         if not parts & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
             raise InputError(
@@ -131,7 +129,7 @@ def _check_extent(xml: bytes) -> None:
 
 
 def _cells_without_value(xml: bytes) -> Iterator[tuple[int, int, str]]:
-    """calamine gives errors and never-calculated formulas as blanks, which would mean "not in this stream"."""
+    """calamine gives errors and uncalculated formulas as blanks, which would mean not in a stream."""
     if b't="e"' in xml:
         for letters, row, text in _ERROR_CELL.findall(xml):
             yield int(row) - 1, _column_number(letters) - 1, text.decode()

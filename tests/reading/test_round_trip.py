@@ -1,0 +1,88 @@
+"""Random studies, written in random dialects, read back person for person."""
+
+import csv
+import random
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from crc_core.reading import read_study
+from crc_core.spreadsheet_text import protect
+from tests.reading.samples import text
+
+NAMES = ("A", "Placebo", "Drug 10 mg", "=1+1", ">65", "Спутник", 'say "x"', "a;b|c", "1,5 mg", "Zinc")
+HEADERS = (
+    ("id", "stream1", "stream2", "outcome"),
+    ("Record ID", "Stream 1", "STREAM_2", "Response"),
+    ("patient_id", "T1", "T2", "Y"),
+)
+PAIRS = (("0", "1"), ("0.0", "1.0"), ("no", "Yes"), ("FALSE", "TRUE"), ("Unchecked", "Checked"))
+NOTATIONS = ((".", ""), (",", ""), (".", ","), (",", "."), (",", " "), (".", "'"))
+
+DIALECTS = st.fixed_dictionaries(
+    {
+        "separator": st.sampled_from(",;\t|"),
+        "end": st.sampled_from(["\n", "\r\n", "\r"]),
+        "quoting": st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    }
+)
+
+
+def random_people(draw, names, binary):
+    """(group, arm, outcome), with K for not in that stream. Every cell has someone."""
+    count = len(names)
+    cells = [(group, arm) for group in range(count + 1) for arm in range(count + 1)]
+    people = []
+    for group, arm in cells * 2 + draw.choices(cells, k=draw.randrange(40)):
+        outcome = draw.randrange(2) if binary else draw.randrange(-500_000, 5_000_000) / 100
+        people.append((group, arm, None if group == arm == count or draw.random() < 0.1 else outcome))
+    draw.shuffle(people)
+    return people
+
+
+@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@given(
+    seed=st.integers(0, 2**32),
+    names=st.lists(st.sampled_from(NAMES), min_size=2, max_size=4, unique=True),
+    binary=st.booleans(),
+    dialect=DIALECTS,
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1251"]),
+    title=st.booleans(),
+    trailing=st.integers(0, 2),
+)
+def test_any_study_in_any_dialect(seed, names, binary, dialect, encoding, title, trailing):
+    draw = random.Random(seed)
+    names = sorted(names, key=str.casefold)
+    people = random_people(draw, names, binary)
+    pair, (decimal, thousands) = draw.choice(PAIRS), draw.choice(NOTATIONS)
+    blank, padding = draw.choice(["", "NA", "."]), draw.choice(["", " "])
+
+    def treatment(index):
+        return protect(draw.choice([str, str.upper])(names[index])) if index < len(names) else blank
+
+    def outcome(value):
+        if value is None:
+            return draw.choice(["", "NA", "#N/A", "UNK"])
+        return pair[value] if binary else f"{value:,.2f}".translate({44: thousands, 46: decimal})
+
+    order = draw.sample(range(4), 4)
+
+    def written(cells):
+        return [padding + cells[index] + padding for index in order] + [""] * trailing
+
+    rows = []
+    for number, (group, arm, value) in enumerate(people):
+        rows.append(written([f"{number:04}", treatment(group), treatment(arm), outcome(value)]))
+        if draw.random() < 0.03:
+            rows.append(draw.choice([[], [""] * 4]))
+    content = text([], ["A study; final, v2"], **dialect) if title else ""
+    content += text(rows, written(draw.choice(HEADERS)), **dialect)
+
+    study = read_study(content.encode(encoding), encoding="cp1251")
+    groups, arms, values = zip(*people, strict=True)
+    assert [name.casefold() for name in study.treatments] == [name.casefold() for name in names]
+    assert study.population == len(people)
+    assert study.table.binary == binary
+    assert (tuple(study.people.group), tuple(study.people.arm)) == (groups, arms)
+    np.testing.assert_array_equal(study.people.outcome, np.array(values, float))
