@@ -36,6 +36,8 @@ def texts(strings: Sequence[str]) -> Texts:
 def joined(parts: Sequence[Texts]) -> Texts:
     import pyarrow as pa
 
+    if len(parts) == 1:
+        return parts[0]
     return pa.concat_arrays(parts) if parts else texts([])
 
 
@@ -77,6 +79,16 @@ def distinct(cells: Texts) -> tuple[Texts, Integers]:
     """The distinct texts in order of appearance, and each cell's index among them."""
     encoded = cells.dictionary_encode()
     return encoded.dictionary, to_numpy(encoded.indices, np.int32)
+
+
+def as_words(cells: Texts, longest: int) -> NDArray[np.uint64] | None:
+    """Each cell's bytes as a row of 64-bit words, padded with spaces. None if a cell is longer than that."""
+    length = compute().max(compute().binary_length(cells)).as_py()
+    if not length or length > longest:
+        return None
+    width = -(-length // 8)
+    padded = compute().ascii_rpad(cells, 8 * width)
+    return np.frombuffer(padded.buffers()[2], np.uint64, len(cells) * width).reshape(-1, width)
 
 
 def floats(cells: Texts) -> Floats:

@@ -5,16 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from crc_core.reading import arrow
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import read_labels, titles
 from crc_core.reading.likely_codes import warn_of_likely_codes
 from crc_core.reading.limits import MAX_CATEGORIES
-from crc_core.reading.numbers import as_categories, read_numbers, report_text
+from crc_core.reading.numbers import as_categories, distinct_numbers, read_numbers, report_text
 from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
 from crc_core.reading.roles import MEANINGS, Roles
 from crc_core.reading.roster import Roster
-from crc_core.reading.wording import quoted
+from crc_core.reading.wording import people, quoted
 from crc_core.study import name_order
 
 if TYPE_CHECKING:
@@ -45,7 +46,16 @@ def read_covariates(
 
     import pandas as pd
 
-    return pd.DataFrame(covariates)
+    frame = pd.DataFrame(covariates)
+    readings = [_describe(str(name), column) for name, column in frame.items()]
+    findings.inform("covariates_read", f"Covariates were read as follows: {'; '.join(readings)}.")
+    return frame
+
+
+def _describe(name: str, column: "pd.Series[Any]") -> str:
+    kind = f"{len(column.cat.categories)} categories" if column.dtype == "category" else "numbers"
+    missing = int(column.isna().sum())
+    return f"{quoted(name)} as {kind}" + (f", missing for {people(missing)}" if missing else "")
 
 
 def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options, findings: Findings) -> Any:
@@ -61,10 +71,10 @@ def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options,
         for column, found in zip(columns, numbers, strict=True):
             warn_of_likely_codes(column, found.values, findings)
         return roster.by_person(columns, [found.values for found in numbers], findings)
-    if 0 < text_count < len(values) and len(np.unique(values)) > MOST_CODED_CATEGORIES:
-        report_text(
-            [column.only(found.is_text) for column, found in zip(columns, numbers, strict=True)], findings
-        )
+    texts = [column.only(found.is_text) for column, found in zip(columns, numbers, strict=True)]
+    different_texts = max(len(arrow.distinct(column.cells)[0]) for column in texts)
+    if text_count and len(distinct_numbers(values)) > max(MOST_CODED_CATEGORIES, different_texts):
+        report_text(texts, findings)
         return None
 
     labels = read_labels(

@@ -11,6 +11,8 @@ from crc_core.reading.wording import listed, row_list
 from crc_core.spreadsheet_text import restore
 
 SHOWN_REPEATS = 3
+LONGEST_QUICK_ID = 64
+_ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def read_ids(column: Column, findings: Findings, *, required: bool = False) -> Column:
@@ -31,7 +33,7 @@ def read_ids(column: Column, findings: Findings, *, required: bool = False) -> C
 
 
 def _report_repeats(column: Column, findings: Findings) -> None:
-    if _ascending(column):
+    if _surely_distinct(column):
         return
     texts, indexes = arrow.distinct(column.cells)
     if len(texts) == len(indexes):
@@ -45,11 +47,13 @@ def _report_repeats(column: Column, findings: Findings) -> None:
     )
 
 
-def _ascending(column: Column) -> bool:
-    """Most registries are sorted by id, which rules out repeats at a tenth of the cost of hashing."""
-    compute = arrow.compute()
-    growth = np.diff(arrow.to_numpy(compute.binary_length(column.cells), np.int32))
-    if len(growth) == 0:
-        return True
-    later = arrow.to_numpy(compute.greater(column.cells[1:], column.cells[:-1]), np.uint8) == 1
-    return bool(((growth > 0) | ((growth == 0) & later)).all())
+def _surely_distinct(column: Column) -> bool:
+    """Sorting a checksum of each id rules out repeats in a tenth of the time that a hash table takes."""
+    words = arrow.as_words(column.cells, LONGEST_QUICK_ID)
+    if words is None:
+        return False
+    checksums = np.zeros(len(words), np.uint64)
+    for word in words.T:
+        checksums = (checksums ^ (checksums >> np.uint64(29)) ^ word) * _ODD_MULTIPLIER
+    checksums.sort()
+    return bool((checksums[1:] != checksums[:-1]).all())

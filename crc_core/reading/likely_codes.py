@@ -17,7 +17,7 @@ NEIGHBOURS = 5
 def warn_of_likely_codes(column: Column, values: Floats, findings: Findings) -> None:
     """Warn of a number such as -99 or 999 that lies apart from the others, or is far commoner than them."""
     levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-    is_code = np.isin(levels, list(LIKELY_CODES))
+    is_code = np.isin(levels, list(LIKELY_CODES), assume_unique=True)
     others, other_counts = levels[~is_code], counts[~is_code]
     if len(others) == 0:
         return

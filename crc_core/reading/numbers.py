@@ -138,6 +138,11 @@ def _decimal_question(example: str, place: str) -> Question:
     )
 
 
+def distinct_numbers(values: Floats) -> Floats:
+    """In order, without NaN. Asking for counts makes NumPy sort, which is far quicker than its hashing."""
+    return np.unique(values[~np.isnan(values)], return_counts=True)[0]
+
+
 def as_categories(column: Column, numbers: Numbers) -> Column:
     """The rows that are not missing, with each number spelt one way: 1, 1.0 and 1,00 are one category."""
     values, present = numbers.values[~numbers.missing], column.only(~numbers.missing)

@@ -12,6 +12,7 @@ from crc_core.reading.numbers import (
     MAX_CODES,
     Numbers,
     as_categories,
+    distinct_numbers,
     read_numbers,
     report_text,
     text_question,
@@ -46,7 +47,7 @@ def read_outcomes(columns: Sequence[Column], options: Options, findings: Finding
         findings.fault("A continuous outcome has no event. Give either the event or the outcome type.")
         return None
 
-    levels = np.unique(np.concatenate([found.values[~np.isnan(found.values)] for found in numbers]))
+    levels = distinct_numbers(np.concatenate([found.values for found in numbers]))
     has_text = any(found.is_text.any() for found in numbers)
     labels = {code: label for column in columns for code, label in column.value_labels.items()}
     all_labelled = len(levels) > 0 and len(levels) <= len(labels) and all(code in labels for code in levels)

@@ -6,6 +6,7 @@ import numpy as np
 
 from crc_core.reading.arrow import Mask
 from crc_core.reading.grid import Column, Grid
+from crc_core.reading.label_doubts import may_be_a_blank
 from crc_core.reading.labels import read_labels, titles
 from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
@@ -14,7 +15,6 @@ from crc_core.reading.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key, truth_values
 from crc_core.reading.treatments import (
     Treatments,
-    may_be_a_blank,
     read_treatments,
     treatment_codes,
 )
@@ -58,7 +58,7 @@ def read_streams(roster: Roster, roles: Roles, options: Options, findings: Findi
         [column.only(mask) for column, mask in zip(columns, members, strict=True)],
         options,
         findings,
-        members_only=len(roster.grids) == 2,
+        members_only=len(roster.grids) == 2 or "in_stream2" in roles,
     )
     if treatments is None:
         return None

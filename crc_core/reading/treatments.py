@@ -1,31 +1,22 @@
-"""Read the treatment columns, and ask about each label that may not be a treatment."""
+"""Read the treatment columns."""
 
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
 
 import numpy as np
 
 from crc_core.reading.column_names import is_known_name
 from crc_core.reading.grid import Column
+from crc_core.reading.label_doubts import MAY_MEAN_NOBODY, RARE_ROWS, Doubts, label_question
 from crc_core.reading.labels import Labels, read_labels, titles
-from crc_core.reading.options import Options, typed_flags
-from crc_core.reading.questions import Answer, Findings, Question
+from crc_core.reading.options import Options
+from crc_core.reading.questions import Findings
 from crc_core.reading.spelling import is_not_available, name_key, tidy
 from crc_core.reading.wording import quoted, quoted_list
 from crc_core.study import MAX_TREATMENTS, name_order
 from crc_core.table import Floats
 
-MAY_MEAN_NOBODY = re.compile(r"0|none|no|false|nil|[-–—_]+")
-"""Fair names for a treatment, and also common ways to write "not in this stream"."""
-HARDLY_A_TREATMENT = re.compile(
-    r"unk|unknown|missing|\?+|-9+|999+|n\.a\.?|#[a-z/0]+[!?]|not (?:in|sampled|randomi|selected|appl|enrol).*"
-)
-RARE_ROWS = 3
-RARE_RATIO = 10
 MAX_LABELS = 3 * MAX_TREATMENTS
 """Up to this many labels, the excess may be typing errors to ask about."""
 
@@ -72,7 +63,7 @@ def read_treatments(
 
     problems_before = len(findings.problems)
     _check_headers(labels, findings)
-    doubts = _Doubts(counts, has_blanks, spelling, members_only)
+    doubts = Doubts(counts, has_blanks, spelling, members_only)
     reasons = {
         key: reason
         for key in keys
@@ -81,7 +72,7 @@ def read_treatments(
     if len(findings.problems) == problems_before:
         for key, reason in reasons.items():
             others = [spelling[other] for other in keys if other not in reasons]
-            findings.ask(_label_question(spelling[key], f"{reason} ({labels.place(key)})", others))
+            findings.ask(label_question(spelling[key], reason, labels.place(key), others))
     settled = len(findings.problems) == problems_before
     names = tuple(spelling[key] for key in keys)
     if settled and len(names) > MAX_TREATMENTS:
@@ -98,10 +89,6 @@ def read_treatments(
             )
     index = {key: float(keys.index(new)) for key, new in target.items() if new in keys}
     return Treatments(names, labels.recoded(index), index, settled)
-
-
-def may_be_a_blank(key: str) -> bool:
-    return bool(is_not_available(key) or MAY_MEAN_NOBODY.fullmatch(key) or HARDLY_A_TREATMENT.fullmatch(key))
 
 
 def _has_blanks(labels: Labels, absent: list[str]) -> list[bool]:
@@ -132,73 +119,6 @@ def _check_headers(labels: Labels, findings: Findings) -> None:
                 f"The name {quoted(column.name)} is also a value ({labels.place(key)}). "
                 "The file needs one row of column names, at the top: add it, or delete its repeats."
             )
-
-
-@dataclass(frozen=True)
-class _Doubts:
-    counts: list[Counter[str]]
-    has_blanks: list[bool]
-    spelling: dict[str, str]
-    members_only: bool
-
-    def about(self, key: str) -> str | None:
-        """Why this label may not be a treatment of its own."""
-        totals = sum(self.counts, Counter())
-        if HARDLY_A_TREATMENT.fullmatch(key) or (MAY_MEAN_NOBODY.fullmatch(key) and self._marks_nobody(key)):
-            return "may mean that a person is not in that stream"
-        if len(totals) <= 2:
-            return None
-        for other, rows in totals.most_common():
-            if (rows, other) > (totals[key], key) and _misspelt(
-                key, other, rare=rows >= RARE_RATIO * totals[key]
-            ):
-                return f"looks like a misspelling of {quoted(self.spelling[other])}"
-        if totals[key] <= RARE_ROWS and max(totals.values()) >= RARE_RATIO * totals[key]:
-            return "is so rare that it may be a typing error"
-        if len(self.counts) == 2 and self.counts[1] and key not in self.counts[1]:
-            return "is in Stream 1 only, and cannot be estimated with nobody randomized to it"
-        return None
-
-    def _marks_nobody(self, key: str) -> bool:
-        """A column that has blanks needs no other mark. Being randomized to a label also shows it is real."""
-        if (self.members_only or any(self.has_blanks)) and len(sum(self.counts, Counter())) == 2:
-            return False
-        deciding = max(index for index, count in enumerate(self.counts) if key in count)
-        return not self.has_blanks[deciding]
-
-
-def _bare(key: str) -> str:
-    """Without accents, spaces and punctuation that carries no meaning."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", key) if not unicodedata.combining(c))
-    return re.sub(r"[\s_'\"`’]|(?<=[^\W\d])-(?=\w)|[.,;](?!\d)", "", letters)
-
-
-def _misspelt(key: str, other: str, *, rare: bool) -> bool:
-    """Drug A and Drug C, or 10 mg and 20 mg, differ on purpose. Plcebo and Placebo do not."""
-    if _bare(key) == _bare(other):
-        return True
-    marks = r"\d+|[^\w\s]|\b\w{1,3}\b"
-    if not rare or re.findall(marks, key) != re.findall(marks, other):
-        return False
-    return SequenceMatcher(None, key[:100], other[:100]).ratio() >= 0.8
-
-
-def _label_question(name: str, doubt: str, others: list[str]) -> Question:
-    nearest = sorted(others, key=lambda other: -SequenceMatcher(None, name[:100], other[:100]).ratio())
-    answers = [
-        Answer("Not in that stream", {"not_in_stream": [name]}),
-        Answer("A treatment of its own", {"keep": [name]}),
-    ]
-    remedy = (
-        f"Give {typed_flags(not_in_stream=[name])} if it means not in that stream, "
-        f"or {typed_flags(keep=[name])} if it is a treatment."
-    )
-    if nearest and not may_be_a_blank(name_key(name)):
-        answers = [Answer(f"The same as {other}", {"merge": {name: other}}) for other in nearest] + answers
-        remedy += (
-            f" To read it as another treatment, give for example {typed_flags(merge={name: nearest[0]})}."
-        )
-    return Question("keep", f"{quoted(name)} {doubt}. What does it stand for?", remedy, tuple(answers))
 
 
 def treatment_codes(values: Floats, treatment_count: int) -> np.ndarray:

@@ -47,6 +47,13 @@ def test_a_repeated_id_is_reported_by_row(extra, rows):
     assert read_study(content, id="").population == 13
 
 
+@pytest.mark.parametrize("prefix", ["", "Пациент-", "5f0c2a9e-77b1-4c3d-", "x" * 70])
+def test_repeats_are_found_among_ids_of_any_length(prefix):
+    rows = [(f"{prefix}{i}", *rest) for i, *rest in ROWS]
+    assert_clean(read_study(file(rows)))
+    assert "(rows 5 and 14)" in refusal(file([*rows, rows[3]]))
+
+
 def test_a_blank_id_raises_a_warning():
     study = read_study(file([("", *ROWS[0][1:]), ("", *ROWS[1][1:]), *ROWS[2:]]))
     assert_clean(study)
@@ -213,7 +220,9 @@ def test_numeric_covariates_share_the_outcomes_notation_and_codes():
     content = with_column("age", ["30,5", "NA", "-99", "41"])
     ages = read_study(content, covariates=["Age"], missing=["-99"]).people.covariates["age"]
     np.testing.assert_array_equal(ages, [30.5, np.nan, np.nan, 41] * 3)
-    assert note_codes(read_study(content, covariates=["age"])) == ["likely_missing_code"]
+    undeclared = read_study(content, covariates=["age"])
+    assert "likely_missing_code" in note_codes(undeclared)
+    assert "“age” as numbers, missing for 3 people" in note(undeclared, "covariates_read").message
 
 
 @pytest.mark.parametrize(
@@ -233,6 +242,12 @@ def test_one_word_does_not_turn_a_numeric_covariate_into_categories():
         "“>89” (column “age”, row 13)"
         in question(with_column("age", [*range(30, 41), ">89"]), covariates=["age"]).text
     )
+
+
+def test_nor_does_a_word_that_fills_most_of_it():
+    rows = [(n, "A", "B", n % 2) for n in range(30)]
+    content = with_column("ldl", [*range(10), *["not done"] * 20], rows)
+    assert "“not done”" in question(content, covariates=["ldl"], population=99).text
 
 
 @pytest.mark.parametrize("column", HEADER)

@@ -50,13 +50,19 @@ def test_treatments_are_sorted_without_regard_to_case():
     assert read_study(file(respelt({"A": "Zinc", "B": "aspirin"}))).treatments == ("aspirin", "Zinc")
 
 
-@pytest.mark.parametrize("mark", ["0", "none", "-", "Not sampled"])
+@pytest.mark.parametrize("mark", ["0", "none", "-", "Not sampled", "9"])
 def test_a_mark_in_place_of_blanks_is_a_question(mark):
     content = file(respelt({"": mark}))
     asked = question(content)
     assert "column “stream1”, rows 9, 10, 11 and 13" in asked.text
     assert_clean(read_study(content, **asked.answers[0].options))
     assert mark in read_study(content, population=12, **asked.answers[1].options).treatments
+
+
+def test_a_label_that_fills_most_of_a_stream_2_without_blanks_is_a_question():
+    content = many(respelt({"": "X"}), *[("A", "X")] * 50)
+    assert "“X” may mean" in question(content).text
+    assert read_study(content, not_in_stream=["X"]).treatments == ("A", "B")
 
 
 def test_blanks_in_one_stream_do_not_vouch_for_a_mark_in_the_other():

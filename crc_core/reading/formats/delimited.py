@@ -175,7 +175,11 @@ class _Irregular:
     def check(self, data_rows: Integers) -> tuple[Note, ...]:
         findings = Findings()
         # Blank rows and remarks are short too, and do no harm.
-        short = np.array(self.too_short, int)[np.isin(self.too_short, data_rows)]
+        short = (
+            np.intersect1d(self.too_short, data_rows, assume_unique=True)
+            if self.too_short
+            else np.empty(0, int)
+        )
         if self.run_together:
             findings.fault(
                 f"A quotation mark in {row_list(self.run_together)} is not closed in its row, "
