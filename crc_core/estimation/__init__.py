@@ -1,0 +1,1 @@
+"""From a study to its estimates. Estimators take a `Table`, with or without batch axes."""

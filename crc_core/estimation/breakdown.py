@@ -1,0 +1,130 @@
+"""What lies behind a comparison: the cohort's bias and worth, and the effect in each group and stratum."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from crc_core.estimation.crc import crc
+from crc_core.estimation.intervals.design_based import linear_limits, recommended_limits
+from crc_core.estimation.quantities import Quantity
+from crc_core.estimation.results import Effect, Gain, MissingRange, defined
+from crc_core.estimation.samples import own_choice
+from crc_core.estimation.streams import stream1
+from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.formatting import group_name
+from crc_core.study import Study
+from crc_core.table import Floats, Table, ratio
+
+GROUP_SHARES = "The groups' sizes"
+
+
+def gain(study: Study, fit: WeightedMeans, difference: Quantity, *, targeted: bool) -> Gain:
+    """A trial alone needs sum(outcome variance / arm share) / variance people for the same precision.
+
+    Both variances use the steadied spreads, since a cell without events would otherwise claim to be exact.
+    """
+    plain, contrast = crc(study.table), difference.contrast(study.table.treatment_count)
+    parts = np.where(fit.weight * contrast != 0, fit.weight**2 * fit.steady_cell_variance, 0.0)
+    shares = fit.share_variance(contrast)
+    variance = parts.sum() + shares
+
+    arm_sizes = np.ones(len(contrast)) if targeted else study.table.people.sum((0, 1))[:-1]
+    trial_variance = ratio(plain.outcome_variance, arm_sizes / arm_sizes.sum())[contrast != 0].sum()
+    size = float(ratio(trial_variance, variance))
+
+    sources = {
+        f"{group_name(study.treatments, group)}, received {study.treatments[treatment]}": parts[
+            group, treatment
+        ]
+        for group, treatment in np.argwhere(parts > 0)
+    } | {GROUP_SHARES: shares}
+    by_size = sorted(sources.items(), key=lambda source: -source[1]) if variance > 0 else []
+    return Gain(
+        *_names(study, difference),
+        round(size) if np.isfinite(size) else None,
+        {name: float(part / variance) for name, part in by_size},
+    )
+
+
+def cohort_bias(study: Study, fit: WeightedMeans, quantity: Quantity, level: float) -> Effect:
+    """Cohort-only minus capture-recapture. Both use the own-choice cells, so it is a contrast of cell means."""
+    count = study.table.treatment_count
+    contrast, cohort = quantity.contrast(count), stream1(study.table)
+    coefficient = (own_choice(count) - fit.weight) * contrast
+    estimate = quantity.of(cohort.estimate) - quantity.of(fit.estimate)
+    # With strata, the cohort-only mean does not weight them as the own-choice cell does.
+    offset = quantity.of(cohort.cell_mean[0]) - quantity.of(np.diagonal(fit.cell_mean))
+    lower, upper = linear_limits(fit, coefficient, fit.share_variance(contrast), level)
+    size = cohort.cell_size[0] @ np.abs(contrast)
+    return _effect(study, "Cohort only", quantity, estimate, lower + offset, upper + offset, size)
+
+
+def group_effects(study: Study, fit: WeightedMeans, difference: Quantity, level: float) -> Iterator[Effect]:
+    contrast = difference.contrast(study.table.treatment_count)
+    sizes = study.table.people.sum((0, 2))
+    for group in np.flatnonzero(sizes):
+        coefficient = np.zeros(fit.cell_mean.shape)
+        coefficient[group] = contrast
+        known = fit.filled[group, contrast != 0].all()
+        estimate = difference.of(fit.cell_estimate[group]) if known else np.nan
+        limits = linear_limits(fit, coefficient, np.zeros(()), level)
+        yield _effect(
+            study, group_name(study.treatments, int(group)), difference, estimate, *limits, sizes[group]
+        )
+
+
+def stratum_effects(study: Study, fit: WeightedMeans, difference: Quantity, level: float) -> Iterator[Effect]:
+    """The estimates add up to the whole, an empty cell borrowing as it does there. The limits do not borrow."""
+    if len(study.strata) == 1:
+        return
+    sizes = fit.people.sum((1, 2))
+    means = (
+        np.where(fit.people > 0, fit.people * fit.stratum_estimate, 0.0).sum(1)
+        / np.maximum(sizes, 1)[:, None]
+    )
+    estimates = difference.of(means)
+    lower, upper = recommended_limits(crc(study.table[:, None]), difference, level)
+    for index in np.flatnonzero(sizes):
+        limits = np.minimum(lower[index], estimates[index]), np.maximum(upper[index], estimates[index])
+        yield _effect(study, study.strata[index], difference, estimates[index], *limits, sizes[index])
+
+
+def missing_ranges(study: Study, differences: Sequence[Quantity], zero_cell: float) -> Iterator[MissingRange]:
+    table, count = study.table, study.table.treatment_count
+    missing = missing_outcomes(table)
+    if not (table.binary and missing.any()):
+        return
+    group, arm = np.indices(missing.shape[1:])
+    assigned = np.where(arm < count, arm, group)
+    for difference in differences:
+        cases = (
+            replace(
+                table, observed=table.observed + missing, total=table.total + missing * (assigned == favoured)
+            )
+            for favoured in (difference.reference, difference.treatment)
+        )
+        lowest, highest = (defined(difference.of(crc(case, zero_cell).estimate)) for case in cases)
+        yield MissingRange(*_names(study, difference), lowest, highest)
+
+
+def missing_outcomes(table: Table) -> Floats:
+    """Treated people without an outcome, by cell."""
+    missing = table.people - table.observed
+    missing[..., -1, -1] = 0
+    return missing
+
+
+def _names(study: Study, difference: Quantity) -> tuple[str, str]:
+    assert difference.reference is not None
+    return study.treatments[difference.treatment], study.treatments[difference.reference]
+
+
+def _effect(study: Study, label: str, quantity: Quantity, *figures: Floats | float) -> Effect:
+    estimate, lower, upper, size = map(defined, figures)
+    reference = None if quantity.reference is None else study.treatments[quantity.reference]
+    if estimate is None:
+        lower = upper = None
+    return Effect(
+        label, study.treatments[quantity.treatment], reference, estimate, lower, upper, round(size or 0)
+    )

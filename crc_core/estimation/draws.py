@@ -1,0 +1,111 @@
+"""One study's posterior draws or bootstrap resamples, and the probabilities read from them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from crc_core.estimation.crc import crc
+from crc_core.estimation.intervals.bootstrap import Bootstrap
+from crc_core.estimation.intervals.percentile import DrawnMeans, enough_draws, percentile_limits
+from crc_core.estimation.intervals.posterior import covariance_of, pooled_posterior, posterior_tables
+from crc_core.estimation.methods import WITH_POSTERIOR, drawn_means
+from crc_core.estimation.quantities import Method, Quantity, comparisons, means_and_differences
+from crc_core.estimation.results import Chance, Histogram, Settings
+from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.study import Study
+from crc_core.table import Floats
+
+_MOST_DRAWS = 2_000_000
+_FEWEST_DRAWS = 2_000
+_WORK_BUDGET = 600_000_000
+_CELLS_IN_A_BATCH = 90_000
+_BINS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    means: DrawnMeans
+    precise: bool
+    """Whether the Monte Carlo error of every limit is under the last digit shown."""
+
+    @property
+    def count(self) -> int:
+        return len(self.means["crc"])
+
+
+def draw_means(study: Study, methods: Sequence[Method], settings: Settings, last_digit: float) -> Draws:
+    table, rng = study.table, np.random.default_rng(settings.seed)
+    cells = table.people.size
+    work = 25 * cells
+
+    if table.binary and table.stratum_count > 1:
+        pooled = pooled_posterior(crc(table))
+        cells = table.people[0].size
+        work = 25 * cells
+
+        def sample(count: int) -> DrawnMeans:
+            return {"crc": pooled(count, rng)}
+    elif table.binary:
+
+        def sample(count: int) -> DrawnMeans:
+            wanted = [method for method in methods if method in WITH_POSTERIOR]
+            return drawn_means(wanted, posterior_tables(table, count, rng))
+    else:
+        assert study.people is not None, "cell counts are always binary"
+        bootstrap = Bootstrap(study.people, table)
+        work += bootstrap.work_per_resample
+
+        def sample(count: int) -> DrawnMeans:
+            return drawn_means(methods, bootstrap.tables(count, rng))
+
+    means, precise = enough_draws(
+        sample,
+        means_and_differences(table.treatment_count, study.treatments.index(settings.reference)),
+        level=settings.level,
+        last_digit=last_digit,
+        most=min(_MOST_DRAWS, max(_FEWEST_DRAWS, _WORK_BUDGET // work)),
+        batch=max(200, _CELLS_IN_A_BATCH // cells),
+    )
+    return Draws(means, bool(precise))
+
+
+def approximate_draws(fit: WeightedMeans, seed: int, count: int = 100_000) -> Floats:
+    """Draws for the adjusted estimator, which has no posterior in the paper and is too slow to bootstrap."""
+    rng = np.random.default_rng(seed)
+    if fit.binary:
+        return pooled_posterior(fit)(count, rng)
+    treatments = fit.estimate.shape[-1]
+    shares = covariance_of(fit.share_variance, treatments)
+    errors = rng.standard_t(fit.cell_freedom, (count, *fit.cell_freedom.shape)) * np.sqrt(fit.cell_variance)
+    noise = rng.multivariate_normal(np.zeros(treatments), shares, count, check_valid="ignore")
+    return fit.estimate + (fit.weight * errors).sum(-2) + noise
+
+
+def chances(means: Floats, treatments: Sequence[str], settings: Settings) -> Iterator[Chance]:
+    """For each treatment, the shares of draws in which it beats the reference, and all the others."""
+    means = means[~np.isnan(means).any(1)]
+    direction = 1 if settings.higher_is_better else -1
+    best = np.bincount((direction * means).argmax(1), minlength=len(treatments)) / len(means)
+    differences = {
+        q.treatment: q.of(means)
+        for q in comparisons("difference", len(treatments), treatments.index(settings.reference))
+    }
+    for index, treatment in enumerate(treatments):
+        positive = passes = None
+        if index in differences:
+            positive = float((differences[index] > 0).mean())
+            if settings.margin is not None:
+                passes = float((direction * differences[index] > settings.margin).mean())
+        yield Chance(treatment, float(best[index]), positive, passes)
+
+
+def histogram(means: Floats, quantity: Quantity, treatments: Sequence[str]) -> Histogram:
+    values = quantity.of(means)
+    values = values[~np.isnan(values)]
+    low, high = map(float, percentile_limits(values[:50_000], 0.9995))
+    if high - low <= 1e-9 * abs(high):
+        low, high = low - max(0.5, 1e-6 * abs(low)), high + max(0.5, 1e-6 * abs(high))
+    counts, edges = np.histogram(values, _BINS, (low, high))
+    reference = None if quantity.reference is None else treatments[quantity.reference]
+    return Histogram(treatments[quantity.treatment], reference, edges, counts / len(values))

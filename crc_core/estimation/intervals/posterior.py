@@ -1,0 +1,66 @@
+"""Draws from the paper's Dirichlet posterior (equation 7)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from crc_core.estimation.samples import own_choice
+from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.table import Floats, Table, ratio
+
+JEFFREYS = 0.5
+
+
+def with_prior(table: Table) -> Table:
+    """The posterior's parameters: half a person more in each of the 17 cells. An empty group stays empty."""
+    prior = JEFFREYS * (table.people.sum(-1, keepdims=True) > 0)
+    treated = np.ones(table.people.shape[-2:], order="F")
+    treated[-1, -1] = 0
+    return Table(
+        table.people + prior * (1 + treated),
+        table.observed + 2 * prior * treated,
+        table.total + prior * treated,
+    )
+
+
+def posterior_tables(table: Table, draws: int, rng: np.random.Generator) -> Table:
+    """Tables in proportion to Dirichlet draws, on a new first axis. The estimators ignore their scale."""
+    posterior = with_prior(table)
+
+    def gammas(shape: Floats) -> Floats:
+        drawn = np.zeros((draws, *shape.shape), order="F")
+        needed = shape > 0
+        drawn[:, needed] = rng.standard_gamma(shape[needed][:, None], (needed.sum(), draws)).T
+        return drawn
+
+    responders = gammas(posterior.total)
+    observed = responders + gammas(posterior.observed - posterior.total)
+    return Table(observed + gammas(posterior.people - posterior.observed), observed, responders)
+
+
+def pooled_posterior(fit: WeightedMeans) -> Callable[[int, np.random.Generator], Floats]:
+    """A sampler of the means of one stratified study, whose prior has the weight that it has without strata.
+
+    Each cell's rate is Beta in its effective counts, and the error of the weights is added as normal noise.
+    """
+    count = fit.estimate.shape[-1]
+    prior = JEFFREYS * (1 + own_choice(count))
+    responders = np.clip(fit.cell_mean, 0, 1) * fit.cell_size
+    shares = covariance_of(fit.share_variance, count)
+
+    def sample(draws: int, rng: np.random.Generator) -> Floats:
+        rates = rng.beta(responders + prior, fit.cell_size - responders + prior, (draws, *prior.shape))
+        means = (fit.weight * rates).sum(-2)
+        noise = rng.multivariate_normal(np.zeros(count), shares, draws, check_valid="ignore")
+        # Added to the log odds, so that a mean stays between 0 and 1.
+        centre = means.mean(0)
+        odds = ratio(means, 1 - means, 1e15) * np.exp(noise / (centre * (1 - centre)))
+        return odds / (1 + odds)
+
+    return sample
+
+
+def covariance_of(variance: Callable[[Floats], Floats], treatment_count: int) -> Floats:
+    """The covariance matrix of one study's means, from the variance of their contrasts."""
+    unit = np.eye(treatment_count)
+    return np.nan_to_num((variance(unit[:, None] + unit) - variance(unit[:, None] - unit)) / 4)

@@ -1,0 +1,15 @@
+"""The estimate plus and minus z standard errors."""
+
+from scipy.special import ndtri
+
+from crc_core.estimation.quantities import Limits
+from crc_core.table import Floats
+
+
+def critical_z(level: float) -> float:
+    return float(ndtri(0.5 + level / 2))
+
+
+def wald_limits(estimate: Floats, se: Floats, level: float) -> Limits:
+    reach = critical_z(level) * se
+    return Limits(estimate - reach, estimate + reach)

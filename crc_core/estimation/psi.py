@@ -1,0 +1,49 @@
+"""The psi estimator (equations 5 and 6), for a binary outcome and a simple random Stream 2."""
+
+import numpy as np
+
+from crc_core.estimation.samples import Samples, arms, own_choice, receivers
+from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.table import Floats, Table
+
+
+class Psi(WeightedMeans):
+    """Each treatment has its own weights, and the paper adds the variances of two treatments."""
+
+    def share_variance(self, contrast: Floats) -> Floats:
+        return (contrast**2 * (self._share_factor * self._deviation**2).sum((-3, -2))).sum(-1)
+
+
+def effective_population(table: Table) -> Floats:
+    """Everyone but those randomized to another treatment. Shape (*batch, stratum, 1, treatment)."""
+    by_arm = table.people.sum(-2, keepdims=True)
+    return by_arm[..., :-1] + by_arm[..., -1:]
+
+
+def psi(table: Table, zero_cell: float = 0.0) -> Psi:
+    """f r1 + (1 - f) r0, where r1 is the rate of those who chose and received the treatment, f their share
+    of the effective population, and r0 the rate of the others randomized to it."""
+    own = own_choice(table.treatment_count)
+    received = receivers(table)
+    choosers, others = received.where(own).pooled(-2), received.where(1 - own).pooled(-2)
+    chose = ((table.people[..., :-1] + table.people[..., -1:]) * own).sum(-2, keepdims=True)
+    people = _as_groups(chose, effective_population(table) - chose)
+    samples = Samples(_as_groups(choosers.size, others.size), _as_groups(choosers.total, others.total))
+    return Psi(people, samples, arms(table), zero_cell)
+
+
+def _as_groups(first: Floats, second: Floats) -> Floats:
+    return np.asfortranarray(np.concatenate([first, second], axis=-2))
+
+
+def shared_covariance(table: Table, fit: WeightedMeans, first: int, second: int) -> Floats:
+    """The covariance of two treatments' estimates, whose f both count the unsampled people."""
+    unsampled = table.people[..., 0, :, -1]
+    effective = fit.people.sum((-3, -2))
+    share, gap = fit.weight[..., 0, :], fit.cell_mean[..., 0, :] - fit.cell_mean[..., 1, :]
+    overlap = (
+        share[..., first] * share[..., second] * unsampled.sum(-1)
+        - share[..., second] * unsampled[..., first]
+        - share[..., first] * unsampled[..., second]
+    )
+    return gap[..., first] * gap[..., second] * overlap / (effective[..., first] * effective[..., second])

@@ -1,0 +1,86 @@
+"""Numbers as people read them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+UNDEFINED = "undefined"
+
+
+def number(value: float | None, decimals: int) -> str:
+    """With a true minus sign, and never "−0.0"."""
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}".replace("-", "−")
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    return UNDEFINED if share is None or math.isnan(share) else f"{number(100 * share, decimals)}%"
+
+
+def exact_percent(share: float) -> str:
+    """A level or a rate that someone typed: 0.975 is 97.5%."""
+    return f"{100 * share:.6g}%"
+
+
+def small_percent(share: float) -> str:
+    """Three significant digits, for a share that may be tiny."""
+    return percent(share, 1 if share >= 0.01 or share <= 0 else 1 - math.floor(math.log10(100 * share)))
+
+
+def probability(chance: float) -> str:
+    """A share of random draws, with no more digits than they support."""
+    if chance > 0.999:
+        return "over 99.9%"
+    if chance < 0.001:
+        return "under 0.1%"
+    return percent(chance, 0 if 0.01 <= chance <= 0.99 else 1)
+
+
+def people(count: float) -> str:
+    return "1 person" if round(count) == 1 else f"{round(count):,} people"
+
+
+def listed(items: Sequence[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def group_name(treatments: Sequence[str], group: int) -> str:
+    return f"Provider chose {treatments[group]}" if group < len(treatments) else "Outside the cohort"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How one outcome's results are written. Rates are percentages, and their differences points."""
+
+    binary: bool
+    decimals: int
+    """Of the outcome's own unit, so 3 is a tenth of a percentage point."""
+
+    @classmethod
+    def for_precision(cls, se: float, *, binary: bool) -> "Scale":
+        """The last digit is from a fiftieth to a fifth of the standard error. Rates get a tenth of a point."""
+        decimals = -math.floor(math.log10(se / 5)) if 0 < se < math.inf else 2
+        return cls(binary, min(max(decimals if se < 0.005 else 3, 3), 7) if binary else decimals)
+
+    @property
+    def factor(self) -> int:
+        return 100 if self.binary else 1
+
+    @property
+    def last_digit(self) -> float:
+        return 10.0**-self.decimals
+
+    def bare(self, value: float | None, extra_digits: int = 0) -> str:
+        scaled = None if value is None else value * self.factor
+        return number(scaled, self.decimals + extra_digits - 2 * self.binary)
+
+    def mean(self, value: float | None, extra_digits: int = 0) -> str:
+        text = self.bare(value, extra_digits)
+        return f"{text}%" if self.binary and text != UNDEFINED else text
+
+    def difference(self, value: float | None, extra_digits: int = 0) -> str:
+        text = self.bare(value, extra_digits)
+        return f"{text} points" if self.binary and text != UNDEFINED else text
