@@ -1,1 +1,26 @@
-"""Compare treatments with the anchor-stream capture-recapture design."""
+"""Compare treatments with the anchor-stream capture-recapture design. `__all__` is the whole public API."""
+
+from crc_core.errors import InputError
+from crc_core.estimation.analysis import analyze
+from crc_core.estimation.results import Analysis
+from crc_core.planning.sample_size import Plan, plan
+from crc_core.planning.scenario import Scenario
+from crc_core.planning.scenario_file import read_scenario
+from crc_core.planning.simulation import Simulation, simulate
+from crc_core.reading import read_study
+from crc_core.study import Study
+from crc_core.version import __version__ as __version__
+
+__all__ = [
+    "Analysis",
+    "InputError",
+    "Plan",
+    "Scenario",
+    "Simulation",
+    "Study",
+    "analyze",
+    "plan",
+    "read_scenario",
+    "read_study",
+    "simulate",
+]

@@ -1,0 +1,1 @@
+"""From a scenario to simulated studies, a sample size and the sample itself."""

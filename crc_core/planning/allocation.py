@@ -1,0 +1,66 @@
+"""How many people go to each arm: in a given ratio, or targeted by group."""
+
+import numpy as np
+
+from crc_core.table import Floats, Integers, ratio
+
+CELL_FLOOR = 5
+"""The fewest people that targeted sampling gives a cell which the cohort does not fill."""
+
+
+def sample_size(population: int, p2: float) -> int:
+    return round(population * p2)
+
+
+def apportion(total: int, shares: Floats) -> Integers:
+    """Whole numbers in proportion to `shares`, by largest remainder. A tie goes to the later one."""
+    exact = total * shares / shares.sum()
+    counts = np.floor(exact + 1e-9).astype(np.int64)
+    by_remainder = np.argsort(np.round(exact - counts, 9), kind="stable")[::-1]
+    counts[by_remainder[: total - counts.sum()]] += 1
+    return counts
+
+
+def needed_cells(group_sizes: Floats) -> Integers:
+    """Shape (group, treatment): 1 for the cells that only Stream 2 can fill."""
+    count = len(group_sizes) - 1
+    return (1 - np.eye(count + 1, count, dtype=np.int64)) * (group_sizes >= 1)[:, None]
+
+
+def targeted_range(group_sizes: Floats, spread: Floats) -> tuple[int, int]:
+    """The smallest Stream 2 that meets every floor, and the size past which more people would not help."""
+    floors, ceilings = _bounds(group_sizes, spread)
+    return int(floors.sum()), int(ceilings.sum())
+
+
+def targeted_allocation(total: int, group_sizes: Floats, spread: Floats) -> Integers:
+    """People for each (group, treatment), in proportion to group size x outcome SD (Neyman allocation).
+
+    Nobody is randomized to their provider's own choice, since the cohort fills that cell. `total` must lie in
+    `targeted_range`.
+    """
+    floors, ceilings = _bounds(group_sizes, spread)
+    claim = group_sizes[:, None] * _positive(spread)
+    low, high = 0.0, 2 * float(ratio(ceilings, claim, 0.0).max())
+    for _ in range(80):
+        scale = (low + high) / 2
+        low, high = (scale, high) if np.clip(scale * claim, floors, ceilings).sum() < total else (low, scale)
+    exact = np.clip(high * claim, floors, ceilings)
+    return apportion(total, exact.ravel()).reshape(exact.shape)
+
+
+def _positive(spread: Floats) -> Floats:
+    """A guessed SD of 0 must not starve a cell."""
+    return np.maximum(spread, 0.05 * spread.max()) if spread.max() > 0 else np.ones_like(spread)
+
+
+def _bounds(group_sizes: Floats, spread: Floats) -> tuple[Integers, Integers]:
+    """At its ceiling a whole group is split by SD, so that its own-choice cell keeps a fair part."""
+    count = spread.shape[1]
+    floors = np.minimum(CELL_FLOOR, group_sizes.astype(np.int64) // count)[:, None] * np.ones(count, np.int64)
+    spare = group_sizes.astype(np.int64) - floors.sum(1)
+    ceilings = floors + [
+        apportion(int(rest), sds) for rest, sds in zip(spare, _positive(spread), strict=True)
+    ]
+    needed = needed_cells(group_sizes)
+    return floors * needed, ceilings * needed

@@ -1,0 +1,101 @@
+"""How Stream 2 is drawn from a scenario's population, and how many people that puts in each cell."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from crc_core.planning.allocation import apportion, targeted_allocation, targeted_range
+from crc_core.planning.scenario import Scenario
+from crc_core.study import MAX_POPULATION
+from crc_core.table import Floats, Integers
+
+MIN_POPULATION = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    population: int
+    sample_size: int
+    dropout: float = 0.0
+    """The chance that a treated person's outcome is missing, in either stream."""
+    targeted: Integers | None = None
+    """People to randomize in each (group, treatment), in place of a random sample of everyone."""
+
+
+def design_for(
+    scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool
+) -> Design:
+    if not targeted:
+        return Design(population, sample_size, dropout)
+    allocation = targeted_allocation(
+        sample_size, _group_sizes(scenario, population), targeting_spread(scenario)
+    )
+    return Design(population, sample_size, dropout, allocation)
+
+
+def design_rules(
+    scenario: Scenario, population: int, *, dropout: float, targeted: bool
+) -> Iterator[tuple[bool, str]]:
+    yield (
+        max(MIN_POPULATION, 4 * len(scenario.treatments)) <= population <= MAX_POPULATION
+        and population % 1 == 0,
+        f"The population is {population:,}. Give a whole number of people from "
+        f"{max(MIN_POPULATION, 4 * len(scenario.treatments))} to {MAX_POPULATION:,}.",
+    )
+    yield (
+        0 <= dropout <= 0.9,
+        f"The dropout is {dropout:g}. Give a fraction from 0 to 0.9, such as 0.1 for 10%.",
+    )
+    yield (
+        not (targeted and scenario.stratified),
+        "Sampling cannot be both targeted and stratified. Give every stratum the same sampling rate, or do not target.",
+    )
+
+
+def size_range(
+    scenario: Scenario, population: int, *, targeted: bool, smallest_arm: int = 1
+) -> tuple[int, int]:
+    """The smallest and the largest Stream 2 of a design."""
+    if targeted:
+        return targeted_range(_group_sizes(scenario, population), targeting_spread(scenario))
+    return min(int(np.ceil(smallest_arm / scenario.arm_shares.min() - 1e-9)), population), population
+
+
+def targeting_spread(scenario: Scenario) -> Floats:
+    """Outcome SDs by (group, treatment). The reference's count more, since it is in every comparison."""
+    spread = np.sqrt(scenario.group_variances)
+    spread[:, scenario.reference_index] *= np.sqrt(len(scenario.treatments) - 1)
+    return spread
+
+
+def stratum_rates(scenario: Scenario, design: Design) -> Floats:
+    """Each stratum's sampling rate: in the scenario's proportions, until a stratum is used up."""
+    relative = np.array([stratum.relative_sampling for stratum in scenario.strata])
+    scales = np.append(0, np.sort(1 / relative))
+    overall = np.minimum(scales[:, None] * relative, 1) @ scenario.shares.sum(1)
+    return np.minimum(np.interp(design.sample_size / design.population, overall, scales) * relative, 1)
+
+
+def expected_people(scenario: Scenario, design: Design) -> Floats:
+    """Shape (stratum, group, arm), with the strata of the simulated table."""
+    groups = design.population * (scenario.shares if scenario.stratified else scenario.shares.sum(0)[None])
+    if design.targeted is not None:
+        randomized: Floats = design.targeted[None].astype(float)
+    elif scenario.stratified:
+        randomized = (groups * stratum_rates(scenario, design)[:, None])[..., None] * scenario.arm_shares
+    else:
+        randomized = (
+            groups[..., None] / design.population * apportion(design.sample_size, scenario.arm_shares)
+        )
+    return np.concatenate([randomized, np.maximum(groups - randomized.sum(-1), 0)[..., None]], axis=-1)
+
+
+def expected_receivers(scenario: Scenario, design: Design) -> Floats:
+    """People with an outcome, by (stratum, group, treatment)."""
+    people, count = expected_people(scenario, design), len(scenario.treatments)
+    return (people[..., :-1] + people[..., -1:] * np.eye(count + 1, count)) * (1 - design.dropout)
+
+
+def _group_sizes(scenario: Scenario, population: int) -> Floats:
+    return np.floor(population * scenario.shares.sum(0) + 1e-6)

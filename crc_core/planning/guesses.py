@@ -1,0 +1,107 @@
+"""Scenarios from what a planner has: a few guesses, or an earlier study."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from crc_core.defaults import DEFAULT_ZERO_CELL
+from crc_core.errors import require
+from crc_core.estimation.crc import crc
+from crc_core.formatting import group_name
+from crc_core.planning.scenario import Normal, Response, Scenario, Stratum
+from crc_core.study import Study
+from crc_core.table import Floats
+
+# The gap between the first and the last treatment's patients at a selection of 1. The two are about equal.
+_LOG_ODDS_GAP = 2.0
+_SD_GAP = 1.1
+
+
+@dataclass(frozen=True)
+class Guesses:
+    """The planner's simple form, with an entry for each treatment."""
+
+    treatments: tuple[str, ...]
+    cohort: tuple[int, ...]
+    """How many people the providers put on each."""
+    means: tuple[float, ...]
+    """Response rates or means, were the whole population given each."""
+    sd: float | None = None
+    """None for a binary outcome."""
+    selection: float = 0.0
+    """From -1 to 1: how much higher the first treatment's patients would score anyway than the last one's."""
+
+    def scenario(self, population: int) -> Scenario:
+        """Each group is a stratum. Selection moves the groups apart, and leaves the population's means as given."""
+        require(
+            (
+                len(self.treatments) == len(self.cohort) == len(self.means) >= 2,
+                "Give a cohort size and an expected outcome for each of two or more treatments.",
+            ),
+            (all(size >= 0 for size in self.cohort), "A cohort size is negative. Give 0 or more."),
+            (
+                sum(self.cohort) <= population and population > 0,
+                f"The providers treat {sum(self.cohort):,} people, but the registry holds {population:,}. "
+                "Raise the population size, or lower those numbers.",
+            ),
+            (abs(self.selection) <= 1, f"The selection is {self.selection:g}. Give a value from -1 to 1."),
+            (self.sd is None or self.sd > 0, "The outcome's SD is not positive. Give a number above 0."),
+            (
+                self.sd is not None or all(0 <= mean <= 1 for mean in self.means),
+                "A response rate is out of range. Give rates from 0% to 100%.",
+            ),
+        )
+        shares = np.array([*self.cohort, population - sum(self.cohort)]) / population
+        prognosis = self.selection * np.append(np.linspace(0.5, -0.5, len(self.treatments)), 0)
+        prognosis -= shares @ prognosis
+        if self.sd is None:
+            rates = np.stack([_rates(mean, _LOG_ODDS_GAP * prognosis, shares) for mean in self.means], axis=1)
+            return _groups_as_strata(self.treatments, shares, rates, None)
+        offsets = _SD_GAP * prognosis
+        means = np.array(self.means) + self.sd * offsets[:, None]
+        within = self.sd * np.sqrt(1 - shares @ offsets**2)
+        return _groups_as_strata(self.treatments, shares, means, np.full(means.shape, within))
+
+
+def scenario_from_study(study: Study) -> Scenario:
+    """A population like the study's: its groups, each with the outcomes estimated for it."""
+    fit = crc(study.table, DEFAULT_ZERO_CELL)
+    sds = None if fit.binary else np.sqrt(fit.steady_cell_variance * np.maximum(fit.cell_size, 1))
+    return _groups_as_strata(study.treatments, fit.weight[:, 0], fit.cell_estimate, sds)
+
+
+def cohort_only_means(scenario: Scenario) -> Floats:
+    """What the cohort alone would show in the long run; NaN for a treatment that no provider chooses."""
+    return np.where(scenario.shares.sum(0)[:-1] > 0, np.diagonal(scenario.group_means), np.nan)
+
+
+def _rates(mean: float, offsets: Floats, shares: Floats) -> Floats:
+    """Rates that differ by `offsets` in log odds, and average to `mean`."""
+    if mean in (0, 1):
+        return np.full(len(offsets), float(mean))
+    low, high = -50.0, 50.0
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if shares @ expit(middle + offsets) < mean else (low, middle)
+    return np.round(expit(low + offsets), 14)
+
+
+def _groups_as_strata(
+    treatments: tuple[str, ...], shares: Floats, means: Floats, sds: Floats | None
+) -> Scenario:
+    def response(group: int, treatment: int) -> Response:
+        mean = float(means[group, treatment])
+        return mean if sds is None else (Normal(mean, float(sds[group, treatment])),)
+
+    strata = (
+        Stratum(
+            group_name(treatments, group),
+            float(shares[group]),
+            cohort_rate=float(group < len(treatments)),
+            choice={name: float(index == group) for index, name in enumerate(treatments)},
+            response={name: response(group, index) for index, name in enumerate(treatments)},
+        )
+        for group in map(int, np.flatnonzero(shares))
+    )
+    return Scenario(treatments, tuple(strata))
