@@ -5,6 +5,7 @@ These go through the buffers instead. pyarrow itself is imported on first use.
 """
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,7 +30,7 @@ def texts(strings: Sequence[str]) -> Texts:
     import pyarrow as pa
 
     encoded = [string.encode(errors="replace") for string in strings]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    offsets = np.fromiter(accumulate(map(len, encoded), initial=0), np.int32, len(encoded) + 1)
     return pa.StringArray.from_buffers(len(encoded), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded)))
 
 

@@ -9,7 +9,7 @@ from crc_core.reading import Grid
 from crc_core.reading.options import split_names
 from crc_core.reading.roles import TRIAL_ROLES, guess_roles
 from crc_core.study import MAX_POPULATION
-from crc_ui.upload.dialogue import widget_key
+from crc_ui.upload.dialogue import UNCHOSEN, widget_key
 
 NO_COLUMN = ""
 BY_NAME = "(recognised by its name)"
@@ -67,23 +67,17 @@ class Controls:
         return any(self._current(role) is None for role in needed)
 
     def column(self, role: str) -> None:
-        choices, current = self._choices(role), self._current(role)
-        key, index = self._column_key(role), None if current is None else choices.index(current)
-        if st.session_state.get(key, current) != current:
-            # A box already on the page takes up a new guess only through its state, with the default index.
-            st.session_state[key], index = current, None if current is None else 0
+        key, current = self._column_key(role), self._current(role)
+        current = UNCHOSEN if current is None else current
+        choices = [UNCHOSEN] * (current == UNCHOSEN) + self._choices(role)
+        # A box already on the page takes up a new guess only through its state.
+        if st.session_state.get(key) != current:
+            st.session_state[key] = current
         label, explanation = _COLUMN_WIDGETS[role]
-        self.shown[role] = st.selectbox(
-            label,
-            choices,
-            # A box that starts empty is emptied again by Escape, so it is told its current choice.
-            index=index,
-            format_func=_column_label,
-            placeholder="Choose a column",
-            help=explanation,
-            key=key,
-            persist_state="session",
+        chosen = st.selectbox(
+            label, choices, format_func=_column_label, help=explanation, key=key, persist_state="session"
         )
+        self.shown[role] = None if chosen == UNCHOSEN else chosen
         if self.shown[role] != self._guess(role):
             self._options[role] = self.shown[role] or NO_COLUMN
 

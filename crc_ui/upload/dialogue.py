@@ -22,6 +22,8 @@ from crc_ui.text import plain
 Result = TypeVar("Result")
 MOST_RADIO_ANSWERS = 5
 SIZES_IN_A_ROW = 3
+UNCHOSEN = "(choose one)"
+"""Stands in for an empty selectbox, in which the Escape key would undo a choice."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,14 +75,13 @@ class Dialogue(Generic[Result]):
             self._ask_sizes(question)
             return
         labels = [answer.label for answer in question.answers]
-        chosen = st.session_state.get(self._key(question))
-        # A box that starts empty is emptied again by Escape, so it is told its current choice.
-        index = labels.index(chosen) if chosen in labels else None
-        shared: dict[str, Any] = {"index": index, "key": self._key(question), "persist_state": "session"}
+        text, key = plain(question.text), self._key(question)
         if compact or len(labels) > MOST_RADIO_ANSWERS:
-            st.selectbox(plain(question.text), labels, placeholder="Choose one", **shared)
+            st.selectbox(text, [UNCHOSEN, *labels], key=key, persist_state="session")
         else:
-            st.radio(plain(question.text), labels, format_func=plain, horizontal=True, **shared)
+            st.radio(
+                text, labels, index=None, format_func=plain, horizontal=True, key=key, persist_state="session"
+            )
 
     def _ask_sizes(self, question: SizesQuestion) -> None:
         st.markdown(plain(question.text))

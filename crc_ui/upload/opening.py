@@ -46,10 +46,8 @@ def chosen_encoding(upload: Upload) -> str | None:
 def ask_encoding(upload: Upload) -> None:
     st.selectbox(
         "Alphabet of the file",
-        list(CODE_PAGES),
-        index=None,
-        format_func=lambda name: f"{CODE_PAGES[name]} ({name})",
-        placeholder="As detected",
+        ["", *CODE_PAGES],
+        format_func=lambda name: f"{CODE_PAGES[name]} ({name})" if name else "(as detected)",
         help="The file does not say how its text is encoded. Change this if names look garbled.",
         key=widget_key("encoding", upload.digest),
         persist_state="session",

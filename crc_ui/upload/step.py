@@ -85,9 +85,7 @@ def _study_of_people(upload: Upload, grid: Grid, scope: str, options: dict[str, 
 
 def _columns(controls: Controls) -> None:
     preview(controls.grid)
-    for place, role in zip(st.columns(3), ("stream1", "stream2", "id"), strict=True):
-        with place:
-            controls.column(role)
+    _side_by_side(controls, ["stream1", "stream2", "id"] if controls.trial is None else ["stream1", "id"])
     remembered_upload(
         "Trial file, if Stream 2 is in a file of its own",
         TRIAL,
@@ -95,9 +93,13 @@ def _columns(controls: Controls) -> None:
     )
     if controls.trial is not None:
         preview(controls.trial)
-        for place, role in zip(st.columns(2), ("trial_id", "trial_outcome"), strict=True):
-            with place:
-                controls.column(role)
+        _side_by_side(controls, ["stream2", "trial_id", "trial_outcome"])
+
+
+def _side_by_side(controls: Controls, roles: list[str]) -> None:
+    for place, role in zip(st.columns(len(roles)), roles, strict=True):
+        with place:
+            controls.column(role)
 
 
 def _more_options(controls: Controls) -> None:
@@ -105,12 +107,8 @@ def _more_options(controls: Controls) -> None:
         with place:
             draw()
     controls.covariates()
-    received, *indicators = st.columns(3)
-    with received:
-        controls.received()
-    for place, role in zip(indicators, ("in_stream1", "in_stream2"), strict=True):
-        with place:
-            controls.column(role)
+    controls.received()
+    _side_by_side(controls, ["in_stream1", "in_stream2"])
 
 
 def _settle(

@@ -24,7 +24,7 @@ from crc_core.table import Integers
 
 SEPARATORS = "\t;|,"
 """On a tie the earlier wins: commas may be decimal marks."""
-BATCH_CELLS = 500_000
+BATCH_ROWS = 2_000
 
 _SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*\n', re.IGNORECASE)
 _NOT_DELIMITED = re.compile(rb'\s*(?:%PDF|<\?xml|<!doctype|<html|<table|\{\\rtf|\[?\s*\{\s*")', re.IGNORECASE)
@@ -150,7 +150,7 @@ class _Irregular:
         records = enumerate(_records(body, self.separator, first_row), first_row)
         rows = (self._full_row(number, cells, lines) for number, (cells, lines) in records)
         parts: list[list[Texts]] = [[] for _ in range(self.width)]
-        while batch := list(islice(rows, BATCH_CELLS // self.width)):
+        while batch := list(islice(rows, BATCH_ROWS)):
             for column, cells in zip(parts, zip(*batch, strict=True), strict=True):
                 column.append(arrow.texts(cells))
         return [arrow.joined(column) for column in parts]
