@@ -1,0 +1,79 @@
+"""What to tell someone about the draw that they have made."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from crc_core.drawing.registry import Registry
+from crc_core.drawing.settings import Sampling
+from crc_core.drawing.study_file import kept_headers
+from crc_core.estimation.study_notes import SMALLEST_VALIDATED_ARM
+from crc_core.formatting import group_name, people
+from crc_core.notes import Note
+from crc_core.reading.wording import listed, quoted, quoted_list
+from crc_core.table import Integers
+
+
+def draw_notes(
+    registry: Registry, treatments: Sequence[str], sampling: Sampling, table: Integers
+) -> Iterator[Note]:
+    """`table` counts people by (stratum, group, arm)."""
+    yield from registry.notes
+    for header, name in kept_headers(registry).items():
+        if name != header:
+            yield Note("column_renamed", f"The registry's column {quoted(header)} is kept as {quoted(name)}.")
+    if not registry.choices:
+        yield Note(
+            "choices_unknown",
+            "No provider's choice was found in the registry, so “stream1” is blank and who switches is not "
+            "known. Record each choice there before the provider learns of the draw: a blank is analysed as "
+            "outside the cohort.",
+            "warning",
+        )
+    else:
+        yield from _empty_cells(treatments, table.sum(0), sampling)
+    arms = table.sum(1)[:, :-1]
+    if sampling == "stratified":
+        yield from _small_strata(registry.strata.names, arms)
+    if sampling != "targeted" and (smallest := int(arms.sum(0).min())) < SMALLEST_VALIDATED_ARM:
+        yield Note(
+            "small_arm",
+            f"The smallest arm has {people(smallest)}. With fewer than {SMALLEST_VALIDATED_ARM}, the "
+            "intervals may be unreliable. Draw more people if you can.",
+            "warning",
+        )
+    if sampling == "targeted":
+        yield Note(
+            "targeted",
+            "Everyone drawn from the cohort switches treatment, and Stream 2 gives no stand-alone trial "
+            "estimate. The study must be analysed as targeted.",
+        )
+
+
+def _empty_cells(treatments: Sequence[str], groups: Integers, sampling: Sampling) -> Iterator[Note]:
+    count = len(treatments)
+    receivers = groups[:, :-1] + groups[:, -1:] * np.eye(count + 1, count, dtype=int)
+    empty = [
+        f"{quoted(treatments[arm])} in the group {quoted(group_name(treatments, group))}"
+        for group, arm in np.argwhere((receivers == 0) & (groups.sum(1, keepdims=True) > 0))
+    ]
+    if empty:
+        remedy = "" if sampling == "targeted" else " or targeted sampling"
+        yield Note(
+            "empty_cell",
+            f"Nobody receives {listed(empty)}, so the analysis will have no data there. Consider a larger "
+            f"sample{remedy}. Do not try other seeds until the list looks right: that is no longer random.",
+            "warning",
+        )
+
+
+def _small_strata(strata: Sequence[str], arms: Integers) -> Iterator[Note]:
+    small = [name for name, counts in zip(strata, arms, strict=True) if not counts.all()]
+    if small:
+        yield Note(
+            "small_strata",
+            f"Too few are drawn from {'stratum' if len(small) == 1 else 'strata'} {quoted_list(small)} "
+            "to fill every arm, so the analysis cannot compare the treatments there unaided. Combine small "
+            "strata, or sample them at a higher rate.",
+            "warning",
+        )

@@ -1,0 +1,67 @@
+"""All the chance in a draw: a keyed hash, and exact arithmetic.
+
+Lists drawn with these functions are in use in trials. A change to any result needs a new `ALGORITHM`, offered
+beside this one.
+"""
+
+import hashlib
+import hmac
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+
+ALGORITHM = "hmac-sha256-v1"
+
+
+def ticket(seed: int, purpose: str, name: str) -> bytes:
+    return hmac.digest(str(seed).encode(), f"{purpose}:{name}".encode(), "sha256")
+
+
+def in_ticket_order(seed: int, purpose: str, names: Sequence[str]) -> list[int]:
+    """The positions of `names`, lowest ticket first."""
+    tickets = [ticket(seed, purpose, name) for name in names]
+    return sorted(range(len(names)), key=tickets.__getitem__)
+
+
+def as_written(value: float) -> Fraction:
+    """0.1 is one tenth, and not the binary number nearest to it."""
+    return Fraction(repr(float(value)))
+
+
+def split(total: int, parts: Sequence[Fraction]) -> list[int]:
+    """Whole numbers in proportion to `parts`, by largest remainder. A tie goes to the later one."""
+    quotas = [total * part / sum(parts) for part in parts]
+    counts = [math.floor(quota) for quota in quotas]
+    by_remainder = sorted(range(len(parts)), key=lambda index: (quotas[index] % 1, index), reverse=True)
+    for index in by_remainder[: total - sum(counts)]:
+        counts[index] += 1
+    return counts
+
+
+def round_by_lot(seed: int, purpose: str, quotas: Mapping[str, Fraction]) -> dict[str, int]:
+    """Round each quota, and their sum, up or down so that each is right on average (systematic rounding)."""
+    names = list(quotas)
+    reached = Fraction(int.from_bytes(ticket(seed, "start", purpose), "big"), 2**256)
+    counts = {}
+    for index in in_ticket_order(seed, purpose, names):
+        before, reached = reached, reached + quotas[names[index]]
+        counts[names[index]] = math.floor(reached) - math.floor(before)
+    return {name: counts[name] for name in names}
+
+
+def split_by_lot(seed: int, totals: Mapping[str, int], parts: Sequence[Fraction]) -> dict[str, list[int]]:
+    """Split each stratum's total among the arms. Odd ones go by lot, and even out across the strata."""
+    left = dict(totals)
+    arms: dict[str, list[int]] = {name: [] for name in totals}
+    for index, part in enumerate(parts):
+        share = part / sum(parts[index:])
+        quotas = {name: count * share for name, count in left.items()}
+        for name, count in round_by_lot(seed, f"arm{index + 1}", quotas).items():
+            arms[name].append(count)
+            left[name] -= count
+    return arms
+
+
+def ids_digest(ids: Iterable[str]) -> str:
+    """The same for the same people, in any order and any file format."""
+    return hashlib.sha256("".join(f"{each}\n" for each in sorted(ids)).encode()).hexdigest()

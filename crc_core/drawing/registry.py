@@ -1,0 +1,163 @@
+"""Read a registry: who is in it, their provider's choice and their stratum."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypedDict
+
+import numpy as np
+
+from crc_core.notes import Note
+from crc_core.reading import Findings, Grid
+from crc_core.reading.column_names import COMMON_NAMES, ONE_STREAM_NAMES
+from crc_core.reading.ids import read_ids
+from crc_core.reading.labels import read_labels
+from crc_core.reading.options import Options
+from crc_core.reading.roles import MEANINGS, Roles, column_question, guess_column, guess_roles
+from crc_core.reading.roster import Roster
+from crc_core.reading.spelling import header_key, is_not_available
+from crc_core.reading.strata import Strata, read_strata
+from crc_core.reading.streams import _members
+from crc_core.reading.treatments import read_treatments, treatment_codes
+from crc_core.reading.wording import quoted
+from crc_core.study import WHOLE_POPULATION
+from crc_core.table import Integers
+
+
+class RegistryOptions(TypedDict, total=False):
+    """As for `read_study`. With `stream1=""`, the providers' choices are not known."""
+
+    id: str | None
+    stream1: str | None
+    sheet: str | None
+    encoding: str | None
+    not_in_stream: Sequence[str] | None
+    keep: Sequence[str] | None
+    merge: Mapping[str, str] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Registry:
+    """It has no repr, so that it cannot reach a log."""
+
+    grid: Grid
+    ids: list[str]
+    choices: tuple[str, ...]
+    """The treatments that providers chose."""
+    choice: Integers
+    """Each person's index into `choices`, or their number for someone outside the cohort."""
+    strata: Strata
+    options: dict[str, Any]
+    """The options that read it again, with every guess spelled out."""
+    notes: tuple[Note, ...]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+def guess_columns(grid: Grid) -> dict[str, str | None]:
+    return {
+        "id": guess_column(grid, "id"),
+        "stream1": guess_column(grid, "stream1", one_stream=True),
+    }
+
+
+def read_registry(grid: Grid, options: Options) -> Registry:
+    """`options` are checked `RegistryOptions`, and perhaps `strata`. Reports all problems together."""
+    # A row that was skipped as a remark is a person with no chance of being drawn, if the reader is wrong.
+    findings = Findings(
+        notes=[replace(n, severity="warning") if n.code == "remark_rows" else n for n in grid.notes]
+    )
+    roles = _settle_columns(grid, options, findings)
+    _check_not_yet_drawn(grid, roles, findings)
+    findings.raise_problems()
+
+    ids = read_ids(grid.column(roles["id"]), findings, required=True).cells.to_pylist()
+    _check_header_is_no_id(roles["id"], ids[0], findings)
+    choices, choice = _read_choices(grid, roles.get("stream1"), options, findings)
+    strata: Strata | None = Strata((WHOLE_POPULATION,), np.zeros(len(grid), np.int16))
+    if options.get("strata"):
+        roster = Roster((grid,), len(grid))
+        if columns := roster.columns(options["strata"], findings):
+            roles["strata"] = columns[0].name
+            strata = read_strata(roster, columns, options, findings)
+    findings.raise_problems()
+    assert strata
+    spelled_out = {**options, "stream1": "", **roles}
+    return Registry(grid, ids, choices, choice, strata, spelled_out, tuple(findings.notes))
+
+
+def _settle_columns(grid: Grid, options: Options, findings: Findings) -> Roles:
+    roles = {}
+    stream1_names = (*COMMON_NAMES["stream1"], *ONE_STREAM_NAMES)
+    has_candidates = any(header_key(header) in stream1_names for header in grid.written_headers)
+    for role, guess in guess_columns(grid).items():
+        given = options.get(role)
+        header = guess if given is None else grid.find(given)
+        if header:
+            roles[role] = header
+        elif role == "id" or given or (given is None and has_candidates):
+            findings.ask(column_question(grid, role, given))
+        if header and given is None and header_key(header) != role:
+            findings.inform("columns_guessed", f"Column {quoted(header)} was read as {MEANINGS[role]}.")
+    if "id" in roles and roles["id"] == roles.get("stream1"):
+        findings.fault(
+            f"Column {quoted(roles['id'])} is given for both the id and the provider's choice. "
+            "Choose a different column for each."
+        )
+    return roles
+
+
+def _check_not_yet_drawn(grid: Grid, roles: Roles, findings: Findings) -> None:
+    for header, written in zip(grid.headers, grid.written_headers, strict=True):
+        key = header_key(written)
+        is_stream2 = key in COMMON_NAMES["stream2"] or key.startswith("stream2")
+        if header in roles.values() or not (is_stream2 or key in COMMON_NAMES["outcome"]):
+            continue
+        if not has_entries(grid, header):
+            continue
+        if is_stream2:
+            findings.fault(
+                f"Column {quoted(header)} has entries, so Stream 2 seems to have been drawn already. A "
+                "second draw would contradict the first. If that draw was never used, or the column holds "
+                "something else, delete or rename the column."
+            )
+        elif key == "outcome":
+            findings.fault(
+                f"Column {quoted(header)} already has outcomes, but Stream 2 must be drawn before treatment. "
+                "If they were measured at baseline, rename the column; otherwise delete it."
+            )
+        else:
+            findings.warn(
+                "outcomes_in_registry",
+                f"Column {quoted(header)} may hold outcomes. It is kept as it is, beside a blank “outcome”. "
+                "Check that nobody has been treated yet: Stream 2 must be drawn first.",
+            )
+
+
+def has_entries(grid: Grid, header: str) -> bool:
+    labels = read_labels([grid.column(header)])
+    return labels is None or not all(map(is_not_available, labels.names))
+
+
+def _check_header_is_no_id(header: str, first_id: str, findings: Findings) -> None:
+    """In a bare list of ids, the first person would be taken for the column's name and left out."""
+    if re.search(r"\d", header) and re.sub(r"\d+", "0", header) == re.sub(r"\d+", "0", first_id):
+        findings.fault(
+            "The name of the id column looks like an id itself. Add a first row of column names, with “id” "
+            "above the ids."
+        )
+
+
+def _read_choices(
+    grid: Grid, header: str | None, options: Options, findings: Findings
+) -> tuple[tuple[str, ...], Integers]:
+    values = np.full(len(grid), np.nan)
+    names: tuple[str, ...] = ()
+    if header:
+        column = grid.column(header)
+        indicator = guess_roles(grid, None, {"stream1": header}).get("in_stream1")
+        members = _members(grid, indicator, column, findings)
+        if treatments := read_treatments([column.only(members)], options, findings):
+            names, values[members] = treatments.names, treatments.codes[0]
+    return names, treatment_codes(values, len(names))

@@ -1,0 +1,82 @@
+"""Write a draw to disk without ever replacing another."""
+
+import json
+from pathlib import Path
+
+from crc_core.drawing.result import Draw
+from crc_core.drawing.summary import record_file
+from crc_core.errors import InputError, require
+
+OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".sav", ".dta", ".json")
+
+
+def record_path(out: Path) -> Path:
+    return out.parent / f"{out.stem}.record.json"
+
+
+def save(result: Draw, out: Path, *, registry: Path) -> None:
+    """Write the list, and its record beside it. The same draw again leaves both as they are."""
+    record = record_path(out)
+    try:
+        _check_paths(out, record, registry)
+        has_list, has_record = _holds_something(out), _holds_something(record)
+        require(
+            (
+                not has_list or out.read_bytes() == result.study_file,
+                f"“{out}” exists and differs from this draw. It may be a list in use, so nothing was "
+                "written. Give another --out, or move that file away.",
+            ),
+            (
+                not has_record or _is_record_of(result, record),
+                f"“{record}” exists and is not the record of this draw, so nothing was written. "
+                "Give another --out, or move that file away.",
+            ),
+        )
+        # The record goes first, so that there is never a list without one.
+        if not has_record:
+            _write(record, record_file(result))
+        if not has_list:
+            _write(out, result.study_file)
+    except OSError as error:
+        raise InputError(
+            f"“{out}” or its record cannot be written: {error.strerror}. Check the folder given in --out."
+        ) from None
+
+
+def _check_paths(out: Path, record: Path, registry: Path) -> None:
+    present = [path for path in (out, record) if path.exists()]
+    require(
+        (
+            not any(path.samefile(registry) for path in present),
+            "The draw would overwrite the registry. Give --out another name.",
+        ),
+        (all(path.is_file() for path in present), f"“{out}” is not a file. Give --out a file's name."),
+        (
+            out.suffix.lower() not in OTHER_FORMATS,
+            "The list is a CSV file. Give --out a name ending in .csv.",
+        ),
+    )
+
+
+def _holds_something(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+def _is_record_of(result: Draw, path: Path) -> bool:
+    try:
+        earlier = json.loads(path.read_bytes())
+    except ValueError:
+        return False
+    record = result.to_dict()
+    return isinstance(earlier, dict) and all(
+        earlier.get(name) == record[name] for name in ("study_file_sha256", "seed", "sampling")
+    )
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Half a list would read as a whole one, of a smaller population."""
+    try:
+        path.write_bytes(content)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise

@@ -1,0 +1,50 @@
+"""The allocation list: the registry as a study file."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from crc_core.drawing.registry import Registry, has_entries
+from crc_core.reading.spelling import header_key
+from crc_core.spreadsheet_text import csv_bytes, restore
+from crc_core.table import Integers
+
+OWN_HEADERS = ("id", "stream1", "stream2", "outcome", "switch")
+
+
+def kept_headers(registry: Registry) -> dict[str, str]:
+    """The list's header for each registry column that the list's own columns do not stand in for."""
+    grid, options = registry.grid, registry.options
+    relabelled = bool(options.get("merge") or options.get("not_in_stream"))
+    kept: dict[str, str] = {}
+    for header, written in zip(grid.headers, grid.written_headers, strict=True):
+        key, name = header_key(written), header
+        if key in OWN_HEADERS:
+            is_copied = options.get(key) == header and not (key == "stream1" and relabelled)
+            is_needed = header in (options["id"], options["stream1"], options.get("strata"))
+            if is_copied or not (is_needed or has_entries(grid, header)):
+                continue
+            while name in grid.headers or name in kept.values():
+                name = f"registry_{name}"
+        kept[header] = name
+    return kept
+
+
+def strata_header(registry: Registry) -> str | None:
+    """What the list calls the column of strata."""
+    header = registry.options.get("strata")
+    return kept_headers(registry).get(header, header_key(header)) if header else None
+
+
+def study_file(registry: Registry, treatments: Sequence[str], group: Integers, arm: Integers) -> bytes:
+    """`group` and `arm` index `treatments`, and are past its end for someone not in that stream."""
+    names, sampled = np.array([*treatments, ""], object), arm < len(treatments)
+    if registry.choices:
+        switch = np.where(sampled & (group < len(treatments)) & (group != arm), "yes", "no")
+    else:
+        switch = np.where(sampled, "unknown", "no")
+    grid, kept = registry.grid, kept_headers(registry)
+    own = [registry.ids, names[group], names[arm], [None] * len(registry), switch.tolist()]
+    # A cell that is protected already must not gain a second apostrophe.
+    others = [map(restore, grid.cells[grid.headers.index(header)].to_pylist()) for header in kept]
+    return csv_bytes([*OWN_HEADERS, *kept.values()], zip(*own, *others, strict=True))
