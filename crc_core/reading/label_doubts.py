@@ -19,6 +19,7 @@ HARDLY_A_TREATMENT = re.compile(
 MAY_BE_A_BLANK = "may mean that a person is not in that stream"
 RARE_ROWS = 3
 RARE_RATIO = 10
+_CYRILLIC_LOOKALIKES = str.maketrans("авекмнорстх", "abekmhopctx")
 
 
 def may_be_a_blank(key: str) -> bool:
@@ -69,8 +70,9 @@ class Doubts:
 
 
 def _bare(key: str) -> str:
-    """Without accents, spaces and punctuation that carries no meaning."""
+    """Without accents, spaces, leading zeros and punctuation that carries no meaning."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", key) if not unicodedata.combining(c))
+    letters = re.sub(r"(?<![\d.,])0+(?=\d)", "", letters.translate(_CYRILLIC_LOOKALIKES))
     return re.sub(r"[\s_'\"`’]|(?<=[^\W\d])-(?=\w)|[.,;](?!\d)", "", letters)
 
 

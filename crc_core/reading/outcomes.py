@@ -1,12 +1,13 @@
 """Read the outcome, and decide whether it is binary or continuous."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from crc_core.reading.grid import Column
-from crc_core.reading.labels import places, read_labels, titles
+from crc_core.reading.labels import Labels, places, read_labels, titles
 from crc_core.reading.likely_codes import LIKELY_CODES, warn_of_likely_codes
 from crc_core.reading.numbers import (
     MAX_CODES,
@@ -132,11 +133,8 @@ def _categories(
     truth = truth_values(keys)
     event = _event_key(options, columns, keys)
     if len(keys) > 2 and len(truth) < len(keys):
-        pair = list(truth) if len(set(truth.values())) == 2 else keys[:2]
-        odd = [key for key in keys if key not in pair]
-        scores = [AS_MEASUREMENT] if not any(found.is_text.any() for found in numbers) else []
-        expected = f"the outcomes {quoted_list([labels.names[key] for key in pair])}"
-        findings.ask(text_question(labels.place(*odd), [labels.names[key] for key in odd], expected, *scores))
+        is_numeric = not any(found.is_text.any() for found in numbers)
+        _report_extra_categories(labels, truth, [AS_MEASUREMENT] if is_numeric else [], findings)
         return None
 
     if len(truth) == len(keys) and (event is None or event in (*YES, *NO, *truth)):
@@ -160,6 +158,30 @@ def _categories(
     values = [found.filled_with(present) for found, present in zip(numbers, recoded, strict=True)]
     name = labels.names[events[0]] if events else unseen
     return Outcomes(values, binary=True, event=None if name == "1" else name)
+
+
+def _report_extra_categories(
+    labels: Labels, truth: dict[str, bool], more: list[Answer], findings: Findings
+) -> None:
+    """More than two categories. Only a yes and a no, or two numbers, show which of them are the odd ones."""
+    numeric = [key for key in labels.names if re.fullmatch(r"-?[\d.]+", key)]
+    pair = list(truth) if len(set(truth.values())) == 2 else numeric if len(numeric) == 2 else []
+    if pair:
+        odd = [key for key in labels.names if key not in pair]
+        expected = f"the outcomes {quoted_list([labels.names[key] for key in pair])}"
+        findings.ask(text_question(labels.place(*odd), [labels.names[key] for key in odd], expected, *more))
+        return
+    names = sorted(labels.names.values())
+    rarest = labels.totals.most_common()[-1][0]
+    text = (
+        f"The outcome has {len(names)} values, {quoted_list(names)}; the rarest is "
+        f"{quoted(labels.names[rarest])} ({labels.place(rarest)}). "
+        "Recode it as plain numbers or as two categories, unless one of these means missing."
+    )
+    remedy = "Give --missing=VALUE for each that does."
+    remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)
+    answers = [Answer(f"{quoted(name)} means missing", {"missing": [name]}) for name in names]
+    findings.ask(Question("missing", text, remedy, (*answers, *more)))
 
 
 def _event_key(options: Options, columns: Sequence[Column], keys: list[str]) -> str | None:

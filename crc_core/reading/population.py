@@ -75,7 +75,7 @@ def _lists_everyone(roster: Roster, streams: Streams, findings: Findings) -> boo
     # A registry of everyone would hold each person in the trial file too.
     if outside == 0 or roster.size > len(roster.grids[0]):
         return False
-    if outside < FEW_SHARE * roster.size:
+    if outside < FEW_SHARE * roster.size or (outside == 1 and roster.size > 10):
         findings.warn(
             "population_from_few_rows",
             f"The population was taken to be the {people(roster.size)} listed, with only {outside:,} in "

@@ -54,7 +54,13 @@ ARMS = {"stream1": {1: "A", 2: "B"}, "stream2": {1: "A", 2: "B"}}
 
 
 def test_a_workbook_named_csv_is_told_by_its_content():
-    content = workbook({"Data": [("Vaccine study",), (), *SHEET, (), ("Source: registry",)], "Empty": []})
+    content = workbook(
+        {
+            "Data": [("Vaccine study",), (), *SHEET, (), ("Source: registry",)],
+            "Empty": [],
+            "Read me": [("Made in May",), ("Ask the registry",)],
+        }
+    )
     assert_clean(read_study(NamedBytes("study.csv", content)))
 
 

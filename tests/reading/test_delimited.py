@@ -67,6 +67,7 @@ def test_unicode_needs_no_option(encoding):
     [
         ("cp1252", ("Médicament", "Placébo")),
         ("cp1251", ("Вакцина Спутник", "Плацебо")),
+        ("cp1251", ("Placebo", "Спутник")),
         ("cp932", ("プラセボ", "ワクチン接種")),
     ],
 )

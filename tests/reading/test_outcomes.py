@@ -133,6 +133,20 @@ def test_a_third_word_is_reported():
     assert "“pending”" in question(with_outcomes(["pending", "pending", "pending", "yes", "no"])).text
 
 
+def test_of_three_categories_none_is_presumed_to_mean_missing():
+    content = with_outcomes(["alive", "alive", "lost", "lost", "dead"])
+    assert [answer.options["missing"] for answer in question(content).answers] == [
+        ["alive"],
+        ["dead"],
+        ["lost"],
+    ]
+    assert outcomes_of(read_study(content, missing=["lost"], event="dead")) == [0, 0, 1] * 2
+
+
+def test_beside_two_numbers_the_text_is_the_odd_one_however_common():
+    assert question(with_outcomes(["<0.5", "<0.5", "1.2", "3.4"])).answers[0].options == {"missing": ["<0.5"]}
+
+
 def test_a_column_of_text_or_of_nothing_is_refused():
     visits = [(n, "A", "B", f"visit {n}") for n in range(50)]
     assert "neither numbers nor two categories" in refusal(file(visits), population=99)

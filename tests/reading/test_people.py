@@ -162,6 +162,11 @@ def test_a_population_that_rests_on_one_row_in_many_raises_a_warning():
     assert note_codes(read_study(file([*rows, (99, "", "", "")]))) == ["population_from_few_rows"]
 
 
+@pytest.mark.parametrize("last", ["END", "N=10", "Total", "Source: the registry"])
+def test_a_closing_remark_does_not_make_the_file_a_full_registry(last):
+    assert question(file([*IN_A_STREAM, (last, "", "", "")])).option == "population"
+
+
 def test_without_ids_rows_of_bare_separators_are_people_but_empty_lines_are_not():
     study = read_study(file([row[1:] for row in ROWS], HEADER[1:]) + b"\n\n")
     assert_clean(study)

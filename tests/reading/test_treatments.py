@@ -89,6 +89,12 @@ def test_a_misspelling_is_a_question_whose_first_answer_merges_it(slip, rows):
     assert len(read_study(content, keep=[slip]).treatments) == 3
 
 
+@pytest.mark.parametrize(("one", "other"), [("A", "\N{CYRILLIC CAPITAL LETTER A}"), ("1", "01")])
+def test_names_that_look_the_same_are_a_question(one, other):
+    rows = respelt({"A": one}, rows=ROWS[:6]) + respelt({"A": other}, rows=ROWS[6:])
+    assert "misspelling" in question(file(rows)).text
+
+
 def test_a_very_rare_label_is_a_question():
     assert "so rare" in question(many(ROWS, ("", "S"))).text
 

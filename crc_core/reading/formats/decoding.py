@@ -25,6 +25,7 @@ CODE_PAGES = {
 }
 NOT_A_TABLE = "The file is not a table that can be read. Save it as CSV, Excel, SPSS, Stata or SAS."
 
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman")
 _NOT_TEXT = f"{NOT_A_TABLE} If it is meant to be text, it is damaged: it holds zero bytes."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -90,7 +91,7 @@ def _recoded(content: bytes, encoding: str, remedy: str) -> bytes:
 
 
 def _guess_code_page(content: bytes) -> str:
-    """A wrong guess garbles names but keeps them apart, so it cannot change an estimate."""
+    """A wrong guess garbles names but keeps them apart, so it changes no treatment's estimate."""
     foreign_lines = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
     cells: dict[bytes, None] = {}
     for line in foreign_lines:
@@ -111,9 +112,13 @@ def _guess_code_page(content: bytes) -> str:
 
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=possible).best()
-    if best is not None and best.encoding in possible:
-        return best.encoding
+    likely = [name for name in possible if (name in _LATIN) == is_latin] or possible
+    readings = [match for match in from_bytes(sample, cp_isolation=likely) if match.encoding in likely]
+    if readings:
+        # A few words often fit several alphabets equally well; the list's order then decides.
+        return min(
+            readings, key=lambda match: (match.chaos, -match.coherence, likely.index(match.encoding))
+        ).encoding
     example = max(cells, key=len)
     answers = (
         Answer(f"{example.decode(name, 'replace').strip()} ({CODE_PAGES[name]})", {"encoding": name})

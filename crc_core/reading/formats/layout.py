@@ -21,7 +21,7 @@ MOST_REMARKS = 20
 EMPTY_FILE = "The file is empty. It needs a row of column names, and a row for each person."
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
-_REMARK = r"(?s)\s*(?:#\D.*|totals?:?\s*|[-=_*`~]{3,}\s*|\S+\s+\S.*)"
+_REMARK = r"(?s)\s*(?:#\D.*|(?:totals?:?|end|eof|n=\d+)\s*|[-=_*`~]{3,}\s*|\S+\s+\S.*)"
 
 
 def header_index(head: Sequence[Sequence[str]]) -> int:

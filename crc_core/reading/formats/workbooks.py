@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 from crc_core.errors import InputError, require
 from crc_core.reading import limits
+from crc_core.reading.column_names import header_score
 from crc_core.reading.formats.layout import EMPTY_FILE, HEAD_ROWS, header_index
 from crc_core.reading.formats.stored_cells import cell_text, grid_of_values
 from crc_core.reading.grid import Grid
@@ -36,13 +37,13 @@ def read_workbook(content: bytes, sheet: str | None, sheet_option: str) -> Grid:
     if sheet:
         name = _named_sheet(sheet, [entry.name for entry in sheets], sheet_option)
     else:
-        visible = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
-        if len(visible) > 1:
-            visible = [name for name in visible if _holds_cells(workbook, name, sheet_xml)]
-        require((bool(visible), EMPTY_FILE))
-        if len(visible) > 1:
-            raise _sheet_question("The workbook has several sheets.", visible, sheet_option)
-        name = visible[0]
+        names = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
+        if len(names) > 1:
+            names = _likely_sheets(workbook, names, sheet_xml)
+        require((bool(names), EMPTY_FILE))
+        if len(names) > 1:
+            raise _sheet_question("The workbook has several sheets.", names, sheet_option)
+        name = names[0]
 
     xml = sheet_xml.get(name, b"")
     _check_extent(xml)
@@ -83,10 +84,19 @@ def _sheet_question(cause: str, names: list[str], option: str) -> QuestionsError
     return QuestionsError(Question(option, f"{cause} Which sheet holds {content}?", remedy, answers))
 
 
-def _holds_cells(workbook: Any, name: str, sheet_xml: dict[str, bytes]) -> bool:
-    if name in sheet_xml:
-        return re.search(rb"<(?:\w+:)?(?:v|is)>", sheet_xml[name]) is not None
-    return workbook.get_sheet_by_name(name).end is not None
+def _likely_sheets(workbook: Any, names: list[str], sheet_xml: dict[str, bytes]) -> list[str]:
+    """Pass over empty sheets, and over lines of notes beside a table that is plainly a study."""
+    heads = {}
+    for name in names:
+        try:
+            _check_extent(sheet_xml.get(name, b""))
+        except InputError:
+            return names
+        rows = workbook.get_sheet_by_name(name).to_python(nrows=HEAD_ROWS)
+        if any(map(any, rows)):
+            heads[name] = [[cell_text(value) for value in cells] for cells in rows]
+    tables = [name for name, head in heads.items() if len(head[0]) > 1]
+    return tables if len(tables) == 1 and any(map(header_score, heads[tables[0]])) else list(heads)
 
 
 def _sheet_xml(content: bytes) -> dict[str, bytes]:
