@@ -2,9 +2,11 @@
 
 import streamlit as st
 
+from crc_core.defaults import DEFAULT_SEED
 from crc_core.drawing.summary import headline
 from crc_ui.drawing.controls import Controls
-from crc_ui.drawing.display import offer_downloads, remembered_draw, show_counts, show_next_steps
+from crc_ui.drawing.display import remembered_draw, show_counts, show_next_steps
+from crc_ui.drawing.downloads import coming_draw, offer_downloads
 from crc_ui.drawing.example import example_registry
 from crc_ui.drawing.plan_start import compare_with_plan, followed_plan, matched_scenario
 from crc_ui.drawing.registry_step import FILE, opened_file, settled_registry
@@ -21,13 +23,14 @@ upload = remembered_upload(
     help="CSV, Excel, SPSS, Stata or SAS. One row for each person in the population, with an id and, if "
     "known, the provider's choice of treatment.",
 )
-plan = followed_plan()
-file = opened_file(upload or example_registry(plan))
-controls = Controls(file, plan)
-registry = settled_registry(file, controls.strata)
-with stop_on_bad_input():
+with coming_draw() as coming, stop_on_bad_input():
+    plan = followed_plan()
+    file = opened_file(upload or example_registry(plan))
+    controls = Controls(file, plan)
+    registry = settled_registry(file, controls.strata)
     scenario = matched_scenario(plan, registry) if plan else None
     result = remembered_draw(registry, controls.settings(registry, scenario))
+    coming.set_result(result)
 
 if upload is None:
     st.info("This is an example, drawn from a made-up registry. Upload your own above.")
@@ -36,6 +39,8 @@ if plan and scenario:
     compare_with_plan(plan, scenario, result)
 show_notes(note for note in result.notes if note.severity == "warning")
 show_counts(result)
-offer_downloads(result, is_example=upload is None)
+offer_downloads(result)
+if upload and result.seed == DEFAULT_SEED:
+    st.caption("This is the default seed, which anyone could guess. For a real trial, type your own first.")
 show_notes(note for note in result.notes if note.severity != "warning")
 show_next_steps(result)

@@ -20,7 +20,7 @@ def headline(result: Draw) -> str:
     )
     if result.switches is None:
         return text
-    return f"{text} {result.switches:,} of them must switch from their provider's choice."
+    return f"{text} Of all these, {result.switches:,} must switch from their provider's choice."
 
 
 def count_tables(result: Draw) -> list[Sheet]:
@@ -61,7 +61,7 @@ def next_steps(result: Draw) -> str:
         return f"{steps} as a targeted sample: otherwise some of the estimates shown are biased."
     if result.sampling == "stratified":
         column = quoted(result.analysis_options["strata"])
-        risk = ": otherwise the unequal rates bias the result" if result.settings["stratum_rates"] else ""
+        risk = ": otherwise unequal rates bias the result" if result.settings["stratum_rates"] else ""
         return f"{steps} with {column} as the strata column{risk}."
     return f"{steps} as it is."
 

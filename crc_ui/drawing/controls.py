@@ -60,7 +60,7 @@ class Controls:
         """Draw the widgets that depend on the registry. Ends the page while one awaits an answer."""
         rates = self._rates(registry) if self.strata else None
         start = tuple(scenario.treatments if scenario else registry.choices or DEFAULT_TREATMENTS)
-        with st.expander("More options: treatments, allocation and an exact size", expanded=len(start) < 2):
+        with st.expander("Treatments, allocation and exact size", expanded=len(start) < 2):
             treatments = self._treatments(start)
             allocation = None if self.sampling == TARGETED else self._allocation(treatments, scenario)
             by_number = rates is None and st.checkbox(
@@ -73,6 +73,8 @@ class Controls:
             _await("Choose the **Strata column** above.")
         if rates is not None and len(rates) < len(registry.strata.names):
             _await("Give each stratum its sampling rate above.")
+        if p2 == 0 or 0 in (rates or {}).values():
+            _await("At a rate of 0% nobody can be drawn. Give a higher rate above.")
         if len(treatments) < 2:
             _await("A draw needs two treatments or more. Type the others in **Treatments** above.")
         as_planned = scenario is not None and set(treatments) == set(scenario.treatments)

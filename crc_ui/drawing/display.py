@@ -1,16 +1,14 @@
 """Make the draw once, and show it."""
 
-from pathlib import PurePath
-
 import streamlit as st
 
-from crc_core.defaults import DEFAULT_SEED
 from crc_core.drawing import Draw
 from crc_core.drawing.registry import Registry
 from crc_core.drawing.sample import draw_from
 from crc_core.drawing.settings import Settings
-from crc_core.drawing.summary import analysis_command, count_tables, next_steps, record_file
+from crc_core.drawing.summary import analysis_command, count_tables, next_steps
 from crc_core.reporting.sheet import SHEET_STYLE
+from crc_ui.drawing.downloads import list_name
 from crc_ui.frame import ANALYSIS
 from crc_ui.text import plain
 from crc_ui.upload.dialogue import widget_key
@@ -34,39 +32,9 @@ def show_counts(result: Draw) -> None:
         st.html(f"<style>{SHEET_STYLE}</style>{sheet.to_html()}")
 
 
-def offer_downloads(result: Draw, *, is_example: bool) -> None:
-    line = st.container(horizontal=True)
-    line.download_button(
-        "Download the allocation list",
-        lambda: result.study_file,
-        f"{_stem(result)}.csv",
-        "text/csv",
-        help="Every row of the registry, with the randomized treatment and who switches.",
-        on_click="ignore",
-        type="primary",
-        key=widget_key("draw.list", st.session_state[_LAST][0]),
-    )
-    line.download_button(
-        "Download the record",
-        record_file(result),
-        f"{_stem(result)}.record.json",
-        "application/json",
-        help="The seed, the settings and the registry's digest, for the trial's files. It names nobody.",
-        on_click="ignore",
-    )
-    if result.seed == DEFAULT_SEED and not is_example:
-        st.caption(
-            "This is the default seed, which anyone could guess. For a real trial, type your own first."
-        )
-
-
 def show_next_steps(result: Draw) -> None:
     st.subheader("After the draw", anchor=False)
     st.markdown(plain(next_steps(result)))
     st.page_link(ANALYSIS.script, label=f"{ANALYSIS.label} →")
     with st.expander("On the command line"):
-        st.code(analysis_command(result, f"{_stem(result)}.csv"), language=None, wrap_lines=True)
-
-
-def _stem(result: Draw) -> str:
-    return f"{PurePath(result.registry.name).stem}-allocation"
+        st.code(analysis_command(result, list_name(result)), language=None, wrap_lines=True)

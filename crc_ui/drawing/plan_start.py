@@ -118,8 +118,8 @@ def compare_with_plan(plan: Plan, scenario: Scenario, result: Draw) -> None:
         differences.append("the kind of sampling is not the plan's")
     if set(result.treatments) != set(scenario.treatments):
         differences.append("the treatments are not the plan's")
-    elif result.switches is not None:
-        differences += _share_gaps(scenario, result)[:1]
+    else:
+        differences += _allocation_gaps(scenario, result)[:1] + _share_gaps(scenario, result)[:1]
     if differences:
         st.warning(
             plain(f"The plan's power and width may not hold: {listed(differences)}. Plan again to check.")
@@ -128,7 +128,19 @@ def compare_with_plan(plan: Plan, scenario: Scenario, result: Draw) -> None:
         st.warning("This plan does not meet its target. It is only the best that the population allows.")
 
 
+def _allocation_gaps(scenario: Scenario, result: Draw) -> list[str]:
+    if result.sampling == "targeted":
+        return []
+    return [
+        f"{result.arm_sizes[name]:,} go to {name} where the plan's ratio gives {planned:,.0f}"
+        for name, planned in zip(scenario.treatments, result.sample_size * scenario.arm_shares, strict=True)
+        if abs(result.arm_sizes[name] - planned) >= 2
+    ]
+
+
 def _share_gaps(scenario: Scenario, result: Draw) -> list[str]:
+    if result.switches is None:
+        return []
     sizes = Counter[str | None]()
     for cell in result.counts:
         sizes[cell.group] += cell.count

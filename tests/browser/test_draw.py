@@ -47,3 +47,11 @@ def test_a_registry_that_needs_answers_and_has_awkward_names(visitor):
     visitor.upload("drawn.csv", visitor.download(LIST))
     visitor.sees("drawn already")
     expect(visitor.page.get_by_role("button", name=LIST)).to_have_count(0)
+
+
+def test_a_seed_typed_just_before_the_click_is_the_seed_of_the_download(visitor):
+    visitor.open("draw")
+    visitor.upload("clinic.csv", registry(50_000))
+    visitor.sees("5,000 of the 50,000 people")
+    visitor.page.locator('input[aria-label="Seed"]').fill("5")
+    assert visitor.download(LIST) == draw(registry(50_000), p2=0.1, seed=5).study_file

@@ -72,6 +72,8 @@ def test_a_plans_rates_and_allocation_are_followed():
     rates = result.settings["stratum_rates"]
     assert rates["1"] == pytest.approx(3 * rates["2"], rel=1e-4)
     assert "plan" not in warnings(app)
+    next(box for box in app.number_input if box.label == "Parts to A").set_value(2).run()
+    assert "go to A where the plan's ratio gives" in warnings(app)
 
 
 def test_one_treatment_in_the_cohort_asks_for_the_others():

@@ -24,7 +24,7 @@ def test_the_list_keeps_the_registry_and_marks_who_switches():
     assert [row for row in rows if row["switch"] != "no"] == switched
     assert headline(result) == (
         "60 of the 200 people (30.0%) are randomized: 30 to A and 30 to B. "
-        f"{len(switched)} of them must switch from their provider's choice."
+        f"Of all these, {len(switched)} must switch from their provider's choice."
     )
 
 
