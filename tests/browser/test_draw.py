@@ -38,6 +38,11 @@ def test_a_registry_that_needs_answers_and_has_awkward_names(visitor):
     content = as_csv(["Number", "stream1"], [[f"{n:03}", names[n % 3]] for n in range(300)])
     visitor.open("draw")
     visitor.upload("clinic.csv", content)
+    visitor.sees("Choose the Id column")
+    visitor.sees("The first rows of clinic.csv")
+    # The preview's grid loads late, and a menu closes when it is moved.
+    expect(visitor.page.get_by_test_id("stDataFrame").locator("canvas").first).to_be_visible()
+    visitor.settle()
     visitor.choose("Id column", "Number")
     expect(visitor.page.get_by_role("button", name=LIST)).to_have_count(0)
     visitor.click("Not in that stream")
