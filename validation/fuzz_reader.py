@@ -11,6 +11,7 @@ import csv
 import io
 import json
 import random
+import re
 import sys
 import tempfile
 import time
@@ -35,60 +36,9 @@ from crc_core.study import Study
 Rows = list[list[str]]
 
 ODD_CELLS = [
-    *[
-        "NA",
-        ".",
-        ".a",
-        "#N/A",
-        "UNK",
-        "None",
-        "none",
-        "0",
-        "1",
-        "2",
-        "-0",
-        "1.0",
-        "1,5",
-        "1.234",
-        "1,234",
-        "1.234,5",
-        "-99",
-        "999",
-        "1e999",
-        "1e-400",
-        "inf",
-        "nan",
-    ],
-    *[
-        "yes",
-        "no",
-        "T",
-        "F",
-        "dead",
-        "a",
-        "B",
-        "Plcebo",
-        "<0.5",
-        "=1+1",
-        "'=x",
-        "'",
-        '"',
-        "\\",
-        "(",
-        "[",
-        "*",
-        "ß",
-        "İ",
-        "ǅ",
-        "１",
-        "²",
-        "−1",
-        "+.",
-        "Спутник",
-        "id",
-        "stream1",
-        "n1",
-    ],
+    *("NA", ".", ".a", "#N/A", "UNK", "None", "none", "0", "1", "2", "-0", "1.0", "1,5", "1.234", "1,234"),
+    *("1.234,5", "-99", "999", "1e999", "1e-400", "inf", "nan", "yes", "no", "T", "F", "dead", "a", "B"),
+    *("Plcebo", "<0.5", "=1+1", "'=x", *"'\"\\([*ßİǅ１²", "−1", "+.", "Спутник", "id", "stream1", "n1"),
     *("", " ", "\u00a0", "\u200b", "\ufeff", "\n", "\t", "a b", "# x", "9" * 400, "x" * 3000, "1 000"),
 ]
 ODD_BYTES = [b'"', b",", b";", b"\n", b"\r", b"\0", b"\xff", b"\xff\xfe", b"sep=", b"\x1a", b"\xc3", b"9999"]
@@ -164,7 +114,7 @@ def package_file(draw: random.Random, rows: Rows, file_format: str) -> bytes:
     import pandas as pd
     import pyreadstat
 
-    names = [name if name.isascii() and name.isalnum() and name[0].isalpha() else "v" for name in rows[0]]
+    names = [name if re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,9}", name) else "v" for name in rows[0]]
     frame = pd.DataFrame([[cell[:50] for cell in row] for row in rows[1:]], columns=names)
     frame = frame.loc[:, ~frame.columns.str.lower().duplicated()]
     with tempfile.TemporaryDirectory() as folder:
