@@ -1,5 +1,6 @@
 """Compare treatments with the anchor-stream capture-recapture design. `__all__` is the whole public API."""
 
+from crc_core.drawing import Draw, draw
 from crc_core.errors import InputError
 from crc_core.estimation.analysis import analyze
 from crc_core.estimation.results import Analysis
@@ -13,12 +14,14 @@ from crc_core.version import __version__ as __version__
 
 __all__ = [
     "Analysis",
+    "Draw",
     "InputError",
     "Plan",
     "Scenario",
     "Simulation",
     "Study",
     "analyze",
+    "draw",
     "plan",
     "read_scenario",
     "read_study",

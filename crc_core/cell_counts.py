@@ -34,3 +34,15 @@ def study_from_counts(counts: Sequence[float], treatments: tuple[str, str] = ("A
     people = observed.copy()
     people[0, 2, 2] = counts[-1]
     return Study(treatments, Table(people, observed, responders))
+
+
+def counts_of(study: Study) -> list[int]:
+    """n1 to n17 of a study that was given as cell counts."""
+    table = study.table
+    pairs = ((table.total[0, *cell], table.observed[0, *cell] - table.total[0, *cell]) for cell in CELL_PAIRS)
+    return [*(round(count) for pair in pairs for count in pair), round(table.people[0, 2, 2])]
+
+
+def counts_csv(counts: Sequence[int]) -> bytes:
+    """The counts as a study file."""
+    return f"{','.join(CELL_NAMES)}\n{','.join(map(str, counts))}\n".encode()

@@ -1,5 +1,6 @@
 """The group-by-arm table, the one input of every estimator."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
@@ -41,11 +42,18 @@ class Table:
     def binary(self) -> bool:
         return self.squares is None
 
+    @classmethod
+    def concatenate(cls, tables: Sequence[Self]) -> Self:
+        """Join tables along their first batch axis."""
+        parts = ([table.people, table.observed, table.total, table.squares] for table in tables)
+        people, observed, total, *squares = (
+            np.concatenate(part) for part in zip(*parts, strict=True) if part[0] is not None
+        )
+        return cls(people, observed, total, *squares)
+
     def __getitem__(self, batch_index: Any) -> Self:
         squares = None if self.squares is None else self.squares[batch_index]
-        return type(self)(
-            self.people[batch_index], self.observed[batch_index], self.total[batch_index], squares
-        )
+        return type(self)(self.people[batch_index], self.observed[batch_index], self.total[batch_index], squares)
 
 
 def ratio(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from crc_core.cli.common import show
-from crc_core.cli.reading_options import _pair
+from crc_core.cli.reading_options import name_and_value
 from crc_core.drawing import draw
 from crc_core.drawing.registry import RegistryOptions
 from crc_core.drawing.saving import record_path, save
@@ -20,9 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--p2", type=float, metavar="P", help="share of the registry to randomize, such as 0.1")
     add("--size", type=int, metavar="N", help="number of people to randomize, in place of --p2")
     add("--seed", type=int, required=True, metavar="S", help="any whole number, chosen once and in advance")
-    add(
-        "--out", type=Path, required=True, metavar="FILE", help="the list to write; its record goes beside it"
-    )
+    add("--out", type=Path, required=True, metavar="FILE", help="the list to write; its record goes beside it")
     add("--json", action="store_true", help="print the record")
 
     add = parser.add_argument_group("the design").add_argument
@@ -52,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="code page of a file that is not Unicode, such as cp1251")
     add("--not-in-stream", action="append", metavar="LABEL", help="label that means outside the cohort")
     add("--keep", action="append", metavar="LABEL", help="label that really is a treatment or a stratum")
-    add("--merge", action="append", type=_pair, metavar="OLD=NEW", help="read one treatment label as another")
+    add("--merge", action="append", type=name_and_value, metavar="OLD=NEW", help="read one treatment label as another")
 
 
 def run(arguments: argparse.Namespace) -> None:

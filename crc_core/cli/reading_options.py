@@ -45,7 +45,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--missing", action="append", metavar="CODE", help="code for a missing value; may be repeated")
     add("--not-in-stream", action="append", metavar="LABEL", help="label that means not in that stream")
     add("--keep", action="append", metavar="LABEL", help="label that really is a treatment or a stratum")
-    add("--merge", action="append", type=_pair, metavar="OLD=NEW", help="read one treatment label as another")
+    add("--merge", action="append", type=name_and_value, metavar="OLD=NEW", help="read one treatment label as another")
     add(
         "--ignore-outside-outcomes",
         action="store_true",
@@ -62,7 +62,7 @@ def options_from(arguments: argparse.Namespace) -> dict[str, Any]:
     return options | {name: dict(options[name] or ()) for name in ("merge", "stratum_sizes")}
 
 
-def _pair(text: str) -> tuple[str, str]:
+def name_and_value(text: str) -> tuple[str, str]:
     pair = split_pair(text)
     if pair is None:
         raise argparse.ArgumentTypeError(f"“{text}” needs a name, an = sign and a value")

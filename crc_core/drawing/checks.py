@@ -14,9 +14,7 @@ from crc_core.reading.wording import listed, quoted, quoted_list
 from crc_core.table import Integers
 
 
-def draw_notes(
-    registry: Registry, treatments: Sequence[str], sampling: Sampling, table: Integers
-) -> Iterator[Note]:
+def draw_notes(registry: Registry, treatments: Sequence[str], sampling: Sampling, table: Integers) -> Iterator[Note]:
     """`table` counts people by (stratum, group, arm)."""
     yield from registry.notes
     for header, name in kept_headers(registry).items():

@@ -9,7 +9,7 @@ from crc_core.drawing.lottery import as_written, round_by_lot, split, split_by_l
 from crc_core.drawing.settings import Settings
 from crc_core.errors import require
 from crc_core.formatting import people
-from crc_core.planning.allocation import CELL_FLOOR, targeted_allocation, targeted_range
+from crc_core.planning.allocation import CELL_FLOOR, sample_size, targeted_allocation, targeted_range
 from crc_core.planning.design import targeting_spread
 from crc_core.planning.scenario import Scenario
 from crc_core.reading.spelling import name_key
@@ -77,7 +77,7 @@ def _scenario_spread(scenario: Scenario) -> Floats:
 
 
 def _total(settings: Settings, population: int) -> int:
-    return settings.size or round(population * as_written(settings.p2 or 0))
+    return settings.size or sample_size(population, settings.p2 or 0)
 
 
 def _parts(settings: Settings, treatments: Sequence[str]) -> list[Fraction]:

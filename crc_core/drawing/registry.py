@@ -17,7 +17,7 @@ from crc_core.reading.roles import MEANINGS, Roles, column_question, guess_colum
 from crc_core.reading.roster import Roster
 from crc_core.reading.spelling import header_key, is_not_available
 from crc_core.reading.strata import Strata, read_strata
-from crc_core.reading.streams import _members
+from crc_core.reading.streams import stream_members
 from crc_core.reading.treatments import read_treatments, treatment_codes
 from crc_core.reading.wording import quoted
 from crc_core.study import WHOLE_POPULATION
@@ -65,9 +65,7 @@ def guess_columns(grid: Grid) -> dict[str, str | None]:
 def read_registry(grid: Grid, options: Options) -> Registry:
     """`options` are checked `RegistryOptions`, and perhaps `strata`. Reports all problems together."""
     # A row that was skipped as a remark is a person with no chance of being drawn, if the reader is wrong.
-    findings = Findings(
-        notes=[replace(n, severity="warning") if n.code == "remark_rows" else n for n in grid.notes]
-    )
+    findings = Findings(notes=[replace(n, severity="warning") if n.code == "remark_rows" else n for n in grid.notes])
     roles = _settle_columns(grid, options, findings)
     _check_not_yet_drawn(grid, roles, findings)
     findings.raise_problems()
@@ -157,7 +155,7 @@ def _read_choices(
     if header:
         column = grid.column(header)
         indicator = guess_roles(grid, None, {"stream1": header}).get("in_stream1")
-        members = _members(grid, indicator, column, findings)
+        members = stream_members(grid, indicator, column, findings)
         if treatments := read_treatments([column.only(members)], options, findings):
             names, values[members] = treatments.names, treatments.codes[0]
     return names, treatment_codes(values, len(names))

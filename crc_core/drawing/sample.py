@@ -86,9 +86,7 @@ def draw_from(registry: Registry, settings: Settings) -> Draw:
         population=len(registry),
         arm_sizes=dict(zip(treatments, quotas.sum(0).tolist(), strict=True)),
         switches=int(cohort.sum() - cohort.trace()) if registry.choices else None,
-        counts=tuple(
-            Count(strata[s], names[g], names[a], int(table[s, g, a])) for s, g, a in np.argwhere(table)
-        ),
+        counts=tuple(Count(strata[s], names[g], names[a], int(table[s, g, a])) for s, g, a in np.argwhere(table)),
         notes=tuple(draw_notes(registry, treatments, sampling, table)),
         settings={"strata": None, **settings.to_dict(), **registry.options},
         analysis_options={
@@ -102,9 +100,7 @@ def draw_from(registry: Registry, settings: Settings) -> Draw:
     )
 
 
-def _require_every_arm(
-    treatments: Sequence[str], quotas: Integers, group: Integers, *, targeted: bool
-) -> None:
+def _require_every_arm(treatments: Sequence[str], quotas: Integers, group: Integers, *, targeted: bool) -> None:
     """Only a targeted draw may leave an arm empty, where the cohort has that treatment already."""
     empty = [
         name
@@ -114,8 +110,7 @@ def _require_every_arm(
     require(
         (
             not empty,
-            f"A sample of {people(quotas.sum())} leaves nobody randomized to {quoted_list(empty)}. "
-            "Draw more people.",
+            f"A sample of {people(quotas.sum())} leaves nobody randomized to {quoted_list(empty)}. Draw more people.",
         )
     )
 

@@ -47,9 +47,7 @@ def settled(settings: Settings, registry: Registry) -> Settings:
     allocation, rates, scenario = settings.allocation, settings.stratum_rates, settings.scenario
     require(
         *_name_rules("The allocation", "treatments", list(allocation or treatments), treatments),
-        *_name_rules(
-            "The scenario", "treatments", scenario.treatments if scenario else treatments, treatments
-        ),
+        *_name_rules("The scenario", "treatments", scenario.treatments if scenario else treatments, treatments),
         *_name_rules(
             "The list of rates",
             "strata",
@@ -111,9 +109,7 @@ def _number_rules(settings: Settings, population: int) -> Iterator[tuple[bool, s
             _is_whole(size) and 1 <= size <= population,
             f"The sample size is {size}. Give a whole number from 1 to the registry's {population:,}.",
         )
-    rates = {
-        f"rate of stratum {quoted(str(name))}": rate for name, rate in (settings.stratum_rates or {}).items()
-    }
+    rates = {f"rate of stratum {quoted(str(name))}": rate for name, rate in (settings.stratum_rates or {}).items()}
     if settings.p2 is not None:
         rates["rate p2"] = settings.p2
     for what, rate in rates.items():

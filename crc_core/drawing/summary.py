@@ -41,9 +41,7 @@ def count_tables(result: Draw) -> list[Sheet]:
     return tables
 
 
-def _table(
-    result: Draw, heading: str, rows: dict[str, Counter[str | None]], total: Counter[str | None]
-) -> Sheet:
+def _table(result: Draw, heading: str, rows: dict[str, Counter[str | None]], total: Counter[str | None]) -> Sheet:
     header = [heading, "People", *(f"To {name}" for name in result.treatments), "Rate"]
     table = []
     for name, arms in [*rows.items(), ("Everyone", total)]:

@@ -68,7 +68,7 @@ class Adjusted(WeightedMeans):
 def adjusted(people: People, table: Table, zero_cell: float, seed: int) -> Adjusted:
     count = table.treatment_count
     predictions = cross_fitted_predictions(people, count, binary=table.binary, seed=seed)
-    modelled = predictions.any(0)
+    modelled = np.count_nonzero(predictions, axis=0) > 0
     sample_only = _recorded_differently(people, table)
     for group in np.flatnonzero(sample_only[:count]):
         # The group's own choice was mostly received outside Stream 2, so it keeps its plain mean.
@@ -88,9 +88,9 @@ def adjusted(people: People, table: Table, zero_cell: float, seed: int) -> Adjus
     for treatment in range(count):
         residuals = people.outcome - centred[:, treatment]
         got = received == treatment
-        sizes[..., treatment], totals[..., treatment], squares[..., treatment] = _Blocks(
-            block[got], shape
-        ).sums(residuals[got])
+        sizes[..., treatment], totals[..., treatment], squares[..., treatment] = _Blocks(block[got], shape).sums(
+            residuals[got]
+        )
         randomized = got & (people.arm < count)
         arm_sizes[..., treatment], arm_totals[..., treatment], arm_squares[..., treatment] = _Blocks(
             people.stratum[randomized], (table.stratum_count, 1)
@@ -140,11 +140,7 @@ class _Blocks:
         return values - self.mean(values).ravel()[self._block]
 
     def _sum(self, values: Floats | None) -> Floats:
-        return (
-            np.bincount(self._block, values, self._shape[0] * self._shape[1])
-            .reshape(self._shape)
-            .astype(float)
-        )
+        return np.bincount(self._block, values, self._shape[0] * self._shape[1]).reshape(self._shape).astype(float)
 
 
 def _recorded_differently(people: People, table: Table) -> NDArray[np.bool_]:

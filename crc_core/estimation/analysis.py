@@ -77,9 +77,7 @@ def analyze(
     table, count, baseline = study.table, len(study.treatments), study.treatments.index(settings.reference)
     linear = means_and_differences(count, baseline)
     differences = linear[count:]
-    ratios = [
-        quantity for measure in RATIOS for quantity in comparisons(measure, count, baseline) if table.binary
-    ]
+    ratios = [quantity for measure in RATIOS for quantity in comparisons(measure, count, baseline) if table.binary]
 
     methods = valid_methods(
         binary=table.binary,
@@ -96,9 +94,7 @@ def analyze(
         headline, best = "adjusted", adjusted(study.people, table, zero_cell, seed)
     fits[headline] = best
 
-    scale = Scale.for_precision(
-        math.sqrt(plain.variance(differences[0].contrast(count))), binary=table.binary
-    )
+    scale = Scale.for_precision(math.sqrt(plain.variance(differences[0].contrast(count))), binary=table.binary)
     draws = draw_means(study, methods, settings, scale.last_digit)
     rows += drawn_series(fits, draws.means, linear, level, binary=table.binary)
     rows += drawn_series(fits, {"crc": draws.means["crc"]}, ratios, level, binary=True)
@@ -108,9 +104,7 @@ def analyze(
 
     target_rows: Iterable[Series] = ()
     if shares is not None:
-        target = (
-            best.for_target(shares) if isinstance(best, Adjusted) else replace(best, target_shares=shares)
-        )
+        target = best.for_target(shares) if isinstance(best, Adjusted) else replace(best, target_shares=shares)
         target_rows = recommended_series({headline: target}, linear + ratios, level)
 
     checks = design_checks(study, scale, targeted=targeted)
@@ -140,9 +134,7 @@ def analyze(
         gains=gains,
         cohort_bias=tuple(breakdown.cohort_bias(study, plain, quantity, level) for quantity in linear),
         group_effects=tuple(chain(*(breakdown.group_effects(study, plain, q, level) for q in differences))),
-        stratum_effects=tuple(
-            chain(*(breakdown.stratum_effects(study, plain, q, level) for q in differences))
-        ),
+        stratum_effects=tuple(chain(*(breakdown.stratum_effects(study, plain, q, level) for q in differences))),
         target_estimates=_estimates(study, target_rows, headline),
         missing_ranges=missing_ranges,
     )
@@ -157,6 +149,7 @@ def _estimates(study: Study, rows: Iterable[Series], headline: Method) -> tuple[
         if binary and quantity.measure in _NATURAL_RANGE:
             lower, upper = np.clip([lower, upper], *_NATURAL_RANGE[quantity.measure])
         value = defined(row.estimate)
+        se, low, high = (None if value is None else defined(figure) for figure in (row.se, lower, upper))
         return Estimate(
             row.method,
             quantity.measure,
@@ -164,7 +157,9 @@ def _estimates(study: Study, rows: Iterable[Series], headline: Method) -> tuple[
             None if quantity.reference is None else study.treatments[quantity.reference],
             row.interval,
             value,
-            *(None if value is None else defined(figure) for figure in (row.se, lower, upper)),
+            se,
+            low,
+            high,
             recommended=row.method == headline and row.interval == recommended_interval(binary=binary),
         )
 
@@ -224,9 +219,7 @@ def _named(name: str, names: tuple[str, ...], role: str, kind: str) -> str:
 def _target_array(study: Study, shares: Mapping[str, float] | None) -> Floats | None:
     if shares is None:
         return None
-    require(
-        (len(study.strata) > 1, "Another population's shares need strata. Name the strata column (--strata).")
-    )
+    require((len(study.strata) > 1, "Another population's shares need strata. Name the strata column (--strata)."))
     known = {_named(name, study.strata, "stratum", "strata"): share for name, share in shares.items()}
     lacking = [name for name in study.strata if name not in known]
     total = sum(known.values())

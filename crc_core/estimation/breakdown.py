@@ -34,9 +34,7 @@ def gain(study: Study, fit: WeightedMeans, difference: Quantity, *, targeted: bo
     size = float(ratio(trial_variance, variance))
 
     sources = {
-        f"{group_name(study.treatments, group)}, received {study.treatments[treatment]}": parts[
-            group, treatment
-        ]
+        f"{group_name(study.treatments, group)}, received {study.treatments[treatment]}": parts[group, treatment]
         for group, treatment in np.argwhere(parts > 0)
     } | {GROUP_SHARES: shares}
     by_size = sorted(sources.items(), key=lambda source: -source[1]) if variance > 0 else []
@@ -69,9 +67,7 @@ def group_effects(study: Study, fit: WeightedMeans, difference: Quantity, level:
         known = fit.filled[group, contrast != 0].all()
         estimate = difference.of(fit.cell_estimate[group]) if known else np.nan
         limits = linear_limits(fit, coefficient, np.zeros(()), level)
-        yield _effect(
-            study, group_name(study.treatments, int(group)), difference, estimate, *limits, sizes[group]
-        )
+        yield _effect(study, group_name(study.treatments, int(group)), difference, estimate, *limits, sizes[group])
 
 
 def stratum_effects(study: Study, fit: WeightedMeans, difference: Quantity, level: float) -> Iterator[Effect]:
@@ -79,10 +75,7 @@ def stratum_effects(study: Study, fit: WeightedMeans, difference: Quantity, leve
     if len(study.strata) == 1:
         return
     sizes = fit.people.sum((1, 2))
-    means = (
-        np.where(fit.people > 0, fit.people * fit.stratum_estimate, 0.0).sum(1)
-        / np.maximum(sizes, 1)[:, None]
-    )
+    means = np.where(fit.people > 0, fit.people * fit.stratum_estimate, 0.0).sum(1) / np.maximum(sizes, 1)[:, None]
     estimates = difference.of(means)
     lower, upper = recommended_limits(crc(study.table[:, None]), difference, level)
     for index in np.flatnonzero(sizes):
@@ -99,9 +92,7 @@ def missing_ranges(study: Study, differences: Sequence[Quantity], zero_cell: flo
     assigned = np.where(arm < count, arm, group)
     for difference in differences:
         cases = (
-            replace(
-                table, observed=table.observed + missing, total=table.total + missing * (assigned == favoured)
-            )
+            replace(table, observed=table.observed + missing, total=table.total + missing * (assigned == favoured))
             for favoured in (difference.reference, difference.treatment)
         )
         lowest, highest = (defined(difference.of(crc(case, zero_cell).estimate)) for case in cases)
@@ -125,6 +116,4 @@ def _effect(study: Study, label: str, quantity: Quantity, *figures: Floats | flo
     reference = None if quantity.reference is None else study.treatments[quantity.reference]
     if estimate is None:
         lower = upper = None
-    return Effect(
-        label, study.treatments[quantity.treatment], reference, estimate, lower, upper, round(size or 0)
-    )
+    return Effect(label, study.treatments[quantity.treatment], reference, estimate, lower, upper, round(size or 0))

@@ -17,28 +17,20 @@ TOLERATED_NONADHERENCE = 0.05
 
 def design_checks(study: Study, scale: Scale, *, targeted: bool) -> tuple[Check, ...]:
     checks = (random_sample(study, targeted), consistency(study, scale), population_size(study, targeted))
-    return (
-        (*checks, adherence(study))
-        if study.people is not None and study.people.received is not None
-        else checks
-    )
+    return (*checks, adherence(study)) if study.people is not None and study.people.received is not None else checks
 
 
 def random_sample(study: Study, targeted: bool) -> Check:
     code, question = "random_sample", "Does Stream 2 look like a random sample?"
     if targeted:
-        return Check(
-            code, question, "not_applicable", "Targeted sampling treats the groups differently by design."
-        )
+        return Check(code, question, "not_applicable", "Targeted sampling treats the groups differently by design.")
     counts = study.table.people
     randomized = counts[..., :-1]
     sampling_p = association_p(np.stack([randomized.sum(-1), counts[..., -1]], axis=-1))
     allocation_p = association_p(randomized)
     p_value = min(1.0, 2 * sampling_p, 2 * allocation_p)
     if p_value >= ALARM_BELOW:
-        message = (
-            "Yes. The groups were sampled, and split among the treatments, at rates that agree within chance."
-        )
+        message = "Yes. The groups were sampled, and split among the treatments, at rates that agree within chance."
         return Check(code, question, "passed", message, p_value)
 
     groups = [group for group in range(counts.shape[1]) if counts[:, group].sum() > 0]
@@ -49,8 +41,7 @@ def random_sample(study: Study, targeted: bool) -> Check:
         finding = f"The groups were split differently among {listed(study.treatments)}"
         details = [" : ".join(f"{size:,.0f}" for size in randomized[:, group].sum(0)) for group in groups]
     by_group = "; ".join(
-        f"{group_name(study.treatments, group)}, {detail}"
-        for group, detail in zip(groups, details, strict=True)
+        f"{group_name(study.treatments, group)}, {detail}" for group, detail in zip(groups, details, strict=True)
     )
     message = (
         f"No. {finding} ({by_group}). If that was the plan, analyse the study as targeted, or by its strata. "
@@ -66,7 +57,9 @@ def consistency(study: Study, scale: Scale) -> Check:
     inside, outside = cells[:, own, own], cells[:, own, -1]
     comparable = np.flatnonzero((inside.size * outside.size).sum(0) > 0)
     if len(comparable) == 0:
-        message = "This cannot be checked: it takes people who got their provider's choice both inside and outside Stream 2."
+        message = (
+            "This cannot be checked: it takes people who got their provider's choice both inside and outside Stream 2."
+        )
         return Check(code, question, "not_applicable", message)
 
     # One test for each treatment, and one for a shift common to all.
@@ -96,9 +89,7 @@ def consistency(study: Study, scale: Scale) -> Check:
 def population_size(study: Study, targeted: bool) -> Check:
     code, question = "population_size", "Is the population size plausible?"
     if targeted:
-        return Check(
-            code, question, "not_applicable", "A targeted Stream 2 says nothing about the population's size."
-        )
+        return Check(code, question, "not_applicable", "A targeted Stream 2 says nothing about the population's size.")
     counts = study.table.people
     both, cohort_only = counts[:, :-1, :-1].sum((1, 2)), counts[:, :-1, -1].sum(1)
     sample_only, neither = counts[:, -1, :-1].sum(1), counts[:, -1, -1]
@@ -120,9 +111,7 @@ def population_size(study: Study, targeted: bool) -> Check:
         )
     if p_value >= ALARM_BELOW:
         return Check(code, question, "passed", f"Yes. {finding}", p_value)
-    remedy = (
-        "Check that the size is that of the list from which Stream 2 was drawn: it sets every group's weight."
-    )
+    remedy = "Check that the size is that of the list from which Stream 2 was drawn: it sets every group's weight."
     return Check(code, question, "alarm", f"No. {finding} {remedy}", p_value)
 
 
@@ -134,27 +123,18 @@ def adherence(study: Study) -> Check:
     assigned, received = study.people.assigned(count), study.people.received
     recorded = (assigned < count) & (received >= 0)
     if not recorded.any():
-        return Check(
-            code, question, "not_applicable", "The treatment received is not recorded for anyone treated."
-        )
+        return Check(code, question, "not_applicable", "The treatment received is not recorded for anyone treated.")
     sampled = study.people.arm < count
     streams = {"in Stream 2": recorded & sampled, "in the rest of the cohort": recorded & ~sampled}
-    tallies = {
-        name: ((received != assigned)[rows].sum(), rows.sum()) for name, rows in streams.items() if rows.any()
-    }
+    tallies = {name: ((received != assigned)[rows].sum(), rows.sum()) for name, rows in streams.items() if rows.any()}
     if not any(others for others, _ in tallies.values()):
         return Check(code, question, "passed", f"Yes: all {people(recorded.sum())} with a record did.")
     figures = listed(
-        [
-            f"{others:,} of {total:,} {name} ({percent(others / total, 1)})"
-            for name, (others, total) in tallies.items()
-        ]
+        [f"{others:,} of {total:,} {name} ({percent(others / total, 1)})" for name, (others, total) in tallies.items()]
     )
     message = (
         f"{figures} did not get the treatment assigned. Everyone is analysed as assigned, so the result is the "
         "effect of assigning a treatment. Report these counts with it."
     )
     many = any(others > TOLERATED_NONADHERENCE * total for others, total in tallies.values())
-    return Check(
-        code, question, "alarm" if many else "passed", f"{'No' if many else 'Nearly all'}: {message}"
-    )
+    return Check(code, question, "alarm" if many else "passed", f"{'No' if many else 'Nearly all'}: {message}")

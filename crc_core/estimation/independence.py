@@ -38,7 +38,7 @@ def same_outcome_p(first: Samples, second: Samples) -> float:
 
 def _hypergeometric_p(part: Samples, whole: Samples) -> float:
     chances, lowest = np.ones(1), 0.0
-    for drawn, size, marked in zip(part.size.flat, whole.size.flat, whole.total.flat, strict=True):
+    for drawn, size, marked in np.column_stack([part.size.flat, whole.size.flat, whole.total.flat]).tolist():
         centre = round(drawn * marked / max(size, 1))
         # Beyond ten standard deviations of the largest variance that comes here, nothing is left.
         counts = np.arange(max(0, drawn + marked - size, centre - 200), min(drawn, marked, centre + 200) + 1)

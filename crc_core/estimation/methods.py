@@ -54,8 +54,7 @@ def fit_weighted(method: Method, table: Table, zero_cell: float = 0.0) -> Weight
 
 def fit_methods(methods: Sequence[Method], table: Table, zero_cell: float) -> dict[Method, Fit]:
     return {
-        method: Chapman(table) if method == "chapman" else fit_weighted(method, table, zero_cell)
-        for method in methods
+        method: Chapman(table) if method == "chapman" else fit_weighted(method, table, zero_cell) for method in methods
     }
 
 
@@ -74,9 +73,7 @@ def paper_formula_series(fits: Fits, quantities: Sequence[Quantity], level: floa
         for quantity in quantities:
             estimate, se = quantity.of(fit.estimate), _se(fit, quantity)
             if isinstance(fit, Chapman) and quantity.measure == "mean":
-                limits = Limits(
-                    *(limit[..., quantity.treatment] for limit in fit.logit_limits(critical_z(level)))
-                )
+                limits = Limits(*(limit[..., quantity.treatment] for limit in fit.logit_limits(critical_z(level))))
                 yield Series(method, "logit", quantity, estimate, se, limits)
             else:
                 yield Series(method, "wald", quantity, estimate, se, wald_limits(estimate, se, level))

@@ -27,9 +27,7 @@ def cross_fitted_predictions(people: People, treatment_count: int, *, binary: bo
     order = _shuffled(people, features, seed)
     fold = np.empty(len(order), np.intp)
     # Dealing each cell's people out in turn keeps the folds alike.
-    fold[order[np.argsort(people.cell(treatment_count)[order], kind="stable")]] = (
-        np.arange(len(order)) % FOLDS
-    )
+    fold[order[np.argsort(people.cell(treatment_count)[order], kind="stable")]] = np.arange(len(order)) % FOLDS
     received = np.where(np.isnan(people.outcome), treatment_count, people.assigned(treatment_count))
     for treatment in range(treatment_count):
         receivers = order[received[order] == treatment]

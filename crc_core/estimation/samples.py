@@ -36,9 +36,7 @@ class Samples:
         return ratio(self.deviations, self.size - 1, 0.0)
 
     def __getitem__(self, index: Any) -> "Samples":
-        return Samples(
-            self.size[index], self.total[index], None if self.squares is None else self.squares[index]
-        )
+        return Samples(self.size[index], self.total[index], None if self.squares is None else self.squares[index])
 
     def where(self, included: Any) -> "Samples":
         squares = None if self.squares is None else self.squares * included

@@ -16,6 +16,4 @@ def stream1(table: Table) -> WeightedMeans:
 def stream2(table: Table, target_shares: Floats | None = None) -> WeightedMeans:
     """The mean of each randomized arm (equation 1), with strata weighted by their sizes."""
     randomized = arms(table)
-    return WeightedMeans(
-        table.people.sum((-2, -1), keepdims=True), randomized, randomized, 0.0, target_shares
-    )
+    return WeightedMeans(table.people.sum((-2, -1), keepdims=True), randomized, randomized, 0.0, target_shares)

@@ -22,9 +22,13 @@ def cell_notes(study: Study, fit: WeightedMeans, zero_cell: float) -> Iterator[N
     names = study.treatments
     for group, treatment in np.argwhere(~fit.filled & (fit.weight > 0)):
         if not fit.binary:
-            rule = f"The mean of those randomized to {names[treatment]} stands in for theirs, which may bias the result."
+            rule = (
+                f"The mean of those randomized to {names[treatment]} stands in for theirs, which may bias the result."
+            )
         elif zero_cell > 0:
-            rule = "Their rate is set to 50%, which is only a placeholder; the recommended interval allows for any rate."
+            rule = (
+                "Their rate is set to 50%, which is only a placeholder; the recommended interval allows for any rate."
+            )
         else:
             rule = "With zero counts left as they are, the capture-recapture estimate is undefined."
         yield Note(
@@ -36,9 +40,7 @@ def cell_notes(study: Study, fit: WeightedMeans, zero_cell: float) -> Iterator[N
 
     uniform = np.argwhere(fit.filled & ((fit.cell_mean <= 0) | (fit.cell_mean >= 1 - 1e-12)))
     if fit.binary and len(uniform):
-        cells = "; ".join(
-            f"{group_name(names, group)}, received {names[treatment]}" for group, treatment in uniform
-        )
+        cells = "; ".join(f"{group_name(names, group)}, received {names[treatment]}" for group, treatment in uniform)
         rule = (
             f"As in the paper, the zero count there is taken as {zero_cell:g} in the estimate and its standard error."
             if zero_cell > 0
@@ -55,7 +57,8 @@ def cell_notes(study: Study, fit: WeightedMeans, zero_cell: float) -> Iterator[N
         share = (fit.stratum_weight * borrowing).sum((0, 1)).max()
         yield Note(
             "thin_cells_pooled",
-            f"In {borrowing.sum()} of the stratum-by-group-by-treatment cells nobody has an outcome. They stand for up to "
+            f"In {borrowing.sum()} of the stratum-by-group-by-treatment cells nobody has an outcome. "
+            "They stand for up to "
             f"{small_percent(share)} of the population, and borrow the mean of the same group in the other strata. "
             "If that share is large, merge similar strata that were sampled at the same rate.",
             "warning" if share > _MUCH_BORROWED else "info",
@@ -118,21 +121,15 @@ def method_notes(
 ) -> Iterator[Note]:
     others = "Chapman and psi" if study.table.binary else None
     if settings.targeted:
-        withheld = (
-            f"The randomized-only, {others} estimates are" if others else "The randomized-only estimate is"
-        )
+        withheld = f"The randomized-only, {others} estimates are" if others else "The randomized-only estimate is"
         yield Note(
             "withheld",
             f"{withheld} withheld: a targeted Stream 2 does not represent the population on its own.",
         )
     elif others and "psi" not in methods:
-        yield Note(
-            "withheld", f"The {others} estimates are withheld: they need one sampling rate for all strata."
-        )
+        yield Note("withheld", f"The {others} estimates are withheld: they need one sampling rate for all strata.")
     elif others and "chapman" not in methods:
-        yield Note(
-            "withheld", "The Chapman estimate is withheld: it would count missing outcomes as non-responses."
-        )
+        yield Note("withheld", "The Chapman estimate is withheld: it would count missing outcomes as non-responses.")
 
     above = [
         row.treatment
@@ -145,11 +142,7 @@ def method_notes(
             f"The Chapman estimate for {listed(above)} is over 100%. It is imprecise when the streams overlap little, "
             "and is shown for comparison only.",
         )
-    unchosen = [
-        name
-        for name, size in zip(study.treatments, study.table.people.sum((0, 2)), strict=False)
-        if size == 0
-    ]
+    unchosen = [name for name, size in zip(study.treatments, study.table.people.sum((0, 2)), strict=False) if size == 0]
     if unchosen:
         yield Note(
             "stream2_only",

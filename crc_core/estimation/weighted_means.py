@@ -67,16 +67,12 @@ class WeightedMeans:
     @cached_property
     def filled(self) -> NDArray[np.bool_]:
         """Whether anyone in the cell has an outcome."""
-        return self._usable.any(-3)
+        return np.asarray(self._usable.any(-3))
 
     @cached_property
     def cell_mean(self) -> Floats:
         """The observed mean; 0 where `cell_size` is 0."""
-        return (
-            (self._pooling * self.samples.mean).sum(-3)
-            if self.stratified
-            else self.samples.mean[..., 0, :, :]
-        )
+        return (self._pooling * self.samples.mean).sum(-3) if self.stratified else self.samples.mean[..., 0, :, :]
 
     @cached_property
     def cell_size(self) -> Floats:
@@ -109,9 +105,7 @@ class WeightedMeans:
         sampling = (self._squared_pooling * self._steady_spread).sum(-3)
         if self.stratified:
             sampling = sampling + self._between_strata(self._common_spread[..., 0, :, :]) * self._borrowing
-        return np.where(
-            self.filled, sampling, np.fmax(self._whole_arm.variance, self._common_spread[..., 0, :, :])
-        )
+        return np.where(self.filled, sampling, np.fmax(self._whole_arm.variance, self._common_spread[..., 0, :, :]))
 
     @cached_property
     def cell_freedom(self) -> Floats:

@@ -1,4 +1,10 @@
-"""How many people go to each arm: in a given ratio, or targeted by group."""
+"""How many people go to each arm: in a given ratio, or targeted by group.
+
+Issued allocation lists rest on this module and on `design.targeting_spread`, and must come out the same in
+every version. A better rule needs a new name beside the old.
+"""
+
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,7 +15,8 @@ CELL_FLOOR = 5
 
 
 def sample_size(population: int, p2: float) -> int:
-    return round(population * p2)
+    """round(N x p2), with p2 as it is written, so that binary rounding never decides a tie."""
+    return round(population * Fraction(str(float(p2))))
 
 
 def apportion(total: int, shares: Floats) -> Integers:
@@ -59,8 +66,6 @@ def _bounds(group_sizes: Floats, spread: Floats) -> tuple[Integers, Integers]:
     count = spread.shape[1]
     floors = np.minimum(CELL_FLOOR, group_sizes.astype(np.int64) // count)[:, None] * np.ones(count, np.int64)
     spare = group_sizes.astype(np.int64) - floors.sum(1)
-    ceilings = floors + [
-        apportion(int(rest), sds) for rest, sds in zip(spare, _positive(spread), strict=True)
-    ]
+    ceilings = floors + [apportion(int(rest), sds) for rest, sds in zip(spare, _positive(spread), strict=True)]
     needed = needed_cells(group_sizes)
     return floors * needed, ceilings * needed

@@ -23,23 +23,16 @@ class Design:
     """People to randomize in each (group, treatment), in place of a random sample of everyone."""
 
 
-def design_for(
-    scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool
-) -> Design:
+def design_for(scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool) -> Design:
     if not targeted:
         return Design(population, sample_size, dropout)
-    allocation = targeted_allocation(
-        sample_size, _group_sizes(scenario, population), targeting_spread(scenario)
-    )
+    allocation = targeted_allocation(sample_size, _group_sizes(scenario, population), targeting_spread(scenario))
     return Design(population, sample_size, dropout, allocation)
 
 
-def design_rules(
-    scenario: Scenario, population: int, *, dropout: float, targeted: bool
-) -> Iterator[tuple[bool, str]]:
+def design_rules(scenario: Scenario, population: int, *, dropout: float, targeted: bool) -> Iterator[tuple[bool, str]]:
     yield (
-        max(MIN_POPULATION, 4 * len(scenario.treatments)) <= population <= MAX_POPULATION
-        and population % 1 == 0,
+        max(MIN_POPULATION, 4 * len(scenario.treatments)) <= population <= MAX_POPULATION and population % 1 == 0,
         f"The population is {population:,}. Give a whole number of people from "
         f"{max(MIN_POPULATION, 4 * len(scenario.treatments))} to {MAX_POPULATION:,}.",
     )
@@ -53,9 +46,7 @@ def design_rules(
     )
 
 
-def size_range(
-    scenario: Scenario, population: int, *, targeted: bool, smallest_arm: int = 1
-) -> tuple[int, int]:
+def size_range(scenario: Scenario, population: int, *, targeted: bool, smallest_arm: int = 1) -> tuple[int, int]:
     """The smallest and the largest Stream 2 of a design."""
     if targeted:
         return targeted_range(_group_sizes(scenario, population), targeting_spread(scenario))
@@ -85,9 +76,7 @@ def expected_people(scenario: Scenario, design: Design) -> Floats:
     elif scenario.stratified:
         randomized = (groups * stratum_rates(scenario, design)[:, None])[..., None] * scenario.arm_shares
     else:
-        randomized = (
-            groups[..., None] / design.population * apportion(design.sample_size, scenario.arm_shares)
-        )
+        randomized = groups[..., None] / design.population * apportion(design.sample_size, scenario.arm_shares)
     return np.concatenate([randomized, np.maximum(groups - randomized.sum(-1), 0)[..., None]], axis=-1)
 
 

@@ -87,9 +87,7 @@ def _rates(mean: float, offsets: Floats, shares: Floats) -> Floats:
     return np.round(expit(low + offsets), 14)
 
 
-def _groups_as_strata(
-    treatments: tuple[str, ...], shares: Floats, means: Floats, sds: Floats | None
-) -> Scenario:
+def _groups_as_strata(treatments: tuple[str, ...], shares: Floats, means: Floats, sds: Floats | None) -> Scenario:
     def response(group: int, treatment: int) -> Response:
         mean = float(means[group, treatment])
         return mean if sds is None else (Normal(mean, float(sds[group, treatment])),)

@@ -101,9 +101,9 @@ class Replicator:
             assert study.people is not None
             means = drawn_means(self.methods, Bootstrap(study.people, study.table).tables(PAPER_DRAWS, rng))
             fits = fit_methods(self.methods, study.table, self.zero_cell)
-            tables.append(study.table)
+            tables.append(study.table[None])
             rows_by_study.append(list(drawn_series(fits, means, self.quantities, self.level, binary=False)))
-        stacked = Table(*(np.stack([vars(table)[name] for table in tables]) for name in vars(tables[0])))
+        stacked = Table.concatenate(tables)
         fits = fit_methods(self.methods, stacked, self.zero_cell)
         return [*joined(rows_by_study), *recommended_series(fits, self.quantities, self.level)]
 
@@ -131,9 +131,7 @@ def joined(batches: Sequence[Sequence[Series]]) -> list[Series]:
             parts[0].quantity,
             together(part.estimate for part in parts),
             together(part.se for part in parts),
-            Limits(
-                together(part.limits.lower for part in parts), together(part.limits.upper for part in parts)
-            ),
+            Limits(together(part.limits.lower for part in parts), together(part.limits.upper for part in parts)),
         )
         for parts in zip(*batches, strict=True)
     ]

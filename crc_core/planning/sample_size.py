@@ -55,7 +55,9 @@ class Plan:
     design: Design = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        figures = "reachable p2 sample_size expected_switches trial_alone_sample_size power mean_width coverage replicates"
+        figures = (
+            "reachable p2 sample_size expected_switches trial_alone_sample_size power mean_width coverage replicates"
+        )
         return strict(
             {
                 "format": RESULT_FORMAT,
@@ -89,9 +91,7 @@ def plan(
     `width` is the whole interval's. `r_squared` is the share of the outcome's variance within groups that
     baseline covariates are expected to explain.
     """
-    return plan_for(
-        read_scenario(scenario), Goal(population, power, width, dropout, targeted, r_squared, level, seed)
-    )
+    return plan_for(read_scenario(scenario), Goal(population, power, width, dropout, targeted, r_squared, level, seed))
 
 
 def plan_for(scenario: Scenario, goal: Goal) -> Plan:
@@ -103,10 +103,7 @@ def plan_for(scenario: Scenario, goal: Goal) -> Plan:
     randomized = expected_people(scenario, design).sum(0)[:, :-1]
     arms = apportion(design.sample_size, randomized.sum(0))
     counts = np.stack(
-        [
-            apportion(int(arm), column) if arm else 0 * column
-            for arm, column in zip(arms, randomized.T, strict=True)
-        ],
+        [apportion(int(arm), column) if arm else 0 * column for arm, column in zip(arms, randomized.T, strict=True)],
         1,
     )
     return Plan(
@@ -155,9 +152,7 @@ def _warnings(scenario: Scenario, goal: Goal, search: Search, found: Attempt) ->
     group, treatment = np.unravel_index(empty.argmax(), empty.shape)
     if 1 - np.prod(1 - np.clip(empty, 0, 1)) > _LIKELY_EMPTY:
         remedy = (
-            "Randomize more people."
-            if goal.targeted
-            else "Targeted sampling avoids this, or randomize more people."
+            "Randomize more people." if goal.targeted else "Targeted sampling avoids this, or randomize more people."
         )
         yield Note(
             "empty_cell_likely",
@@ -168,25 +163,20 @@ def _warnings(scenario: Scenario, goal: Goal, search: Search, found: Attempt) ->
     if found.coverage < goal.level - _POOR_COVERAGE_GAP:
         yield Note(
             "poor_coverage",
-            f"At this size the {exact_percent(goal.level)} interval holds the truth in only {percent(found.coverage, 1)} "
+            f"At this size the {exact_percent(goal.level)} interval holds the truth in only "
+            f"{percent(found.coverage, 1)} "
             "of simulated studies. Randomize more people than the target alone requires.",
             "warning",
         )
 
 
-def _remarks(
-    scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None
-) -> Iterator[Note]:
+def _remarks(scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None) -> Iterator[Note]:
     size = found.design.sample_size
     if search.meets(found) and size == search.fewest:
         floor = (
-            f"{CELL_FLOOR} people in a needed cell"
-            if goal.targeted
-            else f"{SMALLEST_VALIDATED_ARM} people in an arm"
+            f"{CELL_FLOOR} people in a needed cell" if goal.targeted else f"{SMALLEST_VALIDATED_ARM} people in an arm"
         )
-        yield Note(
-            "at_minimum", f"Fewer people might meet the target, but the planner does not go below {floor}."
-        )
+        yield Note("at_minimum", f"Fewer people might meet the target, but the planner does not go below {floor}.")
     elif search.meets(found) and trial_size is not None and trial_size < LITTLE_GAIN * size:
         yield Note(
             "little_gain",
@@ -208,6 +198,7 @@ def _remarks(
     if len(scenario.treatments) > 2:
         yield Note(
             "multiplicity",
-            f"Each comparison with {scenario.treatments[scenario.reference_index]} is held to the target, and the figures "
+            f"Each comparison with {scenario.treatments[scenario.reference_index]} is held to the target, "
+            "and the figures "
             "are those of the hardest. Nothing is adjusted for multiplicity: for that, raise the level.",
         )

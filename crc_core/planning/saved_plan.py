@@ -23,22 +23,21 @@ from crc_core.planning.scenario_file import (
     scenario_to_dict,
 )
 
+DEFAULT_GOAL = Goal(population=5000, power=0.8)
+
 
 @dataclass(frozen=True)
 class SavedPlan:
     scenario: Scenario
-    goal: Goal | None = None
+    goal: Goal = DEFAULT_GOAL
+    """A plain scenario file has none, and opens with the default."""
     guesses: Guesses | None = None
     """The simple form that gave the scenario, if it did."""
 
     def to_json(self, indent: int | None = 2) -> str:
-        data = scenario_to_dict(self.scenario)
-        if self.goal:
-            data["plan"] = asdict(self.goal)
-            if self.guesses:
-                data["plan"]["guesses"] = {
-                    key: value for key, value in vars(self.guesses).items() if key != "treatments"
-                }
+        data = scenario_to_dict(self.scenario) | {"plan": asdict(self.goal)}
+        if self.guesses:
+            data["plan"]["guesses"] = {key: value for key, value in vars(self.guesses).items() if key != "treatments"}
         return json.dumps(data, indent=indent, ensure_ascii=False)
 
     def to_link(self) -> str:
@@ -76,7 +75,8 @@ class SavedPlan:
             content = b""
         if not (content and unpacker.eof):
             raise InputError(
-                "The link is damaged or cut short, so its plan was not opened. Ask for the whole link, or for the saved file."
+                "The link is damaged or cut short, so its plan was not opened. Ask for the whole link, "
+                "or for the saved file."
             )
         return cls.from_json(content)
 
@@ -107,7 +107,6 @@ def _guesses(value: Any, scenario: Scenario) -> Guesses:
 def _same_strata(made: Scenario, saved: Scenario) -> bool:
     pairs = zip((made.shares, *made.components), (saved.shares, *saved.components), strict=True)
     close = all(
-        first.shape == second.shape and np.allclose(first, second, rtol=1e-9, atol=1e-12)
-        for first, second in pairs
+        first.shape == second.shape and np.allclose(first, second, rtol=1e-9, atol=1e-12) for first, second in pairs
     )
     return close and made.outcome == saved.outcome and not saved.stratified

@@ -105,6 +105,11 @@ class Scenario:
         return (self.components.weight * self.components.mean).sum(-1)
 
     @cached_property
+    def stratum_sds(self) -> Floats:
+        mean, sd, weight = self.components
+        return np.sqrt((weight * (sd**2 + (mean - self.stratum_means[..., None]) ** 2)).sum(-1))
+
+    @cached_property
     def true_means(self) -> Floats:
         return self.shares.sum(1) @ self.stratum_means
 
@@ -126,8 +131,7 @@ class Scenario:
             f"The scenario has {len(names)} treatments. Give from 2 to {MAX_TREATMENTS}.",
         )
         yield (
-            all(name.strip() for name in names)
-            and len({name.strip().casefold() for name in names}) == len(names),
+            all(name.strip() for name in names) and len({name.strip().casefold() for name in names}) == len(names),
             "Two treatments have the same name, or one has none. Give each its own name.",
         )
         yield (
@@ -175,9 +179,7 @@ class Scenario:
 
 
 def _mixture(response: Response) -> tuple[Normal, ...]:
-    return (
-        response if isinstance(response, tuple) else (Normal(response, math.sqrt(response * (1 - response))),)
-    )
+    return response if isinstance(response, tuple) else (Normal(response, math.sqrt(response * (1 - response))),)
 
 
 def _response_rules(where: str, response: Response) -> Iterator[tuple[bool, str]]:
@@ -208,6 +210,4 @@ def _is_share(subject: str, value: float) -> tuple[bool, str]:
 def _sums_to_one(subject: str, values: list[float]) -> tuple[bool, str]:
     # Thirds typed as 0.333 are accepted, and rescaled.
     total = sum(values)
-    return abs(
-        total - 1
-    ) <= 0.0011, f"{subject} sum to {total:g} ({total * 100:g}%). Make them sum to 1 (100%)."
+    return abs(total - 1) <= 0.0011, f"{subject} sum to {total:g} ({total * 100:g}%). Make them sum to 1 (100%)."

@@ -37,9 +37,7 @@ def read_scenario(source: ScenarioSource) -> Scenario:
 
 
 def parse_json(content: bytes) -> Any:
-    require(
-        (len(content) <= MAX_SCENARIO_BYTES, "The scenario is over 2 MB. Check that it is the right file.")
-    )
+    require((len(content) <= MAX_SCENARIO_BYTES, "The scenario is over 2 MB. Check that it is the right file."))
     try:
         return json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -92,13 +90,9 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
     } | {key: value for key, value in optional.items() if value}
 
 
-def as_object(
-    value: Any, subject: str, needed: Collection[str], optional: Collection[str] | None
-) -> Mapping[str, Any]:
+def as_object(value: Any, subject: str, needed: Collection[str], optional: Collection[str] | None) -> Mapping[str, Any]:
     """Unknown keys are refused, unless `optional` is None: a misspelt one must not be ignored in silence."""
-    require(
-        (isinstance(value, Mapping), f'{subject} is not a JSON object. Write it as {{"key": value, ...}}.')
-    )
+    require((isinstance(value, Mapping), f'{subject} is not a JSON object. Write it as {{"key": value, ...}}.'))
     known = [*needed, *(optional or ())]
     require(
         *((key in value, f"{subject} lacks “{key}”. Add it.") for key in needed),
@@ -139,10 +133,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _numbers(value: Any, subject: str) -> dict[str, float]:
-    return {
-        name: as_number(item, f"{subject} of {name}")
-        for name, item in as_object(value, subject, (), None).items()
-    }
+    return {name: as_number(item, f"{subject} of {name}") for name, item in as_object(value, subject, (), None).items()}
 
 
 def _stratum(value: Any, place: int) -> Stratum:
@@ -168,6 +159,4 @@ def _response(value: Any, subject: str) -> Response:
         as_object(part, subject, ("mean", "sd"), ("weight",))
         for part in ([value] if isinstance(value, Mapping) else value)
     )
-    return tuple(
-        Normal(**{key: as_number(item, f"{subject} ({key})") for key, item in part.items()}) for part in parts
-    )
+    return tuple(Normal(**{key: as_number(item, f"{subject} ({key})") for key, item in part.items()}) for part in parts)

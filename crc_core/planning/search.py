@@ -58,9 +58,7 @@ class Search:
             goal = replace(goal, population=_LARGEST_TRIAL, targeted=False)
         self._scenario, self._goal, self._trial_alone = scenario, goal, trial_alone
         self._differences = comparisons("difference", len(scenario.treatments), scenario.reference_index)
-        self.replicates = min(
-            PLAN_REPLICATES, max(_FEWEST_REPLICATES, _CELLS_FOR_ONE_SIZE // table_cells(scenario))
-        )
+        self.replicates = min(PLAN_REPLICATES, max(_FEWEST_REPLICATES, _CELLS_FOR_ONE_SIZE // table_cells(scenario)))
         self.fewest, self.most = size_range(
             scenario, goal.population, targeted=goal.targeted, smallest_arm=SMALLEST_VALIDATED_ARM
         )
@@ -91,9 +89,7 @@ class Search:
             moved = np.interp(np.log(size), log_sizes, curve) - np.log(self._shortfall(attempt))
             guess = round(np.exp(np.interp(-moved, -curve, log_sizes)))
             if step >= 4:
-                guess = (
-                    round(math.sqrt(max(failing, 1) * upper)) if passing is not None else max(guess, 2 * size)
-                )
+                guess = round(math.sqrt(max(failing, 1) * upper)) if passing is not None else max(guess, 2 * size)
             guess = min(guess, size - gap) if attempt is passing else max(guess, size + gap)
             size = min(max(guess, failing + 1), upper - 1)
         return passing or attempt
@@ -116,9 +112,7 @@ class Search:
 
     def _design(self, size: int) -> Design:
         population = size if self._trial_alone else self._goal.population
-        return design_for(
-            self._scenario, population, size, dropout=self._goal.dropout, targeted=self._goal.targeted
-        )
+        return design_for(self._scenario, population, size, dropout=self._goal.dropout, targeted=self._goal.targeted)
 
     def _with_covariates(self, row: Series, design: Design) -> Series:
         """Covariates are not simulated: errors and intervals shrink by the factor that R² implies."""
@@ -138,9 +132,7 @@ class Search:
         shares = expected_people(scenario, design).sum(-1) / design.population
         contrast = difference.contrast(len(scenario.treatments))
         within = (variances / np.maximum(expected_receivers(scenario, design), 1)) @ contrast**2
-        between = ((means - scenario.true_means) @ contrast) ** 2 + r_squared * (
-            np.sqrt(variances) @ contrast
-        ) ** 2
+        between = ((means - scenario.true_means) @ contrast) ** 2 + r_squared * (np.sqrt(variances) @ contrast) ** 2
         return float((shares**2 * within * (1 - r_squared) + shares * between / design.population).sum())
 
     def _shortfall_by_formula(self, design: Design) -> float:
@@ -148,11 +140,7 @@ class Search:
         goal, z, shortfalls = self._goal, critical_z(self._goal.level), []
         for difference in self._differences:
             effect = abs(float(difference.of(self._scenario.true_means)))
-            allowed_se = (
-                (goal.width or 0) / (2 * z)
-                if goal.power is None
-                else effect / max(z + ndtri(goal.power), 0.1)
-            )
+            allowed_se = (goal.width or 0) / (2 * z) if goal.power is None else effect / max(z + ndtri(goal.power), 0.1)
             shortfalls.append(self._variance(design, difference, goal.r_squared) / max(allowed_se**2, 1e-60))
         return max(shortfalls)
 

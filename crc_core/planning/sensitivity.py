@@ -33,14 +33,10 @@ def _variants(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
     baseline = float(scenario.true_means[scenario.reference_index])
 
     def with_means(new_mean: Callable[[float], float]) -> Scenario:
-        return _with_responses(
-            scenario, lambda name, response: _moved(response, means[name], new_mean(means[name]))
-        )
+        return _with_responses(scenario, lambda name, response: _moved(response, means[name], new_mean(means[name])))
 
     def with_spread(factor: float) -> Scenario:
-        return _with_responses(
-            scenario, lambda name, response: rescaled(response, means[name], means[name], factor)
-        )
+        return _with_responses(scenario, lambda name, response: rescaled(response, means[name], means[name], factor))
 
     yield "The difference is a quarter smaller", with_means(lambda mean: baseline + 0.75 * (mean - baseline))
     yield "The difference is a quarter larger", with_means(lambda mean: baseline + 1.25 * (mean - baseline))
@@ -61,16 +57,12 @@ def _variants(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
 def rescaled(response: Response, centre: float, new_centre: float, factor: float) -> Response:
     """A continuous outcome stretched about `centre` and moved to `new_centre`, keeping its shape."""
     assert isinstance(response, tuple)
-    return tuple(
-        Normal(new_centre + factor * (part.mean - centre), factor * part.sd, part.weight) for part in response
-    )
+    return tuple(Normal(new_centre + factor * (part.mean - centre), factor * part.sd, part.weight) for part in response)
 
 
 def _with_responses(scenario: Scenario, change: Callable[[str, Response], Response]) -> Scenario:
     strata = (
-        replace(
-            stratum, response={name: change(name, response) for name, response in stratum.response.items()}
-        )
+        replace(stratum, response={name: change(name, response) for name, response in stratum.response.items()})
         for stratum in scenario.strata
     )
     return replace(scenario, strata=tuple(strata))

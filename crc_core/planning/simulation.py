@@ -106,9 +106,7 @@ def simulate(
     results: list[Performance] = []
     done = 0
     for rate in rates:
-        design = design_for(
-            scenario, population, sample_size(population, rate), dropout=dropout, targeted=targeted
-        )
+        design = design_for(scenario, population, sample_size(population, rate), dropout=dropout, targeted=targeted)
         # Each size has its own stream, so a row does not depend on which other rates were asked for.
         rng = np.random.default_rng([seed, design.sample_size])
         batches = []
@@ -125,9 +123,7 @@ def simulate(
     )
 
 
-def _size_rules(
-    scenario: Scenario, population: int, rates: list[float], targeted: bool
-) -> Iterator[tuple[bool, str]]:
+def _size_rules(scenario: Scenario, population: int, rates: list[float], targeted: bool) -> Iterator[tuple[bool, str]]:
     fewest, most = size_range(scenario, population, targeted=targeted)
     shortfall = "too few for the floor of every cell" if targeted else "which leaves an arm empty"
     for rate in rates:

@@ -20,9 +20,7 @@ def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np
     weight, mean, sd = cell_mixtures(scenario)
     if scenario.outcome == "binary":
         rates = np.clip((weight * mean).sum(-1), 0, 1)
-        return Table(
-            _floats(people), _floats(observed), _floats(rng.binomial(observed.T, rates.T[..., None]).T)
-        )
+        return Table(_floats(people), _floats(observed), _floats(rng.binomial(observed.T, rates.T[..., None]).T))
 
     # A normal sample's mean and squared deviations are independent, and both have known distributions.
     sizes = _floats(_split(observed, weight, rng))
@@ -39,34 +37,26 @@ def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator)
     treated[:, -1, -1] = 0
     weight, mean, sd = cell_mixtures(scenario)
     by_component = _split(treated[None], weight, rng)[0]
-    where = np.unravel_index(
-        np.repeat(np.arange(by_component.size), by_component.ravel()), by_component.shape
-    )
+    where = np.unravel_index(np.repeat(np.arange(by_component.size), by_component.ravel()), by_component.shape)
     binary = scenario.outcome == "binary"
     outcome = rng.binomial(1, mean[where]).astype(float) if binary else rng.normal(mean[where], sd[where])
     outcome[rng.random(len(outcome)) < design.dropout] = np.nan
     people = People(where[0], where[1], where[2], outcome)
     table = tabulate(people, len(scenario.treatments), counts.sum((1, 2)), binary=binary)
-    strata = (
-        tuple(stratum.name for stratum in scenario.strata) if scenario.stratified else (WHOLE_POPULATION,)
-    )
+    strata = tuple(stratum.name for stratum in scenario.strata) if scenario.stratified else (WHOLE_POPULATION,)
     return Study(scenario.treatments, table, strata, people)
 
 
-def simulate_people(
-    scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator
-) -> Integers:
+def simulate_people(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Integers:
     """Head counts of shape (replicate, stratum, group, arm)."""
     if design.targeted is not None:
-        groups = _split(np.full((replicates, 1), design.population), scenario.shares.sum(0)[None], rng)
-        return _targeted_people(groups, design.targeted)
+        group_sizes = _split(np.full((replicates, 1), design.population), scenario.shares.sum(0)[None], rng)
+        return _targeted_people(group_sizes, design.targeted)
     if scenario.stratified:
         sizes = rng.multinomial(design.population, scenario.shares.sum(1), replicates)
         sampled = np.minimum(np.rint(sizes * stratum_rates(scenario, design)), sizes).astype(np.int64)
         # Rounding the running total from a random start splits each stratum exactly, favouring no arm.
-        edges = np.floor(
-            sampled[..., None] * scenario.arm_shares.cumsum()[:-1] + rng.random((*sizes.shape, 1))
-        )
+        edges = np.floor(sampled[..., None] * scenario.arm_shares.cumsum()[:-1] + rng.random((*sizes.shape, 1)))
         arms = np.diff(edges.astype(np.int64), prepend=0, append=sampled[..., None])
         by_arm = np.concatenate([arms, (sizes - sampled)[..., None]], axis=-1)
         groups = ratio(scenario.shares, scenario.shares.sum(1, keepdims=True), 0.0)

@@ -62,18 +62,13 @@ def _named_counts(grid: Grid, options: Options, findings: Findings) -> tuple[lis
         if keys.count("count") > 1 or len(grid) > 10 * len(CELL_NAMES):
             raise InputError("A file of cell counts has one column of counts, and 17 rows. Remove the rest.")
         cells, counts = (grid.column(grid.headers[keys.index(key)]) for key in ("cell", "count"))
-        return [header_key(text) or text for text in cells.cells.to_pylist()], _counts(
-            counts, options, findings
-        )
+        return [header_key(text) or text for text in cells.cells.to_pylist()], _counts(counts, options, findings)
     if len(grid) > 1:
         raise InputError(
-            f"There is more than one row of counts under n1 to n17 ({row_list(grid.rows)}). "
-            "Keep one study's row."
+            f"There is more than one row of counts under n1 to n17 ({row_list(grid.rows)}). Keep one study's row."
         )
     headers = [(key, header) for key, header in zip(keys, grid.headers, strict=True) if key in CELL_NAMES]
-    return [key for key, _ in headers], [
-        _counts(grid.column(name), options, findings)[0] for _, name in headers
-    ]
+    return [key for key, _ in headers], [_counts(grid.column(name), options, findings)[0] for _, name in headers]
 
 
 def _counts(column: Column, options: Options, findings: Findings) -> list[float]:

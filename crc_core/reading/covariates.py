@@ -25,15 +25,11 @@ MOST_CODED_CATEGORIES = 6
 """Text among up to this many different numbers is one more category, as in 0, 1, 2, 3+."""
 
 
-def read_covariates(
-    roster: Roster, roles: Roles, options: Options, findings: Findings
-) -> "pd.DataFrame | None":
+def read_covariates(roster: Roster, roles: Roles, options: Options, findings: Findings) -> "pd.DataFrame | None":
     covariates = {}
     for name in options.get("covariates", ()):
         columns = roster.columns(name, findings)
-        role = next(
-            (role for role, header in roles.items() for column in columns if column.name == header), None
-        )
+        role = next((role for role, header in roles.items() for column in columns if column.name == header), None)
         if role:
             findings.fault(
                 f"Column {quoted(name)} holds {MEANINGS[role]}, so it cannot be a covariate. "
@@ -77,9 +73,7 @@ def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options,
         report_text(texts, findings)
         return None
 
-    labels = read_labels(
-        [as_categories(column, found) for column, found in zip(columns, numbers, strict=True)]
-    )
+    labels = read_labels([as_categories(column, found) for column, found in zip(columns, numbers, strict=True)])
     if labels is None or len(labels.names) > MAX_CATEGORIES:
         findings.fault(
             f"There are more than {MAX_CATEGORIES} categories in {titles(columns)}, which is the limit for a "

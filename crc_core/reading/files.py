@@ -80,6 +80,4 @@ def _load(path: Path) -> NamedBytes:
             # A pipe has no size, so its length is checked by reading one byte past the limit.
             return NamedBytes(path.name, stream.read(size or limits.MAX_FILE_BYTES + 1))
     except OSError as error:
-        raise InputError(
-            f"“{path}” cannot be opened: {error.strerror}. Check the file's name and folder."
-        ) from None
+        raise InputError(f"“{path}” cannot be opened: {error.strerror}. Check the file's name and folder.") from None

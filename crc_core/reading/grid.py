@@ -97,6 +97,4 @@ class Grid:
 
     def text_columns(self, limit: int | None = None) -> dict[str, list[str]]:
         """The first `limit` rows, or all, as plain text by header."""
-        return {
-            header: cells[:limit].to_pylist() for header, cells in zip(self.headers, self.cells, strict=True)
-        }
+        return {header: cells[:limit].to_pylist() for header, cells in zip(self.headers, self.cells, strict=True)}

@@ -25,8 +25,7 @@ def read_ids(column: Column, findings: Findings, *, required: bool = False) -> C
     elif blank.any():
         findings.warn(
             "blank_ids",
-            f"There is no id in {column.place(blank)}. Each such row was counted as one more person: "
-            "check that it is.",
+            f"There is no id in {column.place(blank)}. Each such row was counted as one more person: check that it is.",
         )
     _report_repeats(column.only(~blank), findings)
     return column

@@ -43,9 +43,7 @@ class Doubts:
         if len(totals) <= 2:
             return None
         for other, rows in totals.most_common():
-            if (rows, other) > (totals[key], key) and _misspelt(
-                key, other, rare=rows >= RARE_RATIO * totals[key]
-            ):
+            if (rows, other) > (totals[key], key) and _misspelt(key, other, rare=rows >= RARE_RATIO * totals[key]):
                 return f"looks like a misspelling of {quoted(self.spelling[other])}"
         if totals[key] <= RARE_ROWS and max(totals.values()) >= RARE_RATIO * totals[key]:
             return "is so rare that it may be a typing error"
@@ -98,9 +96,5 @@ def label_question(name: str, doubt: str, place: str, others: list[str]) -> Ques
     )
     if nearest and doubt != MAY_BE_A_BLANK:
         answers = [Answer(f"The same as {other}", {"merge": {name: other}}) for other in nearest] + answers
-        remedy += (
-            f" To read it as another treatment, give for example {typed_flags(merge={name: nearest[0]})}."
-        )
-    return Question(
-        "keep", f"{quoted(name)} {doubt} ({place}). What does it stand for?", remedy, tuple(answers)
-    )
+        remedy += f" To read it as another treatment, give for example {typed_flags(merge={name: nearest[0]})}."
+    return Question("keep", f"{quoted(name)} {doubt} ({place}). What does it stand for?", remedy, tuple(answers))

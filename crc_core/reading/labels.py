@@ -62,9 +62,7 @@ def read_labels(columns: Sequence[Column]) -> Labels | None:
         counts.append(count)
     names = {key: max(sorted(seen), key=seen.__getitem__) for key, seen in spellings.items()}
     position = {key: index for index, key in enumerate(names)}
-    codes: list[Integers] = [
-        np.array([position[key] for key in keys], np.int16)[indexes] for keys, indexes in found
-    ]
+    codes: list[Integers] = [np.array([position[key] for key in keys], np.int16)[indexes] for keys, indexes in found]
     return Labels(columns, names, codes, counts)
 
 

@@ -8,9 +8,10 @@ from crc_core.table import Floats
 
 _REPEATED = [int(digit * length) for digit in "789" for length in range(1, 10)]
 _NEARLY_NINES = [10**length - less for length in range(2, 8) for less in (2, 3)]
-LIKELY_CODES = frozenset(
-    sign * code for code in (*_REPEATED, *_NEARLY_NINES, 99.9, 999.9) for sign in (1, -1)
-) - {7, 8} | {-1}
+LIKELY_CODES = frozenset(sign * code for code in (*_REPEATED, *_NEARLY_NINES, 99.9, 999.9) for sign in (1, -1)) - {
+    7,
+    8,
+} | {-1}
 NEIGHBOURS = 5
 
 

@@ -66,9 +66,7 @@ def read_numbers(column: Column, options: Options, findings: Findings) -> Number
         values = np.where(np.isnan(column.stored), values, column.stored)
     values[np.abs(values) > LARGEST] = np.nan
 
-    numeric_codes = [
-        float(code.replace(",", ".")) for code in codes if re.fullmatch(r"[-+]?\d+([.,]\d+)?", code)
-    ]
+    numeric_codes = [float(code.replace(",", ".")) for code in codes if re.fullmatch(r"[-+]?\d+([.,]\d+)?", code)]
     missing = missing[indexes] | np.isin(values, numeric_codes)
     values[missing] = np.nan
     return Numbers(values, missing)
@@ -98,19 +96,13 @@ def _parse(
         findings.ask(_decimal_question(example, column.place(either_way[indexes])))
     use_comma = only_comma | (point & comma & (decimal == ","))
     for chosen, thousands in ((use_comma, "."), (point & ~use_comma, ",")):
-        digits = arrow.replaced(
-            arrow.take(texts, np.flatnonzero(chosen)), f"^[+]|[{thousands}{_SPACERS}]", ""
-        )
-        digits = arrow.compute().replace_substring(
-            arrow.compute().replace_substring(digits, ",", "."), "−", "-"
-        )
+        digits = arrow.replaced(arrow.take(texts, np.flatnonzero(chosen)), f"^[+]|[{thousands}{_SPACERS}]", "")
+        digits = arrow.compute().replace_substring(arrow.compute().replace_substring(digits, ",", "."), "−", "-")
         values[chosen] = arrow.floats(digits)
     return values
 
 
-def _evident_decimal(
-    texts: Texts, either_way: Mask, only_point: Mask, only_comma: Mask, column: Column
-) -> str | None:
+def _evident_decimal(texts: Texts, either_way: Mask, only_point: Mask, only_comma: Mask, column: Column) -> str | None:
     """The decimal mark, if the column shows what a number like 1,234 means."""
     if not either_way.any():
         return "."

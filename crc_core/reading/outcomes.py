@@ -151,8 +151,7 @@ def _categories(
     if len(keys) == 1 and any(found.missing.any() for found in numbers):
         findings.warn(
             "one_outcome_value",
-            "Every recorded outcome is the same. A blank is a missing outcome: "
-            "if blanks mean no event, fill them in.",
+            "Every recorded outcome is the same. A blank is a missing outcome: if blanks mean no event, fill them in.",
         )
     recoded = labels.recoded(dict.fromkeys(events, 1), otherwise=0)
     values = [found.filled_with(present) for found, present in zip(numbers, recoded, strict=True)]
@@ -160,9 +159,7 @@ def _categories(
     return Outcomes(values, binary=True, event=None if name == "1" else name)
 
 
-def _report_extra_categories(
-    labels: Labels, truth: dict[str, bool], more: list[Answer], findings: Findings
-) -> None:
+def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[Answer], findings: Findings) -> None:
     """More than two categories. Only a yes and a no, or two numbers, show which of them are the odd ones."""
     numeric = [key for key in labels.names if re.fullmatch(r"-?[\d.]+", key)]
     pair = list(truth) if len(set(truth.values())) == 2 else numeric if len(numeric) == 2 else []
@@ -193,9 +190,7 @@ def _event_key(options: Options, columns: Sequence[Column], keys: list[str]) -> 
     return name_key(by_code[key]) if key not in keys and key in by_code else key
 
 
-def _event_question(
-    columns: Sequence[Column], names: list[str], options: Options, is_numeric: bool
-) -> Question:
+def _event_question(columns: Sequence[Column], names: list[str], options: Options, is_numeric: bool) -> Question:
     cause = f"The event {quoted(options['event'])} does not occur. " if "event" in options else ""
     values = " or ".join(map(quoted, names))
     text = f"{cause}The outcome in {titles(columns)} is {values}. Which is the event to count?"

@@ -119,9 +119,7 @@ def _given_sizes(strata: Strata, listed: list[int], options: Options, findings: 
         )
     if unsized:
         text = f"There is no size for {quoted_list(unsized, 12)}. How many people does each stratum have?"
-        findings.ask(
-            SizesQuestion("stratum_sizes", text, "Give --stratum-size NAME=N for each.", strata=strata.names)
-        )
+        findings.ask(SizesQuestion("stratum_sizes", text, "Give --stratum-size NAME=N for each.", strata=strata.names))
     sizes = [given.get(key, count) for key, count in zip(keys, listed, strict=True)]
     for name, size, count in zip(strata.names, sizes, listed, strict=True):
         if size < count:

@@ -131,9 +131,7 @@ def _read_outcomes(
     if stray_count:
         _report_outside_outcomes(stray_count, places(outside, stray), options, findings)
 
-    outcomes = read_outcomes(
-        [c.only(mask) for c, mask in zip(columns, inside, strict=True)], options, findings
-    )
+    outcomes = read_outcomes([c.only(mask) for c, mask in zip(columns, inside, strict=True)], options, findings)
     if outcomes is None:
         return None
     by_row = [np.full(len(mask), np.nan) for mask in inside]
@@ -180,6 +178,4 @@ def _account_for_people(streams: Streams, everyone: People, population: int, fin
     findings.count("People in neither stream, with a row of data", (~cohort & ~trial).sum())
     findings.count("People in neither stream, without a row of data", population - len(cohort))
     findings.count("Population (N)", population)
-    findings.count(
-        "People in a stream whose outcome is missing", (np.isnan(everyone.outcome) & (cohort | trial)).sum()
-    )
+    findings.count("People in a stream whose outcome is missing", (np.isnan(everyone.outcome) & (cohort | trial)).sum())

@@ -29,9 +29,7 @@ Roles = dict[str, str]
 """The header for each role that has one."""
 
 
-def guess_column(
-    grid: Grid, role: str, *, taken: Collection[str] = (), one_stream: bool = False
-) -> str | None:
+def guess_column(grid: Grid, role: str, *, taken: Collection[str] = (), one_stream: bool = False) -> str | None:
     """The one header that has a common name for this role. Two equally good ones are no guess."""
     names = COMMON_NAMES[role]
     keys = {
@@ -106,9 +104,7 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
     guessed = [
         f"{quoted(header)} for {MEANINGS[role]}"
         for role, header in roles.items()
-        if role not in options
-        and not role.endswith("id")
-        and header_key(header) != role.removeprefix("trial_")
+        if role not in options and not role.endswith("id") and header_key(header) != role.removeprefix("trial_")
     ]
     if guessed:
         names = listed(list(dict.fromkeys(guessed)), shown=len(MEANINGS))

@@ -22,9 +22,7 @@ class Strata:
     codes: Integers
 
 
-def read_strata(
-    roster: Roster, columns: Sequence[Column], options: Options, findings: Findings
-) -> Strata | None:
+def read_strata(roster: Roster, columns: Sequence[Column], options: Options, findings: Findings) -> Strata | None:
     """None if someone has no stratum, or there are too many."""
     labels = read_labels(columns)
     keep = set(map(name_key, options.get("keep", ()))) - {""}

@@ -47,7 +47,7 @@ def read_streams(roster: Roster, roles: Roles, options: Options, findings: Findi
     grids = (roster.grids[0], roster.grids[-1])
     columns = [grid.column(roles[stream]) for grid, stream in zip(grids, STREAMS, strict=True)]
     members = [
-        _members(grid, roles.get(f"in_{stream}"), column, findings)
+        stream_members(grid, roles.get(f"in_{stream}"), column, findings)
         for grid, stream, column in zip(grids, STREAMS, columns, strict=True)
     ]
     has_indicators = all(f"in_{stream}" in roles for stream in STREAMS)
@@ -86,7 +86,7 @@ def read_streams(roster: Roster, roles: Roles, options: Options, findings: Findi
     return Streams(treatments, *by_person)
 
 
-def _members(grid: Grid, indicator: str | None, treatment: Column, findings: Findings) -> Mask:
+def stream_members(grid: Grid, indicator: str | None, treatment: Column, findings: Findings) -> Mask:
     """The rows whose treatment is to be read: all of them, unless an indicator column says otherwise."""
     everyone = np.ones(len(grid), bool)
     if indicator is None:
@@ -155,9 +155,7 @@ def read_received(
     values = roster.by_person(columns, labels.recoded(unrecorded | index, otherwise=count), own)
     received = np.where(np.isnan(values) | ~streams.in_either, -1, values).astype(np.int16)
     if guessed and own.problems:
-        findings.inform(
-            "received_unused", f"The files disagree in column {quoted(name)}, so it was not used."
-        )
+        findings.inform("received_unused", f"The files disagree in column {quoted(name)}, so it was not used.")
         return None
     if guessed:
         findings.inform("received_guessed", f"Column {quoted(name)} was read as the treatment received.")

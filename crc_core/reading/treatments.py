@@ -64,11 +64,7 @@ def read_treatments(
     problems_before = len(findings.problems)
     _check_headers(labels, findings)
     doubts = Doubts(counts, has_blanks, spelling, members_only)
-    reasons = {
-        key: reason
-        for key in keys
-        if key in labels.names and key not in keep and (reason := doubts.about(key))
-    }
+    reasons = {key: reason for key in keys if key in labels.names and key not in keep and (reason := doubts.about(key))}
     if len(findings.problems) == problems_before:
         for key, reason in reasons.items():
             others = [spelling[other] for other in keys if other not in reasons]

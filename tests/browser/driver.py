@@ -89,9 +89,7 @@ class Visitor:
         """Wait for the script to finish, and fail if it crashed."""
         for _ in range(2):
             self.page.wait_for_timeout(250)
-            expect(self.page.get_by_test_id("stApp")).to_have_attribute(
-                "data-test-script-state", "notRunning"
-            )
+            expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
         expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=1000)
 
     def sees(self, text):
@@ -108,9 +106,9 @@ class Visitor:
         self.settle()
 
     def choose(self, label, option):
+        """In a list that takes one choice."""
         self.page.get_by_role("combobox", name=label).first.click()
         self.page.get_by_role("option", name=option, exact=True).click()
-        self.page.keyboard.press("Escape")
         self.settle()
 
     def upload(self, name, content, *, position=0):

@@ -27,10 +27,7 @@ def test_from_the_example_to_a_list_that_outlasts_a_change_of_page(visitor):
     visitor.sees("50 of the 300 people")
     expected = draw(registry(300), seed=41, strata="site", stratum_rates={"North": 0.3, "South": 0.1})
     assert visitor.download(LIST) == expected.study_file
-    assert (
-        draw(registry(300), **json.loads(visitor.download(RECORD))["settings"]).study_file
-        == expected.study_file
-    )
+    assert draw(registry(300), **json.loads(visitor.download(RECORD))["settings"]).study_file == expected.study_file
 
 
 def test_a_registry_that_needs_answers_and_has_awkward_names(visitor):

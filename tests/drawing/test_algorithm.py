@@ -44,10 +44,7 @@ def by_hand(seed, message):
 
 def test_a_ticket_is_what_openssl_gives():
     # printf 'person:P001' | openssl dgst -sha256 -hmac 7
-    assert (
-        ticket(7, "person", "P001").hex()
-        == "fb4ef514eb124c9501d6632c3970cd6d9d51b903c39d9d0816c530060c248255"
-    )
+    assert ticket(7, "person", "P001").hex() == "fb4ef514eb124c9501d6632c3970cd6d9d51b903c39d9d0816c530060c248255"
 
 
 def test_a_small_draw_is_pinned():

@@ -31,9 +31,7 @@ def test_the_list_keeps_the_registry_and_marks_who_switches():
 def test_the_record_counts_the_list_and_names_nobody():
     result = draw(registry(), p2=0.3, strata="site", seed=1)
     record = json.loads(record_file(result))
-    counts = {
-        (row["stratum"], row["group"] or "", row["treatment"] or ""): row["count"] for row in record["counts"]
-    }
+    counts = {(row["stratum"], row["group"] or "", row["treatment"] or ""): row["count"] for row in record["counts"]}
     assert counts == tally(result, "site", "stream1", "stream2")
     assert (record["format"], record["algorithm"], record["seed"]) == (1, "hmac-sha256-v1", 1)
     assert record["registry"]["sha256"] == hashlib.sha256(registry()).hexdigest()
@@ -55,9 +53,7 @@ def test_the_tables_by_hand():
 def test_awkward_names_are_no_formulas_and_read_back():
     ids = ["007", "7", "=2+2", "-5", "@x", *(f"P{n}" for n in range(415))]
     rows = [[each, [*NAMES, ""][n % 7], NAMES[n % 6], f"{n},5", "'=3"] for n, each in enumerate(ids)]
-    result = draw(
-        as_csv(["id", "stream1", "=site", "dose", "note"], rows, ";"), p2=0.5, strata="=site", seed=1
-    )
+    result = draw(as_csv(["id", "stream1", "=site", "dose", "note"], rows, ";"), p2=0.5, strata="=site", seed=1)
     listed = rows_of(result.study_file)
     assert not [text for row in listed for text in (*row, *row.values()) if text.startswith(("=", "@", "+"))]
     assert [row["id"] for row in listed[:5]] == ["007", "7", "'=2+2", "-5", "'@x"]
@@ -80,9 +76,7 @@ def test_the_list_is_analysed_as_the_draw_says(design, flags):
     analysis = analyze(read_study(with_outcomes(result.study_file), **options), targeted=targeted).to_dict()
     assert analysis["population"] == 600
     assert ("stream2" in {row["method"] for row in analysis["estimates"]}) != targeted
-    assert (
-        analysis_command(result, "my list.csv") == f"anchor-crc analyze 'my list.csv' --population=600{flags}"
-    )
+    assert analysis_command(result, "my list.csv") == f"anchor-crc analyze 'my list.csv' --population=600{flags}"
 
 
 def test_a_bare_list_of_ids_is_drawn_and_read_back_whole():

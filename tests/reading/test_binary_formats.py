@@ -160,9 +160,7 @@ class TestPackages:
         assert_clean(read_study(saved(writer, coded(), **options)), ("1", "2"))
 
     def test_labelled_outcomes_ask_for_the_event_by_label_or_code(self, saved):
-        content = saved(
-            "write_sav", coded(), variable_value_labels=ARMS | {"outcome": {0: "Alive", 1: "Dead"}}
-        )
+        content = saved("write_sav", coded(), variable_value_labels=ARMS | {"outcome": {0: "Alive", 1: "Dead"}})
         assert [answer.label for answer in question(content).answers] == ["Alive", "Dead"]
         for event in ("dead", "1"):
             study = read_study(content, event=event)
@@ -172,9 +170,7 @@ class TestPackages:
     def test_an_undeclared_third_label_is_not_averaged(self, saved):
         frame = coded({"0": "2"})
         frame.loc[0, "outcome"] = 3
-        content = saved(
-            "write_sav", frame, variable_value_labels={"outcome": {1: "Yes", 2: "No", 3: "Refused"}}
-        )
+        content = saved("write_sav", frame, variable_value_labels={"outcome": {1: "Yes", 2: "No", 3: "Refused"}})
         assert "“Refused” (column “outcome”, row 2)" in question(content).text
         for code in ("Refused", "3"):
             assert sum(outcomes_of(read_study(content, missing=[code]))) == 5

@@ -51,9 +51,7 @@ def test_a_studys_options_read_it_again_as_json_and_as_flags(tmp_path):
     path = tmp_path / "study.csv"
     rows = respelt({"": "-"}, {"1": "-dead", "0": "alive", "": "-99"})
     path.write_bytes(file(rows, ("Patient", "T1", "T2", "Status")))
-    options = read_study(
-        path, outcome="status", event="-dead", not_in_stream="-", missing=[-99]
-    ).source.options
+    options = read_study(path, outcome="status", event="-dead", not_in_stream="-", missing=[-99]).source.options
     assert options["stream1"] == "T1"
     assert_clean(read_study(path, **json.loads(json.dumps(options))))
     assert_clean(reading_options.study_from(parsed(str(path), *option_flags(options))))

@@ -79,9 +79,7 @@ def test_missing_is_never_zero(code, others):
     assert ("People in a stream whose outcome is missing", 2) in study.source.accounting
 
 
-@pytest.mark.parametrize(
-    ("cell", "code"), [("-99.0", "-99"), ("-99", -99), ("Not  done", "not done"), ("?", "?")]
-)
+@pytest.mark.parametrize(("cell", "code"), [("-99.0", "-99"), ("-99", -99), ("Not  done", "not done"), ("?", "?")])
 def test_named_codes_are_missing(cell, code):
     assert outcomes_of(read_study(with_outcomes([cell, *"1011"]), missing=[code])) == [1, 0, 1, 1] * 2
 

@@ -90,9 +90,7 @@ def test_conflicting_outcomes_name_the_row_in_each_file():
 
 def test_a_join_needs_one_id_for_each_row():
     assert "repeated in column “id” of the trial file" in refuse_joined(trial=[*TRIAL, TRIAL[0]])
-    assert "no id in column “id” of the cohort file, row 10" in refuse_joined(
-        cohort=[*COHORT, ("", "A", "1")]
-    )
+    assert "no id in column “id” of the cohort file, row 10" in refuse_joined(cohort=[*COHORT, ("", "A", "1")])
     assert "--trial-id" in refuse_joined(trial_header=("code", "arm", "outcome"))
     assert_clean(read_joined(trial_header=("code", "arm", "outcome"), trial_id="code"))
 
@@ -106,15 +104,11 @@ def test_ids_that_nearly_match_are_different_people_and_raise_a_warning():
 
 
 def test_files_with_no_id_in_common_raise_a_warning():
-    assert "no_ids_match" in note_codes(
-        read_joined(trial=[(f"T{i}", b, y) for i, b, y in TRIAL], population=20)
-    )
+    assert "no_ids_match" in note_codes(read_joined(trial=[(f"T{i}", b, y) for i, b, y in TRIAL], population=20))
 
 
 def test_an_id_that_we_protected_matches_its_plain_form():
-    assert_clean(
-        read_joined(cohort=[(f"'={i}", *r) for i, *r in COHORT], trial=[(f"={i}", *r) for i, *r in TRIAL])
-    )
+    assert_clean(read_joined(cohort=[(f"'={i}", *r) for i, *r in COHORT], trial=[(f"={i}", *r) for i, *r in TRIAL]))
 
 
 def test_the_trial_files_outcome_is_never_silently_left_out():
@@ -244,8 +238,7 @@ def test_text_covariates_are_categories(cells, categories, codes):
 
 def test_one_word_does_not_turn_a_numeric_covariate_into_categories():
     assert (
-        "“>89” (column “age”, row 13)"
-        in question(with_column("age", [*range(30, 41), ">89"]), covariates=["age"]).text
+        "“>89” (column “age”, row 13)" in question(with_column("age", [*range(30, 41), ">89"]), covariates=["age"]).text
     )
 
 

@@ -136,17 +136,13 @@ def indicators(names=("A", "B"), blank=""):
 PAPER = ("S1", "T1", "S2", "T2", "Y")
 
 
-@pytest.mark.parametrize(
-    ("names", "blank"), [("AB", ""), ("AB", "NA"), ("AB", "0"), ("01", "0"), ("12", "0")]
-)
+@pytest.mark.parametrize(("names", "blank"), [("AB", ""), ("AB", "NA"), ("AB", "0"), ("01", "0"), ("12", "0")])
 def test_the_papers_indicator_columns(names, blank):
     assert_clean(read_study(file(indicators(names, blank), PAPER)), tuple(names))
 
 
 def test_indicators_that_contradict_the_treatments_are_reported_together():
-    message = refusal(
-        file([*indicators(), (1, "", 0, "", 1), (1, "A", 0, "B", 1), (2, "A", 0, "", 1)], PAPER)
-    )
+    message = refusal(file([*indicators(), (1, "", 0, "", 1), (1, "A", 0, "B", 1), (2, "A", 0, "", 1)], PAPER))
     assert "no treatment in column “T1”, row 14" in message
     assert "a treatment in column “T2”, row 15" in message
     assert "“2” in column “S1”, row 16" in message
@@ -184,7 +180,4 @@ def test_two_likely_outcome_columns_are_a_question_but_the_plain_name_wins():
     rows = [(*row, "0") for row in ROWS]
     assert question(file(rows, (*HEADER[:3], "response", "result"))).option == "outcome"
     assert_clean(read_study(file(rows, (*HEADER, "result"))))
-    assert (
-        "“Main outcome”"
-        in note(read_study(file(header=(*HEADER[:3], "Main outcome"))), "columns_guessed").message
-    )
+    assert "“Main outcome”" in note(read_study(file(header=(*HEADER[:3], "Main outcome"))), "columns_guessed").message

@@ -35,9 +35,7 @@ class Bootstrap:
         missing = table.people - table.observed
         missing[:, -1, -1] = 0
         self._missing_cells = np.flatnonzero(missing)
-        self._sizes = np.array(
-            [part.size for _, part in self._parts] + list(missing.flat[self._missing_cells])
-        )
+        self._sizes = np.array([part.size for _, part in self._parts] + list(missing.flat[self._missing_cells]))
 
     @property
     def work_per_resample(self) -> int:
@@ -46,13 +44,12 @@ class Bootstrap:
     def tables(self, resamples: int, rng: np.random.Generator) -> Table:
         shape = self._table.people.shape
         counts = rng.multinomial(int(self._sizes.sum()), self._sizes / self._sizes.sum(), resamples).T
-        observed, total, missing = (np.zeros((resamples, *shape), order="F") for _ in range(3))
+        by_cell = np.zeros((3, self._table.people.size, resamples))
         for (cell, part), drawn in zip(self._parts, counts, strict=False):
-            where = (slice(None), *np.unravel_index(cell, shape))
-            observed[where] += drawn
-            total[where] += part.sums(drawn, rng)
-        for missing_cell, drawn in zip(self._missing_cells, counts[len(self._parts) :], strict=True):
-            missing[(slice(None), *np.unravel_index(missing_cell, shape))] = drawn
+            by_cell[0, cell] += drawn
+            by_cell[1, cell] += part.sums(drawn, rng)
+        by_cell[2, self._missing_cells] = counts[len(self._parts) :]
+        observed, total, missing = (np.asfortranarray(sums.T.reshape(resamples, *shape)) for sums in by_cell)
         missing[:, :, -1, -1] = self._table.people[:, -1, -1]
         # Only means are taken from a resample, so its squared deviations are left at zero.
         return Table(observed + missing, observed, total, np.zeros_like(total))

@@ -34,6 +34,6 @@ def linear_limits(fit: WeightedMeans, coefficient: Floats, share_variance: Float
         parts = np.where(used, coefficient**2 * fit.cell_variance, 0.0)
         return t_limits(estimate, parts, np.where(used, fit.cell_freedom, 1.0), share_variance, level)
     arrays = np.broadcast_arrays(coefficient, np.clip(fit.cell_mean, 0, 1), fit.cell_size)
-    used = coefficient.any(tuple(range(coefficient.ndim - 2)))
+    used = np.asarray(coefficient.any(tuple(range(coefficient.ndim - 2))))
     used[0, 0] |= not used.any()
     return score_limits(Cells(*(array[..., used] for array in arrays)), share_variance, level)

@@ -48,9 +48,7 @@ def enough_draws(
 
     count = min(PILOT_DRAWS, most)
     pilot = drawn(count)
-    error = max(
-        _limit_error(quantity.of(means), level) for means in pilot.values() for quantity in quantities
-    )
+    error = max(_limit_error(quantity.of(means), level) for means in pilot.values() for quantity in quantities)
     needed = int(count * (error / last_digit / ERROR_IN_LAST_DIGITS) ** 2)
     return drawn(min(needed, most) - count, pilot), error * np.sqrt(count / most) <= last_digit
 

@@ -34,9 +34,7 @@ class Cumulants(NamedTuple):
 
     def minus(self, other: "Cumulants", covariance: Floats | float = 0.0) -> "Cumulants":
         variance = self.variance + other.variance - 2 * covariance
-        return Cumulants(
-            self.mean - other.mean, variance, self.third - other.third, self.fourth + other.fourth
-        )
+        return Cumulants(self.mean - other.mean, variance, self.third - other.third, self.fourth + other.fourth)
 
 
 def posterior_cumulants(table: Table, fit: WeightedMeans, quantities: Sequence[Quantity]) -> list[Cumulants]:
@@ -125,7 +123,6 @@ def _bilinear(grid: Floats, row: Floats, column: Floats) -> Floats:
     down, across = row - top, column - left
     corner = top * grid.shape[1] + left
     near, far = (
-        grid.take(start) * (1 - across) + grid.take(start + 1) * across
-        for start in (corner, corner + grid.shape[1])
+        grid.take(start) * (1 - across) + grid.take(start + 1) * across for start in (corner, corner + grid.shape[1])
     )
     return near + down * (far - near)

@@ -33,8 +33,7 @@ def score_limits(cells: Cells, share_variance: Floats, level: float) -> Limits:
     """`share_variance` comes from estimating the coefficients, and is added to the test's variance."""
     negated = cells._replace(coefficient=-cells.coefficient)
     lower, upper = (
-        (cells.coefficient * rates_at_upper_limit(side, share_variance, level)).sum(-1)
-        for side in (negated, cells)
+        (cells.coefficient * rates_at_upper_limit(side, share_variance, level)).sum(-1) for side in (negated, cells)
     )
     return Limits(lower, upper)
 
@@ -64,14 +63,15 @@ def _raise_rates(coefficient: Floats, rate: Floats, size: Floats, extra: Floats,
 
     active = np.flatnonzero((coefficient * (1 - rate)).sum(0) > 1e-14)
     coefficient, rate, size = (array.take(active, axis=1) for array in (coefficient, rate, size))
-    position, extra, step_size = position[active], extra[active], coefficient / size
+    position, extra = position[active], extra[active]
+    step_size: Floats = coefficient / size
     low, high = position - 40, position + 40
     for _ in range(_MAX_STEPS):
         multiplier = np.exp(position)
         pull = step_size * multiplier + 1e-9
         slack = pull - 1
         root = np.sqrt(slack * slack + 4 * pull * rate)
-        moved = (slack + root) / (2 * pull)
+        moved: Floats = (slack + root) / (2 * pull)
         shift = coefficient * (moved - rate)
         distance = np.maximum(shift.sum(0), _TINY)
         sampling = distance / multiplier
@@ -95,7 +95,7 @@ def _raise_rates(coefficient: Floats, rate: Floats, size: Floats, extra: Floats,
         if done.mean() > 0.3:
             result[:, active] = moved
             keep = np.flatnonzero(~done)
-            active, position, extra, low, high = (a[keep] for a in (active, position, extra, low, high))
+            active, position, extra, low, high = active[keep], position[keep], extra[keep], low[keep], high[keep]
             coefficient, rate, step_size, moved = (
                 array.take(keep, axis=1) for array in (coefficient, rate, step_size, moved)
             )

@@ -18,11 +18,11 @@ _AT_BOUND = 1e-9
 
 def ratio_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits:
     """The upper limit is infinite, or the lower 0, when the data cannot rule out a rate of 0."""
+    assert quantity.reference is not None
     batch = fit.estimate.ndim - 1
     pair = [quantity.treatment, quantity.reference]
     weight, rate, size = (
-        array[..., pair]
-        for array in np.broadcast_arrays(fit.weight, np.clip(fit.cell_mean, 0, 1), fit.cell_size)
+        array[..., pair] for array in np.broadcast_arrays(fit.weight, np.clip(fit.cell_mean, 0, 1), fit.cell_size)
     )
     # Two leading axes: the slopes tried at once, and the lower and upper limit.
     side = np.array([-1.0, 1.0]).reshape(2, *[1] * batch)

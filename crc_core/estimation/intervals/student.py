@@ -16,9 +16,7 @@ def _critical_values(level: float) -> Floats:
     return stdtrit(1 / _INVERSE_FREEDOM, 0.5 + level / 2)
 
 
-def t_limits(
-    estimate: Floats, parts: Floats, freedom: Floats, share_variance: Floats, level: float
-) -> Limits:
+def t_limits(estimate: Floats, parts: Floats, freedom: Floats, share_variance: Floats, level: float) -> Limits:
     """`parts` holds each cell's contribution to the variance on its last two axes, with `freedom` of 2 or more."""
     variance = parts.sum((-2, -1)) + share_variance
     inverse_freedom = ratio((parts**2 / freedom).sum((-2, -1)), variance**2, 0.0)

@@ -116,9 +116,7 @@ def _guess_code_page(content: bytes) -> str:
     readings = [match for match in from_bytes(sample, cp_isolation=likely) if match.encoding in likely]
     if readings:
         # A few words often fit several alphabets equally well; the list's order then decides.
-        return min(
-            readings, key=lambda match: (match.chaos, -match.coherence, likely.index(match.encoding))
-        ).encoding
+        return min(readings, key=lambda match: (match.chaos, -match.coherence, likely.index(match.encoding))).encoding
     example = max(cells, key=len)
     answers = (
         Answer(f"{example.decode(name, 'replace').strip()} ({CODE_PAGES[name]})", {"encoding": name})

@@ -175,11 +175,7 @@ class _Irregular:
     def check(self, data_rows: Integers) -> tuple[Note, ...]:
         findings = Findings()
         # Blank rows and remarks are short too, and do no harm.
-        short = (
-            np.intersect1d(self.too_short, data_rows, assume_unique=True)
-            if self.too_short
-            else np.empty(0, int)
-        )
+        short = np.intersect1d(self.too_short, data_rows, assume_unique=True) if self.too_short else np.empty(0, int)
         if self.run_together:
             findings.fault(
                 f"A quotation mark in {row_list(self.run_together)} is not closed in its row, "
@@ -196,8 +192,6 @@ class _Irregular:
             if self.writes_last_blank:
                 findings.fault(f"{cause}. Complete them: a blank cell still needs its separator.")
             else:
-                findings.warn(
-                    "short_rows", f"{cause}. Their last cells were read as blank: check that they are."
-                )
+                findings.warn("short_rows", f"{cause}. Their last cells were read as blank: check that they are.")
         findings.raise_problems()
         return tuple(findings.notes)

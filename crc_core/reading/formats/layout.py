@@ -53,9 +53,7 @@ def make_grid(
     """The grid of the cells below a header. `above` holds the rows above it."""
     names = [tidy(name) for name in header] + [""] * (len(columns) - len(header))
     used = [
-        index
-        for index, cells in enumerate(columns)
-        if names[index] or not arrow.is_blank(arrow.trimmed(cells)).all()
+        index for index, cells in enumerate(columns) if names[index] or not arrow.is_blank(arrow.trimmed(cells)).all()
     ]
     require((bool(used), EMPTY_FILE))
     cells = [columns[index] for index in used]
@@ -71,8 +69,7 @@ def make_grid(
         notes.append(Note("remark_rows", message))
     if not names[used[-1]]:
         message = (
-            f"Column {column_letters(used[-1])} has values but no name. "
-            "Check that no row has slipped to the right."
+            f"Column {column_letters(used[-1])} has values but no name. Check that no row has slipped to the right."
         )
         notes.append(Note("unnamed_column", message, "warning"))
     titles = sum(any(map(tidy, row)) for row in above)

@@ -28,9 +28,7 @@ def read_package_file(content: bytes, file_format: str, encoding: str | None) ->
     def read(**options: Any) -> Any:
         if encoding and file_format != "por":
             options["encoding"] = encoding
-        return getattr(pyreadstat, f"read_{file_format}")(
-            io.BytesIO(content), output_format="dict", **options
-        )
+        return getattr(pyreadstat, f"read_{file_format}")(io.BytesIO(content), output_format="dict", **options)
 
     _, metadata = read(metadataonly=True)
     limits.check_shape(metadata.number_rows or 0, metadata.number_columns, stored=True)

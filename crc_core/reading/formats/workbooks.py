@@ -107,16 +107,11 @@ def _sheet_xml(content: bytes) -> dict[str, bytes]:
             raise InputError(f"The workbook unpacks to more than the limit of {limit:,} MB. Save it as CSV.")
         parts = set(archive.namelist())
         if not parts & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
-            raise InputError(
-                "The file is a zip archive, not a workbook. Unpack it and give the table inside."
-            )
+            raise InputError("The file is a zip archive, not a workbook. Unpack it and give the table inside.")
         if "xl/workbook.xml" not in parts:
             return {}
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        paths = {
-            link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/").removeprefix("xl/")
-            for link in links
-        }
+        paths = {link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/").removeprefix("xl/") for link in links}
         return {
             entry.get("name", ""): archive.read(paths[link])
             for entry in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")

@@ -1,0 +1,52 @@
+"""The `anchor-crc` command. Each subcommand is a module with `add_arguments` and `run`."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from crc_core.cli import analyze, draw, plan, simulate
+from crc_core.errors import InputError
+from crc_core.version import __version__
+
+BAD_INPUT = 2
+COMMANDS = {
+    "analyze": (analyze, "estimate and compare the treatments of a study"),
+    "simulate": (simulate, "see how each method performs at given sampling rates"),
+    "plan": (plan, "find how many people to randomize"),
+    "draw": (draw, "draw Stream 2 from a registry"),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="anchor-crc", description="Compare treatments with the anchor-stream capture-recapture design."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (module, summary) in COMMANDS.items():
+        # Abbreviated flags would stop working as soon as another flag began the same way.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A legacy console must not turn a minus sign or a foreign name into a traceback.
+            stream.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    try:
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        for problem in error.problems:
+            print(f"anchor-crc: {problem}", file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0

@@ -1,0 +1,62 @@
+"""A simulation of a plan's design at other sampling rates."""
+
+import numpy as np
+
+from crc_core.defaults import DEFAULT_REPLICATES
+from crc_core.errors import require
+from crc_core.formatting import small_percent
+from crc_core.planning.design import size_range
+from crc_core.planning.replicates import table_cells
+from crc_core.planning.sample_size import Plan
+from crc_core.planning.simulation import Progress, Simulation, simulate
+
+RATES = 10
+_MOST_CELLS = 20_000_000
+_MOST_DRAW_BY_DRAW = 5_000
+_MOST_PEOPLE_RESAMPLED = 50_000_000
+
+
+def default_range(plan: Plan) -> tuple[float, float]:
+    return plan.p2 / 4, min(2.5 * plan.p2, 1.0)
+
+
+def sweep_around(
+    plan: Plan,
+    p2_range: tuple[float, float] | None = None,
+    replicates: int = DEFAULT_REPLICATES,
+    *,
+    draw_by_draw: bool = False,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Any visitor can ask for this, so replicates are cut to bound the work. The result says how many ran."""
+    scenario, goal = plan.scenario, plan.goal
+    fewest, most = size_range(scenario, goal.population, targeted=goal.targeted, smallest_arm=2)
+    low, high = (goal.population * rate for rate in p2_range or default_range(plan))
+    require(
+        (low <= high, "The lowest sampling rate is above the highest. Swap them."),
+        (
+            high >= fewest and low <= most,
+            f"This design allows sampling rates from {small_percent(fewest / goal.population)} to "
+            f"{small_percent(most / goal.population)}. Choose a range that meets those.",
+        ),
+    )
+    sizes = np.unique(np.rint(np.linspace(max(low, fewest, 1), min(high, most), RATES)))
+    studies = _MOST_CELLS // table_cells(scenario)
+    if draw_by_draw:
+        resampled = goal.population if scenario.outcome == "continuous" else 1
+        studies = min(studies // 100, _MOST_DRAW_BY_DRAW, _MOST_PEOPLE_RESAMPLED // resampled)
+        require(
+            (studies >= 10 * RATES, "This design is too large to simulate draw by draw here. Use the command line.")
+        )
+    return simulate(
+        scenario,
+        population=goal.population,
+        p2=sizes / goal.population,
+        replicates=max(min(replicates, studies // RATES), 10),
+        dropout=goal.dropout,
+        targeted=goal.targeted,
+        level=goal.level,
+        draw_by_draw=draw_by_draw,
+        seed=goal.seed,
+        progress=progress,
+    )

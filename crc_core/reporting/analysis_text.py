@@ -1,0 +1,218 @@
+"""An analysis in sentences."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from crc_core.estimation.results import Analysis, Effect, Estimate
+from crc_core.formatting import UNDEFINED, Scale, exact_percent, listed, number, people, probability
+from crc_core.reporting.labels import CITATION, contrast_name
+from crc_core.study import Study
+from crc_core.version import __version__
+
+
+def outcome_phrase(study: Study) -> str:
+    named = study.outcome_name.casefold() != "outcome"
+    if not study.table.binary:
+        return f"mean of {study.outcome_name}" if named else "mean outcome"
+    if study.event is not None:
+        return f"rate of {study.outcome_name} = {study.event}" if named else f"rate of “{study.event}”"
+    return f"rate of {study.outcome_name}" if named else "response rate"
+
+
+def ratio_text(value: float | None, extra_digits: int = 0) -> str:
+    """Three digits near 1, where they matter, and two elsewhere."""
+    if value is None or value == 0 or math.isinf(value):
+        return number(value, 0)
+    digits = 3 if 1 <= value < 2 else 2
+    decimals = digits + extra_digits - 1 - math.floor(math.log10(value))
+    # A limit just short of 1 must not read as 1.
+    return number(value, decimals + (decimals < 3 and value != 1 and abs(value - 1) < 0.005))
+
+
+def value_text(row: Estimate, scale: Scale, value: float | None, extra_digits: int = 0) -> str:
+    if row.measure == "mean":
+        return scale.mean(value, extra_digits)
+    return scale.difference(value, extra_digits) if row.measure == "difference" else ratio_text(value, extra_digits)
+
+
+def limits_text(row: Estimate | Effect, scale: Scale) -> str:
+    if row.lower is None or row.upper is None:
+        return UNDEFINED
+    if isinstance(row, Effect) or row.measure in ("mean", "difference"):
+        return f"{scale.bare(row.lower)} to {scale.bare(row.upper)}"
+    # The draws that settle a difference's last digit leave a wide ratio's third digit uncertain.
+    rough = row.interval == "credible" and row.upper > 2 * row.lower
+    return " to ".join(ratio_text(limit, -(rough and 1 <= limit < 2)) for limit in (row.lower, row.upper))
+
+
+def headline(analysis: Analysis) -> list[str]:
+    """The result: one sentence for the means, and one for each difference."""
+    rows = [row for row in analysis.estimates if row.recommended]
+    return _result(analysis, rows, f"Across all {people(analysis.study.population)}")
+
+
+def target_population(analysis: Analysis) -> list[str]:
+    rows = analysis.target_estimates
+    return [" ".join(_result(analysis, rows, "In the other population"))] if rows else []
+
+
+def _result(analysis: Analysis, rows: Sequence[Estimate], opening: str) -> list[str]:
+    scale = analysis.scale
+    means = [f"{scale.mean(row.estimate)} on {row.treatment}" for row in rows if row.measure == "mean"]
+    adjusted = "adjusted " if rows[0].method == "adjusted" else ""
+    sentences = [f"{opening}, the {adjusted}{outcome_phrase(analysis.study)} is estimated at {listed(means)}."]
+    for row in rows:
+        if row.measure != "difference":
+            continue
+        subject = f"The difference, {row.treatment} minus {row.reference}, is {scale.difference(row.estimate)}"
+        if row.lower is None or row.upper is None:
+            sentences.append(f"{subject}: see the warning.")
+            continue
+        verdict = "the data do not settle which is higher"
+        if row.lower > 0 or row.upper < 0:
+            direction = "higher" if row.lower > 0 else "lower"
+            verdict = f"the {'rate' if scale.binary else 'mean'} is {direction} on {row.treatment}"
+        sentences.append(f"{subject} ({_interval(analysis, row)}), so {verdict}.")
+    return sentences
+
+
+def _interval(analysis: Analysis, row: Estimate | Effect) -> str:
+    return f"{exact_percent(analysis.settings.level)} interval {limits_text(row, analysis.scale)}"
+
+
+def why_this_interval(analysis: Analysis) -> str:
+    if analysis.study.table.binary:
+        return (
+            "The score interval is recommended because the paper's credible interval misses the truth too often when "
+            "an outcome is rare or nearly certain."
+        )
+    return "The t interval is recommended because the paper's bootstrap interval runs short when Stream 2 is small."
+
+
+def other_measures(analysis: Analysis) -> Iterator[str]:
+    """The ratios and the number needed to treat, for a binary outcome."""
+    for difference in analysis.estimates:
+        if analysis.study.table.binary and difference.recommended and difference.measure == "difference":
+            risk, odds = (
+                analysis.recommended(measure, difference.treatment) for measure in ("risk_ratio", "odds_ratio")
+            )
+            if difference.estimate is not None:
+                yield (
+                    f"{difference.treatment} against {difference.reference}: risk ratio {ratio_text(risk.estimate)} "
+                    f"({_interval(analysis, risk)}), odds ratio {ratio_text(odds.estimate)} "
+                    f"({limits_text(odds, analysis.scale)}). "
+                    f"{number_needed_to_treat(difference, higher_is_better=analysis.settings.higher_is_better)}"
+                )
+
+
+def number_needed_to_treat(difference: Estimate, *, higher_is_better: bool) -> str:
+    """An interval that spans no effect is two rays that meet at infinity, not the range between its limits."""
+    sign = 1 if higher_is_better else -1
+    benefit = sign * (difference.estimate or 0.0)
+    worst, best = sorted(sign * (limit or 0.0) for limit in (difference.lower, difference.upper))
+
+    def needed(effect: float) -> str:
+        return f"{math.ceil(1 / abs(effect) - 1e-9):,}" if abs(effect) > 1e-12 else "∞"
+
+    opening = f"Taking a {'higher' if higher_is_better else 'lower'} rate as good, "
+    if abs(benefit) <= 1e-12:
+        opening += "the estimate is no effect, so the number needed to treat is infinite"
+    else:
+        opening += (
+            f"the number needed to {'treat' if benefit > 0 else 'harm'} is {needed(benefit)}: one more person does "
+            f"{'well' if benefit > 0 else 'badly'} for every {needed(benefit)} given {difference.treatment} in "
+            "place of "
+            f"{difference.reference}"
+        )
+    if worst > 0 or best < 0:
+        strong, weak = (best, worst) if worst > 0 else (worst, best)
+        return f"{opening} (interval {needed(strong)} to {needed(weak)})."
+    return (
+        f"{opening}. The interval runs from one helped in every {needed(best)}, through no effect, "
+        f"to one harmed in every {needed(worst)}."
+    )
+
+
+def probabilities(analysis: Analysis) -> Iterator[str]:
+    settings = analysis.settings
+    if analysis.recommended().estimate is None:
+        return
+    if analysis.recommended().method == "adjusted":
+        kind = "approximate probability, after adjustment,"
+    else:
+        kind = "posterior probability" if analysis.study.table.binary else "bootstrap probability"
+    good = f"taking a {'higher' if settings.higher_is_better else 'lower'} outcome as good"
+    for chance in analysis.chances:
+        if chance.difference_positive is not None:
+            name = contrast_name(chance.treatment, settings.reference)
+            yield f"The {kind} that {name} is positive is {probability(chance.difference_positive)}."
+        if chance.passes_margin is not None and settings.margin is not None:
+            size = f"{abs(settings.margin) * analysis.scale.factor:g}{' points' if analysis.scale.binary else ''}"
+            claim = (
+                f"is better than {settings.reference} by more than {size}"
+                if settings.margin >= 0
+                else f"is not worse than {settings.reference} by {size} or more"
+            )
+            yield f"The probability that {chance.treatment} {claim}, {good}, is {probability(chance.passes_margin)}."
+    if len(analysis.chances) > 2:
+        each = listed([f"{probability(chance.best)} for {chance.treatment}" for chance in analysis.chances])
+        yield f"The probability of being the best treatment, {good}, is {each}."
+
+
+def cohort_worth(analysis: Analysis) -> Iterator[str]:
+    randomized = analysis.study.table.observed[..., :-1].sum()
+    adjusted = " without covariates" if analysis.recommended().method == "adjusted" else ""
+    for gain in analysis.gains:
+        if gain.trial_alone_sample_size:
+            yield (
+                f"For {contrast_name(gain.treatment, gain.reference)}, a trial alone{adjusted} would need about "
+                f"{people(gain.trial_alone_sample_size)} with outcomes to be this precise. This study has "
+                f"{randomized:,.0f} in Stream 2."
+            )
+    for bias in analysis.cohort_bias:
+        if bias.reference is not None and bias.estimate is not None:
+            yield (
+                f"The cohort alone puts {contrast_name(bias.treatment, bias.reference)} "
+                f"{analysis.scale.difference(abs(bias.estimate))} too {'high' if bias.estimate > 0 else 'low'}: "
+                f"a bias of {analysis.scale.difference(bias.estimate)} ({_interval(analysis, bias)})."
+            )
+
+
+def methods_paragraph(analysis: Analysis) -> str:
+    study, settings, table = analysis.study, analysis.settings, analysis.study.table
+    sampling = "by simple random sampling"
+    if settings.targeted or len(study.strata) > 1:
+        layers = ["provider-choice groups"] * settings.targeted + [f"{len(study.strata)} strata"] * (
+            len(study.strata) > 1
+        )
+        sampling = f"at random within {listed(layers)}"
+    sentences = [
+        f"We compared {listed(study.treatments)} in a population of {people(study.population)} with the anchor-stream "
+        f"capture-recapture design. Providers chose a treatment for {table.people[:, :-1].sum():,.0f} of them "
+        "(Stream 1), "
+        f"and {table.people[..., :-1].sum():,.0f} were drawn {sampling} and randomized (Stream 2). "
+        "People were analysed "
+        "as assigned, the randomized treatment replacing the provider's choice.",
+        f"The {outcome_phrase(study)} under each treatment was estimated within each group (the provider's choice, or "
+        "outside the cohort) from those who received it, and averaged by the groups' shares of the population.",
+    ]
+    if study.people is not None and study.people.covariates is not None:
+        sentences.append(
+            f"Estimates were adjusted for {listed(list(study.people.covariates.columns))} with cross-fitted ridge "
+            f"{'logistic' if table.binary else 'linear'} models, an extension of the published method."
+        )
+    elif table.binary and settings.zero_cell:
+        sentences.append(f"A zero count of responders or non-responders in a cell was taken as {settings.zero_cell:g}.")
+    if any(note.code == "missing_outcomes" for note in analysis.notes):
+        sentences.append("Missing outcomes were taken as missing at random within group and treatment.")
+    interval = (
+        "score intervals with a one-sided skewness correction" if table.binary else "Welch-Satterthwaite t intervals"
+    )
+    published = (
+        "credible intervals use {:,} posterior draws" if table.binary else "bootstrap intervals use {:,} resamples"
+    )
+    sentences.append(
+        f"We report {exact_percent(settings.level)} {interval}, which are not part of the published method; its "
+        f"{published.format(analysis.draws)}. We used Anchor CRC {__version__}. The method is that of {CITATION}"
+    )
+    return " ".join(sentences)

@@ -1,0 +1,138 @@
+"""Plans and simulations in tables."""
+
+from collections.abc import Iterable
+
+from crc_core.formatting import exact_percent, group_name, percent, small_percent
+from crc_core.planning.design import stratum_rates
+from crc_core.planning.performance import Performance
+from crc_core.planning.sample_size import Plan
+from crc_core.planning.scenario import Response, Scenario
+from crc_core.planning.sensitivity import WhatIf
+from crc_core.planning.simulation import Simulation
+from crc_core.reporting.labels import INTERVALS, METHODS, quantity_name
+from crc_core.reporting.plan_text import p2_text, scenario_scale
+from crc_core.reporting.sheet import Sheet
+
+
+def allocation(plan: Plan) -> Sheet:
+    names = plan.scenario.treatments
+    counts = {(cell.group, cell.treatment): cell.count for cell in plan.allocation}
+    sizes = plan.goal.population * plan.scenario.shares.sum(0)
+    rows = [
+        (group_name(names, index), f"{sizes[index]:,.0f}", *(f"{counts[group, name]:,}" for name in names))
+        for index, group in enumerate((*names, None))
+        if (group, names[0]) in counts
+    ]
+    arms = (sum(cell.count for cell in plan.allocation if cell.treatment == name) for name in names)
+    return Sheet(
+        "Whom to randomize" if plan.goal.targeted else "Expected make-up of the random sample",
+        ("Group", "People", *(f"Randomized to {name}" for name in names)),
+        [*rows, ("Everyone", f"{plan.goal.population:,}", *(f"{size:,}" for size in arms))],
+        emphasised=frozenset({len(rows)}),
+    )
+
+
+def stratum_sampling(plan: Plan) -> Sheet:
+    scenario = plan.scenario
+    rates = stratum_rates(scenario, plan.design)
+    rows = [
+        (stratum.name, f"{size:,.0f}", small_percent(rate), f"{size * rate:,.0f}")
+        for stratum, size, rate in zip(
+            scenario.strata, plan.goal.population * scenario.shares.sum(1), rates, strict=True
+        )
+    ]
+    return Sheet(
+        "Sampling by stratum", ("Stratum", "People", "Rate", "Randomized"), rows if scenario.stratified else []
+    )
+
+
+def sampling_schemes(plans: Iterable[Plan]) -> Sheet:
+    rows = [
+        (
+            "Targeted" if plan.goal.targeted else "Simple random",
+            "No" if plan.goal.targeted else "Yes",
+            *(
+                (f"{plan.sample_size:,}", p2_text(plan), f"{plan.expected_switches:,.0f}")
+                if plan.reachable
+                else ("out of reach", "", "")
+            ),
+        )
+        for plan in plans
+    ]
+    header = ("Sampling", "Also stands alone as a trial", "Randomized", "p2", "Switched")
+    return Sheet("Two ways to meet the target", header, rows, text_columns=2)
+
+
+def sensitivity(plan: Plan, cases: Iterable[WhatIf]) -> Sheet:
+    scale = scenario_scale(plan.scenario)
+    as_guessed = WhatIf("As guessed", plan.sample_size if plan.reachable else None, plan.power, plan.mean_width)
+    rows = [
+        (
+            case.description,
+            "out of reach" if case.sample_size is None else f"{case.sample_size:,}",
+            percent(case.power),
+            scale.difference(case.mean_width),
+        )
+        for case in (as_guessed, *cases)
+    ]
+    header = ("If", "People needed", f"Power with {plan.sample_size:,}", f"Width with {plan.sample_size:,}")
+    return Sheet("If the guesses are off", header, rows, emphasised=frozenset({0}))
+
+
+def assumptions(scenario: Scenario) -> Sheet:
+    scale, names = scenario_scale(scenario), scenario.treatments
+
+    def outcome(response: Response, mean: float, sd: float) -> str:
+        return f"{scale.mean(mean)} (SD {scale.bare(sd)})" if isinstance(response, tuple) else scale.mean(mean)
+
+    rows = [
+        (
+            stratum.name,
+            percent(stratum.share, 1),
+            percent(stratum.cohort_rate, 1),
+            *(percent(stratum.choice.get(name, 0.0), 1) for name in names),
+            *(outcome(stratum.response[name], mean, sd) for name, mean, sd in zip(names, means, sds, strict=True)),
+        )
+        for stratum, means, sds in zip(scenario.strata, scenario.stratum_means, scenario.stratum_sds, strict=True)
+    ]
+    header = (
+        "Stratum",
+        "Share",
+        "In cohort",
+        *(f"Put on {name}" for name in names),
+        *(f"Outcome on {name}" for name in names),
+    )
+    return Sheet("The assumed population", header, rows)
+
+
+def performance(simulation: Simulation, rows: Iterable[Performance] | None = None) -> Sheet:
+    scale, shown = scenario_scale(simulation.scenario), list(simulation.results if rows is None else rows)
+
+    def with_error(value: float | None, error: float | None) -> str:
+        return scale.bare(value, 1) + ("" if error is None else f" ({scale.bare(error, 1)})")
+
+    def share(value: float | None, error: float | None) -> str:
+        return "" if value is None else f"{percent(value, 1)} ({100 * (error or 0):.1f})"
+
+    unit = "in percentage points" if scale.binary else "in the outcome's units"
+    return Sheet(
+        f"{simulation.replicates:,} simulated studies at each rate, {unit}, with Monte Carlo SEs in brackets",
+        ("p2", "Quantity", "Method", "Interval", "Truth", "Bias", "SD", "Width", "Coverage", "Power"),
+        [
+            (
+                exact_percent(row.p2),
+                quantity_name(row),
+                METHODS[row.method],
+                INTERVALS[row.interval],
+                scale.bare(row.truth),
+                with_error(row.bias, row.bias_mcse),
+                with_error(row.sd, row.sd_mcse),
+                with_error(row.mean_width, row.mean_width_mcse),
+                share(row.coverage, row.coverage_mcse),
+                share(row.power, row.power_mcse),
+            )
+            for row in shown
+        ],
+        text_columns=4,
+        emphasised=frozenset(index for index, row in enumerate(shown) if row.recommended),
+    )

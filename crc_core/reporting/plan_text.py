@@ -1,0 +1,133 @@
+"""A plan in sentences."""
+
+import numpy as np
+
+from crc_core.formatting import Scale, exact_percent, listed, people, percent
+from crc_core.planning.allocation import sample_size
+from crc_core.planning.sample_size import Plan
+from crc_core.planning.scenario import Scenario
+from crc_core.planning.simulation import Simulation
+from crc_core.reporting.labels import CITATION, INTERVALS
+from crc_core.version import __version__
+
+
+def scenario_scale(scenario: Scenario) -> Scale:
+    """For a continuous outcome, digits down to about a thousandth of its SD."""
+    if scenario.outcome == "binary":
+        return Scale(binary=True, decimals=3)
+    return Scale.for_precision(float(np.sqrt(scenario.group_variances.max())) / 30, binary=False)
+
+
+def p2_text(plan: Plan) -> str:
+    """With as many digits as it takes to give the sample size back."""
+    decimals = next(
+        count
+        for count in range(1, 12)
+        if sample_size(plan.goal.population, round(plan.p2, count + 2)) == plan.sample_size
+    )
+    return percent(plan.p2, decimals)
+
+
+def target_text(plan: Plan) -> str:
+    goal = plan.goal
+    if goal.power is not None:
+        return f"{exact_percent(goal.power)} power"
+    width = f"{100 * (goal.width or 0):g} points" if plan.scenario.outcome == "binary" else f"{goal.width:g}"
+    return f"an interval {width} wide"
+
+
+def headline(plan: Plan) -> str:
+    size = f"{plan.sample_size:,} of the {people(plan.goal.population)} (p2 = {p2_text(plan)})"
+    trial = (
+        f"A trial alone would need {plan.trial_alone_sample_size:,}."
+        if plan.trial_alone_sample_size
+        else "No trial alone would reach it either."
+        if not plan.reachable
+        else "No trial alone would reach this."
+    )
+    if plan.reachable:
+        switches = f"About {plan.expected_switches:,.0f} will have their treatment switched."
+        return f"Randomize {size} for {target_text(plan)}. {switches} {trial}"
+    best = (
+        f"{percent(plan.power)} power"
+        if plan.goal.power is not None
+        else f"a width of {scenario_scale(plan.scenario).difference(plan.mean_width)}"
+    )
+    return (
+        f"No sampling rate gives {target_text(plan)}. The best within reach is {best}, by randomizing {size}. {trial}"
+    )
+
+
+def confirmation(plan: Plan) -> str:
+    hardest = min(plan.comparisons, key=lambda row: row.power or 0.0)
+    return (
+        f"In {plan.replicates:,} simulated studies of this size, the {exact_percent(plan.goal.level)} "
+        f"{INTERVALS[hardest.interval]} interval had {percent(plan.power, 1)} power (Monte Carlo SE "
+        f"{100 * (hardest.power_mcse or 0):.1f} points), "
+        f"was {scenario_scale(plan.scenario).difference(plan.mean_width)} "
+        f"wide on average, and held the truth in {percent(plan.coverage, 1)}."
+    )
+
+
+def protocol_paragraph(plan: Plan) -> str:
+    scenario, goal, scale = plan.scenario, plan.goal, scenario_scale(plan.scenario)
+    groups = scenario.shares.sum(0)
+    cohort = listed(
+        [f"{goal.population * share:,.0f} on {name}" for name, share in zip(scenario.treatments, groups, strict=False)]
+    )
+    means = listed(
+        [f"{scale.mean(mean)} on {name}" for name, mean in zip(scenario.treatments, scenario.true_means, strict=True)]
+    )
+    if scale.binary:
+        outcomes = f"response rates of {means}"
+    else:
+        sds = np.sqrt(groups @ (scenario.group_variances + (scenario.group_means - scenario.true_means) ** 2))
+        outcomes = f"mean outcomes of {means} (SD {listed([scale.bare(sd) for sd in sds])})"
+    arms = listed(
+        [
+            f"{sum(cell.count for cell in plan.allocation if cell.treatment == name):,} to {name}"
+            for name in scenario.treatments
+        ]
+    )
+    sampling = "stratified random" if scenario.stratified else "simple random"
+    if goal.targeted:
+        sampling = "random"
+    by_group = ", in numbers fixed for each provider-choice group" if goal.targeted else ""
+    allowances = [f"{exact_percent(goal.dropout)} of outcomes missing at random"] * bool(goal.dropout)
+    allowances += [f"adjustment for baseline covariates with R² = {goal.r_squared:g}"] * bool(goal.r_squared)
+    compared = (
+        "the difference" if len(plan.comparisons) == 1 else f"each difference from {plan.comparisons[0].reference}"
+    )
+    least, most = ("", "") if len(plan.comparisons) == 1 else ("at least ", "at most ")
+    sentences = [
+        f"The study uses the anchor-stream capture-recapture design in a registry of {people(goal.population)}, "
+        "of whom "
+        f"providers are expected to put {cohort}.",
+        f"A {sampling} sample of {people(plan.sample_size)} (p2 = {p2_text(plan)}) will be randomized, "
+        f"{arms}{by_group}; "
+        f"about {plan.expected_switches:,.0f} will receive a "
+        "treatment other than their provider's choice.",
+        f"Assuming {outcomes}{f', and allowing for {listed(allowances)}' if allowances else ''}, the two-sided "
+        f"{exact_percent(goal.level)} {INTERVALS[plan.comparisons[0].interval]} interval for {compared} has {least}"
+        f"{percent(plan.power)} power to exclude zero and a mean width of {most}{scale.difference(plan.mean_width)} "
+        f"({plan.replicates:,} simulated studies; Anchor CRC {__version__}, seed {goal.seed}).",
+    ]
+    if len(plan.comparisons) > 1:
+        sentences.append("No adjustment is made for multiplicity.")
+    if not plan.reachable:
+        sentences.append(f"This falls short of the target of {target_text(plan)}.")
+    elif plan.trial_alone_sample_size:
+        sentences.append(
+            f"A randomized trial alone would need {people(plan.trial_alone_sample_size)} for {target_text(plan)}."
+        )
+    return " ".join([*sentences, f"The method is that of {CITATION}"])
+
+
+def sweep_caption(simulation: Simulation, plan: Plan) -> str:
+    sentences = [f"{simulation.replicates:,} simulated studies at each rate; bars are two Monte Carlo SEs."]
+    sentences += [note.message for note in simulation.notes]
+    if plan.goal.r_squared:
+        sentences.append("The lines leave out the gain from covariates.")
+    if any(row.method == "stream1" and row.power is not None for row in simulation.results):
+        sentences.append("The cohort alone is biased, so its power and narrow interval mislead: look at its coverage.")
+    return " ".join(sentences)

@@ -1,0 +1,68 @@
+"""An analysis or a plan as one HTML file that opens offline."""
+
+import base64
+import hashlib
+import json
+from typing import Any
+
+from crc_core.estimation.results import Analysis
+from crc_core.planning.sample_size import Plan
+from crc_core.planning.scenario_file import scenario_to_dict
+from crc_core.planning.sensitivity import what_ifs
+from crc_core.planning.sweep import sweep_around
+from crc_core.reporting import analysis_figures, analysis_tables, analysis_text, plan_figures, plan_tables, plan_text
+from crc_core.reporting.labels import quantity_name
+from crc_core.reporting.reproduce import SCENARIO_FILE, analysis_recipe, plan_recipe
+from crc_core.reporting.sheet import SHEET_STYLE, records_csv
+from crc_core.version import __version__
+
+
+def analysis_report(analysis: Analysis) -> str:
+    """It holds counts and estimates, and no person's row."""
+    return _render(
+        "analysis.html",
+        analysis=analysis,
+        text=analysis_text,
+        tables=analysis_tables,
+        figures=analysis_figures,
+        estimates_csv=records_csv([vars(row) for row in analysis.estimates]),
+        recipe=analysis_recipe(analysis),
+        seed=analysis.settings.seed,
+    )
+
+
+def plan_report(plan: Plan) -> str:
+    simulation = sweep_around(plan)
+    scenario_json = json.dumps(scenario_to_dict(plan.scenario), indent=2).encode()
+    statistic = "power" if plan.goal.power is not None else "mean_width"
+    return _render(
+        "plan.html",
+        plan=plan,
+        text=plan_text,
+        tables=plan_tables,
+        cases=list(what_ifs(plan)),
+        sweeps={
+            quantity_name(row): plan_figures.sweep(simulation, statistic, quantity_name(row), plan)
+            for row in plan.comparisons
+        },
+        sweep_caption=plan_text.sweep_caption(simulation, plan),
+        sweep_csv=records_csv([vars(row) for row in simulation.results]),
+        scenario_file=SCENARIO_FILE,
+        scenario_json=scenario_json,
+        scenario_digest=hashlib.sha256(scenario_json).hexdigest(),
+        recipe=plan_recipe(plan),
+        seed=plan.goal.seed,
+    )
+
+
+def _render(template: str, **content: Any) -> str:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+    from plotly.offline import get_plotlyjs
+
+    environment = Environment(
+        loader=PackageLoader("crc_core.reporting"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    return environment.get_template(template).render(
+        version=__version__, sheet_style=SHEET_STYLE, plotly=get_plotlyjs(), **content
+    )

@@ -1,0 +1,82 @@
+"""The command and the Python that give a result again."""
+
+import pprint
+import shlex
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from crc_core.cell_counts import counts_csv, counts_of
+from crc_core.estimation.results import Analysis
+from crc_core.planning.sample_size import Plan
+from crc_core.planning.scenario_file import scenario_to_dict
+from crc_core.reading import option_flags
+
+SCENARIO_FILE = "scenario.json"
+
+
+class Recipe(NamedTuple):
+    command: str
+    python: str
+
+
+def analysis_recipe(analysis: Analysis) -> Recipe:
+    study, settings = analysis.study, _given(asdict(analysis.settings))
+    source = study.source
+    name, options = (source.file.name, dict(source.options)) if source else ("study.csv", {})
+    trial = {"trial": source.trial.name} if source and source.trial else {}
+
+    flags = _flags({key: value for key, value in settings.items() if key not in ("higher_is_better", "target_shares")})
+    flags += [] if settings["higher_is_better"] else ["--lower-is-better"]
+    flags += [f"--target-share={stratum}={share!r}" for stratum, share in settings.get("target_shares", {}).items()]
+    command = [
+        "anchor-crc",
+        "analyze",
+        f"./{name}" if name.startswith("-") else name,
+        *option_flags(options),
+        *_flags(trial),
+        *flags,
+    ]
+
+    # Counts may have been typed rather than uploaded, and they identify nobody, so the snippet carries them.
+    reading = (
+        _call("read_study", repr(name), options | trial)
+        if study.people
+        else _call("read_study", repr(counts_csv(counts_of(study))), {})
+    )
+    python = _script(f"study = {reading}", _call("analyze", "study", settings), "recommended()")
+    return Recipe(shlex.join(command), python)
+
+
+def plan_recipe(plan: Plan) -> Recipe:
+    goal = _given(asdict(plan.goal))
+    scenario = pprint.pformat(scenario_to_dict(plan.scenario), sort_dicts=False, width=90)
+    python = _script(f"scenario = {scenario}", _call("plan", "scenario", goal), "sample_size")
+    return Recipe(shlex.join(["anchor-crc", "plan", SCENARIO_FILE, *_flags(goal)]), python)
+
+
+def _script(preparation: str, call: str, shown: str) -> str:
+    return f"import crc_core\n\n{preparation}\nresult = {call}\nprint(result.{shown})"
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _flags(options: Mapping[str, Any]) -> list[str]:
+    """Written --flag=value, since a value may start with a hyphen."""
+    return [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name, value in options.items()
+        if value is not False
+    ]
+
+
+def _call(function: str, first: str, options: Mapping[str, Any]) -> str:
+    arguments = [first, *(f"{name}={value!r}" for name, value in options.items())]
+    line = f"crc_core.{function}({', '.join(arguments)})"
+    return (
+        line
+        if len(line) < 75
+        else f"crc_core.{function}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
+    )

@@ -1,0 +1,75 @@
+"""A table, ready to be shown in a terminal, a page or a report, or saved."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from crc_core.spreadsheet_text import csv_bytes
+from crc_core.strict_json import strict
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """It is false when it has no rows."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+    """The columns after these hold numbers, and are set flush right."""
+    emphasised: frozenset[int] = frozenset()
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    def to_text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        lines = [
+            "  ".join(
+                cell.ljust(width) if column < self.text_columns else cell.rjust(width)
+                for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ).rstrip()
+            for row in (self.header, ["-" * width for width in widths], *self.rows)
+        ]
+        return "\n".join([self.title, *lines])
+
+    def to_html(self) -> str:
+        def line(tag: str, cells: Sequence[str], emphasised: bool = False) -> str:
+            kinds = ("text" if column < self.text_columns else "number" for column in range(len(cells)))
+            content = "".join(
+                f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True)
+            )
+            return f'<tr class="{"emphasised" if emphasised else ""}">{content}</tr>'
+
+        body = "".join(line("td", row, index in self.emphasised) for index, row in enumerate(self.rows))
+        return (
+            f'<p class="sheet-title">{escape(self.title)}</p>'
+            f'<div class="sheet"><table aria-label="{escape(self.title)}">'
+            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table></div>"
+        )
+
+    def to_csv(self) -> bytes:
+        """As shown, but with the minus sign that spreadsheets know."""
+        rows = (
+            [*row[: self.text_columns], *(cell.replace("−", "-") for cell in row[self.text_columns :])]
+            for row in self.rows
+        )
+        return csv_bytes(self.header, rows)
+
+
+def records_csv(records: Sequence[Mapping[str, Any]]) -> bytes:
+    """Rows of a JSON result at full precision, with blanks for what is undefined."""
+    return csv_bytes(list(records[0]), (record.values() for record in strict(records)))
+
+
+SHEET_STYLE = """
+.sheet {overflow-x: auto}
+.sheet table {border-collapse: collapse; width: 100%; font-size: 0.875rem; font-variant-numeric: tabular-nums}
+.sheet th, .sheet td {padding: 0.3rem 0.6rem; border-bottom: 1px solid #8884; text-align: left}
+.sheet th {font-weight: 600; vertical-align: bottom}
+.sheet .number {text-align: right}
+.sheet td.number {white-space: nowrap}
+.sheet .emphasised {font-weight: 600; background: #1580C418}
+p.sheet-title {font-weight: 600; margin: 0 0 0.3rem}
+"""
