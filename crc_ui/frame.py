@@ -4,6 +4,19 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from crc_core.reporting.sheet import SHEET_STYLE
+from crc_ui.downloads import withdraw_downloads
+
+IMAGE_FORMAT = "frame.image_format"
+
+_STYLE = """
+.stMainBlockContainer {max-width: 62rem; padding-top: 3.5rem}
+.stMainBlockContainer h1 {font-size: 2rem}
+.stMainBlockContainer h2 {font-size: 1.35rem}
+.js-plotly-plot .annotation-text, .js-plotly-plot .legendtext {fill: currentColor !important}
+.answer {font-size: 1.15rem; border-left: 4px solid #1580C4; background: #1580C418; padding: 0.8rem 1rem; margin: 0}
+"""
+
 
 class Page(NamedTuple):
     script: str
@@ -19,9 +32,18 @@ TUNISIA = Page("pages/tunisia.py", "Tunisia example")
 
 def frame(page: Page, title: str | None = None) -> None:
     """Draw the navigation by hand: `st.navigation` breaks deep links on a freshly started server."""
+    withdraw_downloads()
     st.set_page_config(page_title=f"{page.label} · Anchor CRC", page_icon="⚓", initial_sidebar_state=220)
-    st.html("<style>.stMainBlockContainer {max-width: 62rem; padding-top: 3.5rem}</style>")
+    st.html(f"<style>{_STYLE}{SHEET_STYLE}</style>")
     st.sidebar.subheader("⚓ Anchor CRC", anchor=False)
     for link in (HOME, PLANNING, DRAW, ANALYSIS, TUNISIA):
         st.sidebar.page_link(link.script, label=link.label)
+    with st.sidebar.expander("Saving figures"):
+        st.radio(
+            "The camera button on a figure saves it as",
+            ("PNG", "SVG"),
+            horizontal=True,
+            key=IMAGE_FORMAT,
+            persist_state="session",
+        )
     st.title(title or page.label, anchor=False)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from crc_core.errors import InputError
 from crc_core.notes import Note
@@ -24,11 +25,25 @@ def show_notes(notes: Iterable[Note]) -> None:
 
 
 @contextmanager
-def stop_on_bad_input() -> Iterator[None]:
-    """Show each problem of an `InputError`, and end the page there."""
+def problems_shown() -> Iterator[None]:
+    """Show each problem of an `InputError`, and go on with the page after the block."""
     try:
         yield
     except InputError as error:
-        for problem in error.problems:
-            st.error(plain(problem))
+        _show_problems(error)
+
+
+@contextmanager
+def stop_on_bad_input(place: DeltaGenerator | None = None) -> Iterator[None]:
+    """Show each problem of an `InputError`, in `place` if one is given, and end the page there."""
+    try:
+        yield
+    except InputError as error:
+        with place or st.container():
+            _show_problems(error)
         st.stop()
+
+
+def _show_problems(error: InputError) -> None:
+    for problem in error.problems:
+        st.error(plain(problem))

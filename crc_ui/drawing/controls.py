@@ -88,9 +88,7 @@ class Controls:
             st.text_input(label, "Set for each stratum", disabled=True)
             return None
         explanation = "The share of the registry to randomize. **Plan a study** finds the rate that you need."
-        return _percent(
-            label, self.plan.p2 if self.plan else DEFAULT_PERCENT / 100, explanation, self._kept("p2")
-        )
+        return _percent(label, self.plan.p2 if self.plan else DEFAULT_PERCENT / 100, explanation, self._kept("p2"))
 
     def _size(self) -> int:
         return st.number_input(
@@ -114,9 +112,7 @@ class Controls:
 
     def _rates(self, registry: Registry) -> dict[str, float] | None:
         planned, strata = planned_rates(self.plan), registry.strata.names
-        if not st.checkbox(
-            "Sample the strata at different rates", value=bool(planned), **self._kept("unequal")
-        ):
+        if not st.checkbox("Sample the strata at different rates", value=bool(planned), **self._kept("unequal")):
             return None
         starts = {name_key(name): rate for name, rate in planned.items()}
         if planned and starts.keys() != set(map(name_key, strata)):

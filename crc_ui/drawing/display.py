@@ -1,40 +1,60 @@
 """Make the draw once, and show it."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from crc_core.drawing import Draw
 from crc_core.drawing.registry import Registry
 from crc_core.drawing.sample import draw_from
+from crc_core.drawing.saving import record_path
 from crc_core.drawing.settings import Settings
-from crc_core.drawing.summary import analysis_command, count_tables, next_steps
-from crc_core.reporting.sheet import SHEET_STYLE
-from crc_ui.drawing.downloads import list_name
+from crc_core.drawing.summary import analysis_command, count_tables, next_steps, record_file
+from crc_ui.display import sheet
+from crc_ui.downloads import download
 from crc_ui.frame import ANALYSIS
+from crc_ui.memo import remember
 from crc_ui.text import plain
 from crc_ui.upload.dialogue import widget_key
-
-_LAST = "draw.last"
 
 
 def remembered_draw(registry: Registry, settings: Settings) -> Draw:
     """Only this visitor's last draw is kept: each may hold a large list."""
     file = registry.grid.file
-    key = widget_key("", file.name, file.sha256, registry.options, settings.to_dict())
-    if st.session_state.get(_LAST, (None,))[0] != key:
-        with st.spinner(f"Drawing from {len(registry):,} people", show_time=True):
-            st.session_state[_LAST] = key, draw_from(registry, settings)
-    result: Draw = st.session_state[_LAST][1]
-    return result
+    inputs = widget_key("", file.name, file.sha256, registry.options, settings.to_dict())
+    with st.spinner(f"Drawing from {len(registry):,} people", show_time=True):
+        return remember("draw", inputs, lambda: draw_from(registry, settings))
 
 
 def show_counts(result: Draw) -> None:
-    for sheet in count_tables(result):
-        st.html(f"<style>{SHEET_STYLE}</style>{sheet.to_html()}")
+    for table in count_tables(result):
+        sheet(table)
 
 
 def show_next_steps(result: Draw) -> None:
-    st.subheader("After the draw", anchor=False)
+    st.header("After the draw", anchor=False)
     st.markdown(plain(next_steps(result)))
     st.page_link(ANALYSIS.script, label=f"{ANALYSIS.label} →")
     with st.expander("On the command line"):
-        st.code(analysis_command(result, list_name(result)), language=None, wrap_lines=True)
+        st.code(analysis_command(result, _list_name(result)), language=None, wrap_lines=True)
+
+
+def offer_downloads(result: Draw) -> None:
+    with st.container(horizontal=True):
+        download(
+            "Download the allocation list",
+            lambda: result.study_file,
+            _list_name(result),
+            look="primary",
+            help="Every row of the registry, with the randomized treatment and who switches.",
+        )
+        download(
+            "Download the record",
+            lambda: record_file(result),
+            record_path(Path(_list_name(result))).name,
+            help="The seed, the settings and the registry's digest, for the trial's files. It names nobody.",
+        )
+
+
+def _list_name(result: Draw) -> str:
+    return f"{Path(result.registry.name).stem}-allocation.csv"

@@ -16,9 +16,7 @@ from crc_ui.upload import Upload
 
 STRATA_COLUMN = "site"
 POPULATION, LARGEST_POPULATION = 2_000, 100_000
-TWO_SITES = replace(
-    PAPER, strata=(replace(PAPER.strata[0], name="North"), replace(PAPER.strata[1], name="South"))
-)
+TWO_SITES = replace(PAPER, strata=(replace(PAPER.strata[0], name="North"), replace(PAPER.strata[1], name="South")))
 
 
 def example_registry(plan: Plan | None) -> Upload:

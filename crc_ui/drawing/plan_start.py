@@ -106,9 +106,7 @@ def compare_with_plan(plan: Plan, scenario: Scenario, result: Draw) -> None:
     """Warn of whatever voids the plan's power. `scenario` has the registry's names."""
     differences = []
     if result.population != plan.goal.population:
-        differences.append(
-            f"the registry has {people(result.population)} where the plan has {plan.goal.population:,}"
-        )
+        differences.append(f"the registry has {people(result.population)} where the plan has {plan.goal.population:,}")
     # Each stratum's size is rounded on its own.
     if abs(result.sample_size - plan.sample_size) > len(planned_rates(plan)) / 2:
         differences.append(f"{result.sample_size:,} are randomized where the plan has {plan.sample_size:,}")
@@ -121,9 +119,7 @@ def compare_with_plan(plan: Plan, scenario: Scenario, result: Draw) -> None:
     else:
         differences += _allocation_gaps(scenario, result)[:1] + _share_gaps(scenario, result)[:1]
     if differences:
-        st.warning(
-            plain(f"The plan's power and width may not hold: {listed(differences)}. Plan again to check.")
-        )
+        st.warning(plain(f"The plan's power and width may not hold: {listed(differences)}. Plan again to check."))
     if not plan.reachable:
         st.warning("This plan does not meet its target. It is only the best that the population allows.")
 

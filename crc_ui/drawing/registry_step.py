@@ -63,9 +63,7 @@ def opened_file(upload: Upload) -> OpenedFile:
         st.stop()
     # A guess is left to the reader, which then says that it guessed.
     guessed = stream1 == guesses["stream1"]
-    return OpenedFile(
-        grid, {**reading.options, "id": ids, **({} if guessed else {"stream1": stream1 or ""})}, scope
-    )
+    return OpenedFile(grid, {**reading.options, "id": ids, **({} if guessed else {"stream1": stream1 or ""})}, scope)
 
 
 def column_box(label: str, headers: list[str], guess: str | None, *, key: str, help: str) -> str | None:

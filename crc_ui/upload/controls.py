@@ -133,9 +133,7 @@ class Controls:
             help="Variables that predict the outcome make the interval narrower.",
             **self._kept("covariates"),
         )
-        st.caption(
-            "Only variables measured before treatment are allowed. Anything later biases the estimate."
-        )
+        st.caption("Only variables measured before treatment are allowed. Anything later biases the estimate.")
         self._set("covariates", chosen or None)
 
     def _home(self, role: str) -> Grid:

@@ -79,9 +79,7 @@ class Dialogue(Generic[Result]):
         if compact or len(labels) > MOST_RADIO_ANSWERS:
             st.selectbox(text, [UNCHOSEN, *labels], key=key, persist_state="session")
         else:
-            st.radio(
-                text, labels, index=None, format_func=plain, horizontal=True, key=key, persist_state="session"
-            )
+            st.radio(text, labels, index=None, format_func=plain, horizontal=True, key=key, persist_state="session")
 
     def _ask_sizes(self, question: SizesQuestion) -> None:
         st.markdown(plain(question.text))

@@ -25,9 +25,7 @@ def opened(
     dialogue = Dialogue(
         name,
         upload.digest,
-        lambda given: read(
-            upload.file, given.get("sheet") or given.get("trial_sheet"), given.get("encoding")
-        ),
+        lambda given: read(upload.file, given.get("sheet") or given.get("trial_sheet"), given.get("encoding")),
         version=upload.file.name,
     )
     reading = dialogue.settle({"encoding": encoding} if encoding else {})

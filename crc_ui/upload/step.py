@@ -111,9 +111,7 @@ def _more_options(controls: Controls) -> None:
     _side_by_side(controls, ["in_stream1", "in_stream2"])
 
 
-def _settle(
-    grid: Grid, trial: Grid | None, scope: str, options: dict[str, Any], place: DeltaGenerator
-) -> Study | None:
+def _settle(grid: Grid, trial: Grid | None, scope: str, options: dict[str, Any], place: DeltaGenerator) -> Study | None:
     files = [[each.file.name, each.file.sha256] for each in (grid, trial) if each is not None]
     dialogue = Dialogue(
         STUDY,
@@ -130,9 +128,7 @@ def _settle(
 def _show(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool) -> None:
     for fault in reading.faults:
         st.error(plain(fault))
-    with_widgets = [
-        question for question in reading.open if question.answers or isinstance(question, SizesQuestion)
-    ]
+    with_widgets = [question for question in reading.open if question.answers or isinstance(question, SizesQuestion)]
     prompts = [question for question in reading.open if question not in with_widgets]
     if prompts:
         st.info(_prompt(prompts, has_trial))
@@ -160,9 +156,7 @@ def _prompt(questions: list[Question], has_trial: bool) -> str:
     """Point to the widgets, drawn elsewhere, that answer these questions."""
     roles = [question.option for question in questions if question.option in MEANINGS]
     if not roles:
-        return (
-            " ".join(plain(question.text) for question in questions) + " Type it in **Population size (N)**."
-        )
+        return " ".join(plain(question.text) for question in questions) + " Type it in **Population size (N)**."
     lines = ["Choose the **Outcome column** above."] if "outcome" in roles else []
     if below := [plain(question.text) for question in questions if question.option != "outcome"]:
         lines.append(f"{' '.join(below)} Choose under **Columns** below.")

@@ -1,0 +1,1 @@
+"""The worked examples: the lesson of the home page, and the paper's Tunisia study."""

@@ -1,0 +1,56 @@
+"""One small population taken through the design, and the same study repeated many times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crc_core.defaults import DEFAULT_REPLICATES, DEFAULT_SEED, DEFAULT_ZERO_CELL
+from crc_core.estimation.crc import crc
+from crc_core.estimation.methods import fit_weighted
+from crc_core.estimation.quantities import Method, Quantity
+from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.planning.allocation import sample_size
+from crc_core.planning.design import Design
+from crc_core.planning.guesses import Guesses
+from crc_core.planning.simulator import simulate_tables
+from crc_core.study import People, tabulate
+from crc_core.table import Floats, Table
+
+TREATMENTS = ("A", "B")
+GROUP_SIZES = (270, 270, 60)
+POPULATION = sum(GROUP_SIZES)
+TRUE_RATES = (0.6, 0.5)
+METHODS: tuple[Method, ...] = ("stream1", "stream2", "crc")
+DIFFERENCE = Quantity("difference", 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    people: People
+    table: Table
+    fit: WeightedMeans
+    truth: float
+    repeated: dict[Method, Floats]
+    """Each method's estimate of the difference, in every repeat of the study."""
+
+    @property
+    def switched(self) -> int:
+        return round(self.table.people[0, 0, 1] + self.table.people[0, 1, 0])
+
+
+def lesson(selection: float, p2: float) -> Lesson:
+    """Everyone keeps their random numbers, so moving a slider changes only the people that it must."""
+    scenario = Guesses(TREATMENTS, GROUP_SIZES[:2], TRUE_RATES, selection=selection).scenario(POPULATION)
+    rng = np.random.default_rng(DEFAULT_SEED)
+    group = np.repeat(np.arange(3), GROUP_SIZES)
+    queue, luck = rng.permutation(POPULATION), rng.random(POPULATION)
+    size = sample_size(POPULATION, p2)
+    arm = np.where(queue < size, 1 - queue % 2, 2)
+    assigned = np.where(arm < 2, arm, group)
+    responds = luck < scenario.group_means[group, np.minimum(assigned, 1)]
+    people = People(np.zeros(POPULATION, np.intp), group, arm, np.where(assigned < 2, responds, np.nan))
+    table = tabulate(people, 2, [POPULATION], binary=True)
+
+    tables = simulate_tables(scenario, Design(POPULATION, size), 5 * DEFAULT_REPLICATES, rng)
+    repeated = {method: DIFFERENCE.of(fit_weighted(method, tables, DEFAULT_ZERO_CELL).estimate) for method in METHODS}
+    return Lesson(people, table, crc(table, DEFAULT_ZERO_CELL), float(DIFFERENCE.of(scenario.true_means)), repeated)

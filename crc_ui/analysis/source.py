@@ -1,0 +1,62 @@
+"""Where the study comes from: a file, typed counts or an example."""
+
+import streamlit as st
+
+from crc_core import Study, read_study
+from crc_core.cell_counts import counts_csv
+from crc_core.teaching import tunisia
+from crc_ui.counts_form import COUNTS_FILE, counts_form, reset_counts, study_of
+from crc_ui.downloads import download
+from crc_ui.launcher import app_script
+from crc_ui.upload import uploaded_study
+from crc_ui.upload.remembered import remembered
+from crc_ui.upload.step import FILE
+
+_UPLOAD, _TYPE = "Upload a file", "Type the counts"
+_TYPED = "analysis.counts"
+_EXAMPLES = {"Binary outcome": "binary.csv", "Continuous outcome": "continuous.csv"}
+
+
+def chosen_study() -> Study | None:
+    """None while the upload step waits for an answer."""
+    source = st.segmented_control(
+        "Source of the study",
+        (_UPLOAD, _TYPE),
+        default=_UPLOAD,
+        required=True,
+        label_visibility="collapsed",
+        key="analysis.source",
+        persist_state="session",
+    )
+    if source == _TYPE:
+        return _typed_study()
+    study = uploaded_study()
+    return study if remembered(FILE) else _example()
+
+
+def _typed_study() -> Study:
+    st.caption("For two treatments and a yes-or-no outcome. The form starts with the counts of the Tunisia example.")
+    counts = counts_form(_TYPED, tunisia.COUNTS)
+    with st.container(horizontal=True):
+        st.button("Set all to 0", on_click=reset_counts, args=(_TYPED, [0] * len(counts)))
+        download("Download the counts", lambda: counts_csv(counts), COUNTS_FILE)
+    return study_of(counts)
+
+
+def _example() -> Study:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice = st.radio(
+            "No file yet, so **this is an example** with simulated people",
+            list(_EXAMPLES),
+            horizontal=True,
+            key="analysis.example",
+            persist_state="session",
+        )
+        path = app_script().parent / "examples" / _EXAMPLES[choice]
+        download("Download it as a template", path.read_bytes, path.name, look="tertiary")
+    return _read_example(str(path))
+
+
+@st.cache_resource(max_entries=len(_EXAMPLES), show_spinner=False)
+def _read_example(path: str) -> Study:
+    return read_study(path)

@@ -1,0 +1,81 @@
+"""What the planner's form starts from: the default, a link, a file, a preset or an analysed study."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from crc_core import InputError
+from crc_core.planning.goal import Goal
+from crc_core.planning.guesses import Guesses
+from crc_core.planning.presets import PRESETS
+from crc_core.planning.saved_plan import DEFAULT_GOAL, SavedPlan
+from crc_ui.handoff import take_study
+from crc_ui.text import plain
+
+DEFAULT_GUESSES = Guesses(("A", "B"), cohort=(2580, 1520), means=(0.68, 0.54), selection=0.4)
+LINK_PARAMETER = "plan"
+
+_START, _GENERATION, _LINK, _PROBLEMS = "plan.start", "plan.generation", "plan.link", "plan.problems"
+_PRESET_NAMES = {"paper": "The paper, binary", "paper-continuous": "The paper, continuous", "tunisia": "Tunisia"}
+
+
+def starting_point() -> SavedPlan:
+    """Take up a new link or a handed-over study, and show why if one could not be opened."""
+    link = st.query_params.get(LINK_PARAMETER)
+    if link is not None and link != st.session_state.get(_LINK):
+        _open(lambda: SavedPlan.from_link(link))
+    st.session_state[_LINK] = link
+    if study := take_study():
+        _start_from(SavedPlan(study[0], Goal(study[1], power=DEFAULT_GOAL.power)))
+    for problem in st.session_state.get(_PROBLEMS, ()):
+        st.error(plain(problem))
+    default = SavedPlan(DEFAULT_GUESSES.scenario(DEFAULT_GOAL.population), DEFAULT_GOAL, DEFAULT_GUESSES)
+    start: SavedPlan = st.session_state.get(_START, default)
+    return start
+
+
+def key(name: str) -> str:
+    """Starting from something else gives every widget a new key, and so its new value."""
+    return f"plan.{st.session_state.get(_GENERATION, 0)}.{name}"
+
+
+def kept(name: str) -> dict[str, Any]:
+    return {"key": key(name), "persist_state": "session"}
+
+
+def drop_stale_link(inputs: SavedPlan) -> None:
+    """Once the form has been edited, the address must no longer pass for a link to it."""
+    if st.session_state.setdefault(key(f"first.{st.session_state[_LINK]}"), inputs) != inputs:
+        st.query_params.pop(LINK_PARAMETER, None)
+        st.session_state.pop(_PROBLEMS, None)
+
+
+def offer_other_starts(goal: Goal) -> None:
+    def open_upload() -> None:
+        if upload := st.session_state.get(key("file")):
+            _open(lambda: SavedPlan.from_json(upload.getvalue()))
+
+    st.file_uploader(
+        "Open a saved scenario", key=key("file"), on_change=open_upload, help="A JSON file saved from this page."
+    )
+    st.caption("Or start from one of the paper's populations")
+    with st.container(horizontal=True):
+        for preset, label in _PRESET_NAMES.items():
+            start = SavedPlan(PRESETS[preset], Goal(goal.population, power=goal.power or DEFAULT_GOAL.power))
+            st.button(label, on_click=_start_from, args=(start,))
+
+
+def _open(read: Callable[[], SavedPlan]) -> None:
+    try:
+        _start_from(read())
+    except InputError as error:
+        st.session_state[_PROBLEMS] = error.problems
+
+
+def _start_from(start: SavedPlan) -> None:
+    st.session_state[_START] = start
+    st.session_state[_GENERATION] = st.session_state.get(_GENERATION, 0) + 1
+    st.session_state.pop(_PROBLEMS, None)
+    if st.session_state.get(_LINK) == st.query_params.get(LINK_PARAMETER):
+        st.query_params.pop(LINK_PARAMETER, None)

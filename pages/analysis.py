@@ -1,0 +1,27 @@
+"""Estimate and compare the treatments of a study."""
+
+from functools import partial
+
+import streamlit as st
+
+from crc_core import analyze
+from crc_ui.analysis.options import analysis_options
+from crc_ui.analysis.result import show_answer, show_detail, show_pictures
+from crc_ui.analysis.source import chosen_study
+from crc_ui.frame import ANALYSIS, frame
+from crc_ui.memo import remember
+from crc_ui.text import stop_on_bad_input
+
+frame(ANALYSIS)
+
+with stop_on_bad_input():
+    study = chosen_study()
+    if study is None:
+        st.stop()
+    options = analysis_options(study)
+    with st.spinner("Analysing"):
+        analysis = remember("analysis", (study, repr(options)), partial(analyze, study, **options))
+
+show_answer(analysis)
+show_pictures(analysis)
+show_detail(analysis)
