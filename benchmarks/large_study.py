@@ -92,9 +92,7 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        met = [
-            measure(Path(folder), arguments.people, kind, arguments.repeats) for kind in TIME_RATIO_TARGETS
-        ]
+        met = [measure(Path(folder), arguments.people, kind, arguments.repeats) for kind in TIME_RATIO_TARGETS]
     return 0 if all(met) else 1
 
 

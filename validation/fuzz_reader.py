@@ -51,11 +51,7 @@ ROUNDS_OF_ANSWERS = 4
 def random_rows(draw: random.Random) -> Rows:
     if draw.random() < 0.1:
         cells = [[name, str(draw.randrange(50))] for name in CELL_NAMES]
-        rows = (
-            [["cell", "count"], *cells]
-            if draw.random() < 0.5
-            else [list(r) for r in zip(*cells, strict=True)]
-        )
+        rows = [["cell", "count"], *cells] if draw.random() < 0.5 else [list(r) for r in zip(*cells, strict=True)]
     else:
         names = draw.choice([["A", "B"], ["0", "1"], ["None", "Placebo", "Drug"]])
         outcomes = draw.choice([["0", "1"], ["yes", "no"], ["1", "2"], ["1.5", "2.25", "30", "4", "-6"]])
@@ -88,9 +84,7 @@ def damaged(draw: random.Random, content: bytes) -> bytes:
 
 def text_file(draw: random.Random, rows: Rows) -> bytes:
     text = io.StringIO()
-    csv.writer(text, delimiter=draw.choice(",,;\t|"), lineterminator=draw.choice(["\n", "\r\n"])).writerows(
-        rows
-    )
+    csv.writer(text, delimiter=draw.choice(",,;\t|"), lineterminator=draw.choice(["\n", "\r\n"])).writerows(rows)
     content = text.getvalue().encode(draw.choice(["utf-8"] * 5 + ["utf-16", "cp1251", "cp932"]), "replace")
     return damaged(draw, content) if draw.random() < 0.35 else content
 
@@ -130,9 +124,7 @@ def random_options(draw: random.Random, rows: Rows) -> dict[str, Any]:
     def cell() -> str:
         return draw.choice(draw.choice([*rows, ODD_CELLS]))
 
-    rare = {
-        name: column() for name in ("id", "stream1", "outcome", "received", "in_stream2", "trial_outcome")
-    }
+    rare = {name: column() for name in ("id", "stream1", "outcome", "received", "in_stream2", "trial_outcome")}
     rare |= {"event": cell(), "encoding": draw.choice(["cp1252", "utf-16", "hex", "idna", "?"])}
     common = {
         "strata": draw.choice(["site", "site", column()]),
@@ -176,9 +168,7 @@ def run_case(case: int, binary_share: float) -> tuple[str, str]:
     if file_format == "text":
         content = text_file(draw, rows)
     else:
-        content = (
-            workbook_file(draw, rows) if file_format == "xlsx" else package_file(draw, rows, file_format)
-        )
+        content = workbook_file(draw, rows) if file_format == "xlsx" else package_file(draw, rows, file_format)
     options = random_options(draw, rows)
     for _ in range(ROUNDS_OF_ANSWERS):
         try:

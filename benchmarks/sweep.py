@@ -1,0 +1,71 @@
+"""Time a planner's sweep against the paper's simulation written literally.
+
+    python -m benchmarks.sweep [--baseline-share 0.1]
+
+Exits with status 1 if a target is missed.
+"""
+
+import argparse
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from benchmarks.literal_paper import analyse, one_study
+from crc_core import plan, simulate
+from crc_core.planning.sweep import sweep_around
+
+RATES = np.linspace(0.02, 0.4, 20)
+REPLICATES = 2000
+
+
+def seconds(work: Callable[[], object], repeats: int = 7) -> float:
+    def once() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return statistics.median(once() for _ in range(repeats))
+
+
+def literal_sweep(replicates: int) -> None:
+    rng = np.random.default_rng(0)
+    for p2 in RATES:
+        for _ in range(replicates):
+            analyse(one_study(1000, p2, rng), rng)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument(
+        "--baseline-share", type=float, default=1.0, help="run this share of the baseline, and scale up"
+    )
+    share = parser.parse_args().baseline_share
+
+    sweep = partial(simulate, p2=RATES, replicates=REPLICATES, draw_by_draw=False)
+    binary = seconds(partial(sweep, "paper", population=1000))
+    baseline = seconds(partial(literal_sweep, round(share * REPLICATES)), repeats=1) / share
+    million = seconds(partial(sweep, "paper", population=1_000_000))
+    continuous = seconds(partial(sweep, "paper-continuous", population=1000))
+    on_page = [
+        seconds(partial(sweep_around, plan(name, population=5000, width=width)))
+        for name, width in (("paper", 0.2), ("paper-continuous", 1.2))
+    ]
+
+    print(f"20 rates x {REPLICATES:,} studies, N = 1,000: {binary:.2f} s; the literal baseline: {baseline:.1f} s")
+    ratios = (
+        ("Baseline / sweep (at least 30)", baseline / binary, baseline / binary >= 30),
+        ("N = 1,000,000 / N = 1,000 (at most 1.5)", million / binary, million / binary <= 1.5),
+        ("Continuous / binary (at most 5)", continuous / binary, continuous / binary <= 5),
+        ("Continuous / binary, the page's sweep (at most 5)", on_page[1] / on_page[0], on_page[1] / on_page[0] <= 5),
+    )
+    for name, ratio, met in ratios:
+        print(f"{name}: {ratio:.2f}{'' if met else '  MISSED'}")
+    sys.exit(not all(met for _, _, met in ratios))
+
+
+if __name__ == "__main__":
+    main()
