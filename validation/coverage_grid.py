@@ -41,15 +41,19 @@ class Point(NamedTuple):
     setting: str
     row: Performance
     relative_width: float
-    """To the paper's credible or bootstrap interval, in the same studies."""
+    """To the paper's credible or bootstrap interval."""
 
 
 def points(setting: str, scenario: Scenario, population: int, p2: float, replicates: int) -> Iterator[Point]:
-    rows = [
-        row
-        for row in simulate(scenario, population=population, p2=p2, replicates=replicates).results
-        if row.method == "crc"
-    ]
+    """The bootstrap is slow, so it gets a tenth of the studies."""
+
+    def crc_rows(count: int, *, draw_by_draw: bool) -> list[Performance]:
+        run = simulate(scenario, population=population, p2=p2, replicates=count, draw_by_draw=draw_by_draw)
+        return [row for row in run.results if row.method == "crc"]
+
+    rows = crc_rows(replicates, draw_by_draw=False)
+    if scenario.outcome == "continuous":
+        rows += [row for row in crc_rows(replicates // 10, draw_by_draw=True) if row.interval == "bootstrap"]
     papers = {quantity_name(row): row.mean_width or np.nan for row in rows if row.interval in ("credible", "bootstrap")}
     for row in rows:
         yield Point(setting, row, (row.mean_width or np.nan) / papers[quantity_name(row)])
@@ -119,10 +123,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parts = ("named", "binary", "normal", "skewed")
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
-    parser.add_argument("--replicates", type=int, default=10_000, help="a fifth as many in the continuous grids")
+    parser.add_argument("--replicates", type=int, default=10_000)
     arguments = parser.parse_args()
+    replicates = arguments.replicates
     for part in arguments.only:
-        replicates = arguments.replicates // (1 if part in ("named", "binary") else 5)
         for table in [named_settings(replicates)] if part == "named" else summary(part, grid(part, replicates)):
             print(table.to_text(), end="\n\n", flush=True)
 

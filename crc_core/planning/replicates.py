@@ -30,6 +30,7 @@ from crc_core.table import Floats, Table
 
 PAPER_DRAWS = 1000
 _CELLS_IN_A_BATCH = 90_000
+_CELLS_DRAWN_AT_ONCE = 36_000
 _STUDIES_BETWEEN_UPDATES = 100
 
 
@@ -74,25 +75,18 @@ class Replicator:
         return rows + list(recommended_series({"crc": fits["crc"]}, self.quantities, self.level))
 
     def _credible(self, table: Table, fits: Fits, rng: np.random.Generator) -> Iterator[Series]:
-        methods = [method for method in WITH_POSTERIOR if method in fits]
         posterior = with_prior(table)
-        limits: dict[tuple[Method, Quantity], Limits] = {}
-        needs_draws = np.full(len(table.people), self.draw_by_draw)
-        for method in methods:
+        for method in (method for method in WITH_POSTERIOR if method in fits):
             moments = posterior_cumulants(posterior, fit_weighted(method, posterior), self.quantities)
-            for quantity, cumulants in zip(self.quantities, moments, strict=True):
-                limits[method, quantity], failed = moment_limits(cumulants, self.level)
-                needs_draws |= failed
-
-        studies = np.flatnonzero(needs_draws)
-        step = max(1, _CELLS_IN_A_BATCH // (PAPER_DRAWS * table.people[0].size))
-        for start in range(0, len(studies), step):
-            some = studies[start : start + step]
-            means = drawn_means(methods, posterior_tables(table[some], PAPER_DRAWS, rng))
-            for (method, quantity), (lower, upper) in limits.items():
-                lower[some], upper[some] = percentile_limits(quantity.of(means[method]), self.level)
-        for (method, quantity), found in limits.items():
-            yield series(method, "credible", quantity, fits[method], found)
+            limits, failures = zip(*(moment_limits(cumulants, self.level) for cumulants in moments), strict=True)
+            studies = np.flatnonzero(np.any(failures, axis=0) | self.draw_by_draw)
+            step = max(1, _CELLS_DRAWN_AT_ONCE // (PAPER_DRAWS * table.people[0].size))
+            for some in (studies[start : start + step] for start in range(0, len(studies), step)):
+                means = fit_weighted(method, posterior_tables(table[some], PAPER_DRAWS, rng)).estimate
+                for quantity, (lower, upper) in zip(self.quantities, limits, strict=True):
+                    lower[some], upper[some] = percentile_limits(quantity.of(means), self.level)
+            for quantity, found in zip(self.quantities, limits, strict=True):
+                yield series(method, "credible", quantity, fits[method], found)
 
     def _bootstrapped(self, count: int, rng: np.random.Generator) -> list[Series]:
         tables, rows_by_study = [], []

@@ -28,10 +28,8 @@ def posterior_tables(table: Table, draws: int, rng: np.random.Generator) -> Tabl
     posterior = with_prior(table)
 
     def gammas(shape: Floats) -> Floats:
-        drawn = np.zeros((draws, *shape.shape), order="F")
-        needed = shape > 0
-        drawn[:, needed] = rng.standard_gamma(shape[needed][:, None], (needed.sum(), draws)).T
-        return drawn
+        # Drawn transposed, so that the draws of one cell lie side by side in memory.
+        return rng.standard_gamma(shape.T[..., None], (*shape.T.shape, draws)).T
 
     responders = gammas(posterior.total)
     observed = responders + gammas(posterior.observed - posterior.total)
