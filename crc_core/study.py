@@ -79,6 +79,8 @@ class Study:
     outcome_name: str = "outcome"
     event: str | None = None
     """The value of a binary outcome that counts as 1, when it is not 1 itself."""
+    targeted: bool = False
+    """Whether the file itself says that Stream 2 was a targeted sample."""
     notes: tuple[Note, ...] = ()
     source: Source | None = None
 

@@ -16,6 +16,7 @@ from crc_core.errors import require
 from crc_core.formatting import people
 from crc_core.planning.scenario_file import ScenarioSource, read_scenario
 from crc_core.reading import File, read_grid
+from crc_core.reading.design_mark import DesignMark
 from crc_core.reading.options import checked_options, split_names
 from crc_core.reading.spelling import name_key
 from crc_core.reading.wording import quoted_list
@@ -80,6 +81,7 @@ def draw_from(registry: Registry, settings: Settings) -> Draw:
     cohort = table.sum(0)[:count, :count]
     names = (*treatments, None)
     strata = registry.strata.names if sampling == "stratified" else (None,)
+    mark = DesignMark(settings.targeted, strata_header(registry) if settings.stratum_rates else None)
     return Draw(
         sampling=sampling,
         seed=settings.seed,
@@ -96,7 +98,7 @@ def draw_from(registry: Registry, settings: Settings) -> Draw:
         },
         registry=registry.grid.file,
         ids_sha256=ids_digest(registry.ids),
-        study_file=study_file(registry, treatments, group, arm),
+        study_file=study_file(registry, treatments, group, arm, mark),
     )
 
 

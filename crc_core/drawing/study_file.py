@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crc_core.drawing.registry import Registry, has_entries
+from crc_core.reading.design_mark import DESIGN_HEADER, DesignMark
 from crc_core.reading.spelling import header_key
 from crc_core.spreadsheet_text import csv_bytes, restore
 from crc_core.table import Integers
@@ -19,7 +20,7 @@ def kept_headers(registry: Registry) -> dict[str, str]:
     kept: dict[str, str] = {}
     for header, written in zip(grid.headers, grid.written_headers, strict=True):
         key, name = header_key(written), header
-        if key in OWN_HEADERS:
+        if key in (*OWN_HEADERS, header_key(DESIGN_HEADER)):
             is_copied = options.get(key) == header and not (key == "stream1" and relabelled)
             is_needed = header in (options["id"], options["stream1"], options.get("strata"))
             if is_copied or not (is_needed or has_entries(grid, header)):
@@ -36,7 +37,9 @@ def strata_header(registry: Registry) -> str | None:
     return kept_headers(registry).get(header, header_key(header)) if header else None
 
 
-def study_file(registry: Registry, treatments: Sequence[str], group: Integers, arm: Integers) -> bytes:
+def study_file(
+    registry: Registry, treatments: Sequence[str], group: Integers, arm: Integers, mark: DesignMark
+) -> bytes:
     """`group` and `arm` index `treatments`, and are past its end for someone not in that stream."""
     names, sampled = np.array([*treatments, ""], object), arm < len(treatments)
     if registry.choices:
@@ -47,4 +50,5 @@ def study_file(registry: Registry, treatments: Sequence[str], group: Integers, a
     own = [registry.ids, names[group], names[arm], [None] * len(registry), switch.tolist()]
     # A cell that is protected already must not gain a second apostrophe.
     others = [map(restore, grid.cells[grid.headers.index(header)].to_pylist()) for header in kept]
-    return csv_bytes([*OWN_HEADERS, *kept.values()], zip(*own, *others, strict=True))
+    marks = {DESIGN_HEADER: [mark.text] * len(registry)} if mark.text else {}
+    return csv_bytes([*OWN_HEADERS, *kept.values(), *marks], zip(*own, *others, *marks.values(), strict=True))

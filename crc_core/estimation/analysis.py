@@ -60,6 +60,7 @@ def analyze(
     benefit over the reference in the outcome's units (a fraction, for rates); a negative one tests
     non-inferiority. `target_shares` gives the strata's shares in another population.
     """
+    targeted = targeted or study.targeted
     settings = Settings(
         _named(reference, study.treatments, "reference", "treatments")
         if reference is not None

@@ -8,6 +8,7 @@ import numpy as np
 from crc_core.errors import require
 from crc_core.reading.counts import holds_counts, read_counts
 from crc_core.reading.covariates import read_covariates
+from crc_core.reading.design_mark import read_design_mark
 from crc_core.reading.files import File, read_grid, read_trial_grid
 from crc_core.reading.grid import Grid
 from crc_core.reading.ids import read_ids
@@ -54,9 +55,12 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
         study = read_counts(grid, options, findings)
     else:
         _require_columns(grid, trial)
+        mark = read_design_mark(grid, options.get("strata"), findings)
+        options |= {"strata": mark.strata} if mark.strata else {}
         roles = settle_roles(grid, trial, options, findings)
         findings.raise_problems()
         study = _read_people(_roster(grid, trial, roles, findings), roles, options, findings)
+        study = replace(study, targeted=mark.targeted)
         # Guesses are recorded, so that the study can be read again even if a later version guesses otherwise.
         options |= {role: header for role, header in roles.items() if header != role.removeprefix("trial_")}
     source = Source(grid.file, None if trial is None else trial.file, options, tuple(findings.accounting))

@@ -83,7 +83,13 @@ def analysis_options(study: Study) -> dict[str, Any]:
             zero_cell = third.number_input(
                 "Value for zero counts", 0.0, 1.0, DEFAULT_ZERO_CELL, 0.1, "%g", help=_ZERO_HELP, **kept("zero")
             )
-        targeted = st.checkbox("Stream 2 was a targeted sample", help=_TARGETED_HELP, **kept("targeted", file))
+        targeted = st.checkbox(
+            "Stream 2 was a targeted sample",
+            study.targeted,
+            help=_TARGETED_HELP,
+            disabled=study.targeted,
+            **kept("targeted", file),
+        )
         shares = None
         if len(study.strata) > 1 and st.checkbox(
             "Also estimate the effect in another population",

@@ -24,8 +24,9 @@ def page(planned=None, content=None):
 
 def shown(app):
     assert not app.exception
-    assert any(text.value.startswith("####") for text in app.markdown)
-    return app.session_state["draw.last"][1]
+    assert any("randomized" in element.proto.body for element in app.get("html"))
+    (result,) = app.session_state["memo.draw"].values()
+    return result
 
 
 def warnings(app):
