@@ -31,7 +31,7 @@ class Captures:
         """Sadinle's transformed logit interval."""
         both, first, second = self.both + 0.5, self.first + 0.5, self.second + 0.5
         unseen = first * second / both
-        stretch = np.exp(z * np.sqrt(1 / both + 1 / first + 1 / second + 1 / unseen))
+        stretch = np.exp(np.minimum(z * np.sqrt(1 / both + 1 / first + 1 / second + 1 / unseen), 300))
         seen = self.both + self.first + self.second - 0.5
         return seen + unseen / stretch, seen + unseen * stretch
 

@@ -18,7 +18,7 @@ from crc_core.table import Floats
 
 _TINY = 1e-100
 _TOLERANCE = 1e-5
-_MAX_STEPS = 60
+_NEWTON_STEPS, _MAX_STEPS = 30, 500
 
 
 class Cells(NamedTuple):
@@ -55,50 +55,62 @@ def rates_at_upper_limit(cells: Cells, share_variance: Floats, level: float) -> 
 
 
 def _raise_rates(coefficient: Floats, rate: Floats, size: Floats, extra: Floats, z: float) -> Floats:
-    """Newton's method on the log of the multiplier, kept inside a bracket. Arrays are (cell, study)."""
+    """Newton's method on the log of the multiplier, with bisection when it stalls. Arrays are (cell, study)."""
     result = np.array(rate, order="C")
     smoothed = (rate * size + 1) / (size + 2)
     variance = (coefficient**2 * smoothed * (1 - smoothed) / size).sum(0) + _TINY
-    position = np.log(z * np.sqrt(variance + extra) / variance)
+    start = np.log(z * np.sqrt(variance + extra) / variance)
+    headroom = (coefficient * (1 - rate)).sum(0)
 
-    active = np.flatnonzero((coefficient * (1 - rate)).sum(0) > 1e-14)
-    coefficient, rate, size = (array.take(active, axis=1) for array in (coefficient, rate, size))
-    position, extra = position[active], extra[active]
-    step_size: Floats = coefficient / size
-    low, high = position - 40, position + 40
-    for _ in range(_MAX_STEPS):
-        multiplier = np.exp(position)
-        pull = step_size * multiplier + 1e-9
-        slack = pull - 1
-        root = np.sqrt(slack * slack + 4 * pull * rate)
-        moved: Floats = (slack + root) / (2 * pull)
-        shift = coefficient * (moved - rate)
-        distance = np.maximum(shift.sum(0), _TINY)
-        sampling = distance / multiplier
-        variance = sampling + extra
-        skew = (shift * step_size * (2 * moved - 1)).sum(0) / (multiplier * variance)
-        spread = z * np.sqrt(variance)
-        allowed = spread + max(z * z - 1, 0) / 6 * np.maximum(skew, 0)
-        excess = np.log(distance / allowed)
-
-        done = np.abs(excess) < _TOLERANCE
-        if done.all():
-            result[:, active] = moved
-            break
-        elasticity = (shift / (root + 1e-12)).sum(0) / distance
-        slope = elasticity - spread / allowed * sampling / variance * (elasticity - 1) / 2
+    # Stacked, so that finished studies can be dropped from all the arrays at once.
+    active = np.flatnonzero(headroom > 0)
+    cells = np.array([coefficient, rate, coefficient / size + _TINY, rate * (1 - rate)]).take(active, axis=-1)
+    unbounded = np.full(len(start), np.inf)
+    search = np.array([start, -unbounded, unbounded, unbounded, extra, headroom]).take(active, axis=-1)
+    for turn in range(_MAX_STEPS):
+        position, low, high, last_step, extra, headroom = search
+        rise, distance, excess, slope = _test_at(np.exp(position), cells, extra, z)
         beyond = excess > 0
-        low, high = np.where(beyond, low, position), np.where(beyond, position, high)
-        position = position - np.clip(excess / np.maximum(slope, 0.02), -2, 2)
-        position = np.where((position >= low) & (position <= high), position, (low + high) / 2)
-        done |= high - low < _TOLERANCE**2
-        if done.mean() > 0.3:
-            result[:, active] = moved
+        np.copyto(high, position, where=beyond)
+        np.copyto(low, position, where=~beyond)
+        at_bound = ~beyond & (distance > headroom * (1 - 1e-13))
+        done = (np.abs(excess) < _TOLERANCE) | (high - low < 1e-13) | at_bound
+
+        step = np.clip(-excess / np.maximum(slope, 1e-9), -2, 2)
+        stalls = (np.abs(step) > last_step / 2) | (position + step <= low) | (position + step >= high)
+        # Doubling and then bisecting always ends, so the last turns use nothing else.
+        stalls |= turn >= _NEWTON_STEPS
+        if stalls.any():
+            outward = np.copysign(np.minimum(2 * last_step, 2), step)
+            step = np.where(stalls, np.where(high - low < np.inf, (low + high) / 2 - position, outward), step)
+        step *= ~done
+        position += step
+        last_step[:] = np.abs(step)
+        if done.sum() >= 0.3 * len(done):
+            result[:, active] = cells[1] + rise
             keep = np.flatnonzero(~done)
-            active, position, extra, low, high = active[keep], position[keep], extra[keep], low[keep], high[keep]
-            coefficient, rate, step_size, moved = (
-                array.take(keep, axis=1) for array in (coefficient, rate, step_size, moved)
-            )
-    else:
-        result[:, active] = moved
-    return np.clip(result, 0, 1)
+            if len(keep) == 0:
+                return np.clip(result, 0, 1)
+            active, cells, search = active[keep], cells.take(keep, axis=-1), search.take(keep, axis=-1)
+    raise ArithmeticError("The search for a score limit did not converge")
+
+
+def _test_at(multiplier: Floats, cells: Floats, extra: Floats, z: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """How far each rate and their sum rise; the log of that rise over what the test allows; and its slope."""
+    coefficient, rate, per_person, spread = cells
+    pull = per_person * multiplier
+    slack = 1 - pull * (1 - 2 * rate)
+    push = 2 * pull * spread
+    root = np.sqrt(slack * slack + 2 * pull * push) + _TINY
+    # The quadratic's root, in a form that loses no digits for either sign of `slack`.
+    rise = push / (root + np.abs(slack)) - np.minimum(slack, 0) / pull
+    shift = coefficient * rise
+    distance = shift.sum(0) + _TINY
+    sampling = distance / multiplier
+    variance = sampling + extra
+    skew = (shift * per_person * (2 * (rate + rise) - 1)).sum(0) / (multiplier * variance)
+    normal = z * np.sqrt(variance)
+    allowed = normal + max(z * z - 1, 0) / 6 * np.maximum(skew, 0)
+    elasticity = (shift / root).sum(0) / distance
+    slope = elasticity - normal / allowed * sampling / variance * (elasticity - 1) / 2
+    return rise, distance, np.log(distance / allowed), slope
