@@ -34,7 +34,7 @@ story, picture = st.columns((2, 3), gap="medium")
 build_up = st.container()
 
 st.header("Now repeat it many times", anchor=False)
-left, right = st.columns(2, gap="large")
+left, right = st.columns(2, gap="medium")
 selection = left.slider(
     "Selection bias in the cohort",
     -1.0,

@@ -12,11 +12,14 @@ from crc_core.errors import InputError
 from crc_core.notes import Note
 
 _PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
+# Streamlit turns :smile:, -> and >= into symbols even when they are escaped, unless they are split invisibly.
+_SYMBOL_CODES = re.compile(r":(?=[\w+/-]+:)|<(?=[-=])|-(?=[->])|[>~](?==)")
+_WORD_JOINER = "\u2060"
 
 
 def plain(text: str) -> str:
     """Escape any text that may hold a user's words, before it goes in an alert, a label or a heading."""
-    return _PUNCTUATION.sub(r"\\\1", " ".join(text.split()))
+    return _PUNCTUATION.sub(r"\\\1", _SYMBOL_CODES.sub(f"\\g<0>{_WORD_JOINER}", " ".join(text.split())))
 
 
 def show_notes(notes: Iterable[Note]) -> None:

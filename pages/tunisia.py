@@ -18,7 +18,8 @@ from crc_ui.text import plain, problems_shown, show_notes
 
 @st.cache_resource(max_entries=1, show_spinner="Analysing")
 def papers_analysis() -> Analysis:
-    return analyze(study_from_counts(COUNTS))
+    # Its limits are read digit by digit against the printed ones.
+    return analyze(study_from_counts(COUNTS), min_draws=1_000_000)
 
 
 @st.cache_resource(max_entries=1, show_spinner="Simulating the reliability study")

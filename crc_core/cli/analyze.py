@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=SHARE",
         help="a stratum's share of another population; repeat for each",
     )
+    add("--min-draws", type=int, metavar="D", help="at least this many posterior draws or resamples")
     add_zero_cell(parser)
     add_result_options(parser)
     add_report(parser)
@@ -40,6 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
         higher_is_better=not arguments.lower_is_better,
         margin=arguments.margin,
         target_shares=arguments.target_shares and dict(arguments.target_shares),
+        min_draws=arguments.min_draws,
         seed=arguments.seed,
     )
     if arguments.report:

@@ -20,7 +20,7 @@ from crc_core.estimation import breakdown, study_notes
 from crc_core.estimation.adjusted import Adjusted, adjusted
 from crc_core.estimation.checks import design_checks
 from crc_core.estimation.crc import crc
-from crc_core.estimation.draws import approximate_draws, chances, draw_means, histogram
+from crc_core.estimation.draws import MOST_DRAWS, approximate_draws, chances, draw_means, histogram
 from crc_core.estimation.intervals.design_based import recommended_interval
 from crc_core.estimation.methods import (
     Series,
@@ -52,13 +52,15 @@ def analyze(
     higher_is_better: bool = True,
     margin: float | None = None,
     target_shares: Mapping[str, float] | None = None,
+    min_draws: int | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Analysis:
     """Estimate each treatment's mean in the whole population, and compare it with the reference.
 
     The study is analysed by strata, or adjusted for covariates, if `read_study` was given them. `margin` is a
     benefit over the reference in the outcome's units (a fraction, for rates); a negative one tests
-    non-inferiority. `target_shares` gives the strata's shares in another population.
+    non-inferiority. `target_shares` gives the strata's shares in another population. Draws go on until
+    their error is under the last digit shown; `min_draws` asks for more.
     """
     targeted = targeted or study.targeted
     settings = Settings(
@@ -71,6 +73,7 @@ def analyze(
         higher_is_better,
         margin,
         None if target_shares is None else dict(target_shares),
+        min_draws,
         seed,
     )
     require(*_rules(study, settings))
@@ -186,6 +189,8 @@ def _rough_draws(count: int) -> Note:
 
 def _rules(study: Study, settings: Settings) -> Iterator[tuple[bool, str]]:
     yield from (level_rule(settings.level), zero_cell_rule(settings.zero_cell), seed_rule(settings.seed))
+    draws = settings.min_draws or 0
+    yield 0 <= draws <= MOST_DRAWS, f"{draws:,} draws were asked for. Give a number up to {MOST_DRAWS:,}."
     margin = settings.margin or 0.0
     if study.table.binary:
         yield (

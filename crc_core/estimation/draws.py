@@ -16,7 +16,7 @@ from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.study import Study
 from crc_core.table import Floats
 
-_MOST_DRAWS = 2_000_000
+MOST_DRAWS = 2_000_000
 _FEWEST_DRAWS = 2_000
 _WORK_BUDGET = 600_000_000
 _CELLS_IN_A_BATCH = 90_000
@@ -64,7 +64,8 @@ def draw_means(study: Study, methods: Sequence[Method], settings: Settings, last
         means_and_differences(table.treatment_count, study.treatments.index(settings.reference)),
         level=settings.level,
         last_digit=last_digit,
-        most=min(_MOST_DRAWS, max(_FEWEST_DRAWS, _WORK_BUDGET // work)),
+        fewest=settings.min_draws or 0,
+        most=min(MOST_DRAWS, max(_FEWEST_DRAWS, _WORK_BUDGET // work, settings.min_draws or 0)),
         batch=max(200, _CELLS_IN_A_BATCH // cells),
     )
     return Draws(means, bool(precise))

@@ -25,6 +25,7 @@ class Settings:
     higher_is_better: bool
     margin: float | None
     target_shares: Mapping[str, float] | None
+    min_draws: int | None
     seed: int
 
 

@@ -86,7 +86,9 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
     roles = guess_roles(grid, trial, options)
     needed = ["stream1", "stream2", "outcome"]
     if trial is not None:
-        needed += ["id", "trial_id"] + ([] if options.get("trial_outcome") == "" else ["trial_outcome"])
+        # A trial file of just ids and arms has no column to ask about.
+        has_more = len(trial.headers) > sum(role in roles for role in TRIAL_ROLES)
+        needed += ["id", "trial_id"] + (["trial_outcome"] if has_more and options.get("trial_outcome") != "" else [])
     for role in MEANINGS:
         if role.startswith("trial_") and trial is None and options.get(role):
             findings.fault("A column of the trial file is named, but there is no trial file. Add the file.")

@@ -172,9 +172,8 @@ def cohort_worth(analysis: Analysis) -> Iterator[str]:
     for bias in analysis.cohort_bias:
         if bias.reference is not None and bias.estimate is not None:
             yield (
-                f"The cohort alone puts {contrast_name(bias.treatment, bias.reference)} "
-                f"{analysis.scale.difference(abs(bias.estimate))} too {'high' if bias.estimate > 0 else 'low'}: "
-                f"a bias of {analysis.scale.difference(bias.estimate)} ({_interval(analysis, bias)})."
+                f"The cohort-only estimate of {contrast_name(bias.treatment, bias.reference)} is off by "
+                f"{analysis.scale.difference(bias.estimate)} ({_interval(analysis, bias)}): that is its estimated bias."
             )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crc_core.estimation.streams import stream1
 from crc_core.formatting import Scale, group_name, percent
 from crc_core.reporting.labels import COLOURS, METHODS
 from crc_core.reporting.plotting import RULE_COLOUR, Figure, axis, figure, label, legend_above, rule
@@ -21,6 +22,7 @@ _POINTS = Scale(binary=True, decimals=3)
 def step_text(lesson: Lesson, step: int) -> str:
     sampled = round(lesson.table.people[..., :2].sum())
     estimate = _POINTS.difference(float(DIFFERENCE.of(lesson.fit.estimate)))
+    naive = _POINTS.bare(float(DIFFERENCE.of(stream1(lesson.table).estimate)))
     return (
         f"Each dot is one of {POPULATION} people. If all were given A, {percent(TRUE_RATES[0])} would respond; "
         f"on B, {percent(TRUE_RATES[1])}. A study has to find that {100 * lesson.truth:.0f}-point difference.",
@@ -32,7 +34,9 @@ def step_text(lesson: Lesson, step: int) -> str:
         f"Each of the {sampled} is randomized to A or B. For {lesson.switched} of them, the diamonds, that "
         "overrules the provider. Now both treatments have been tried in every group.",
         "Filled dots responded. Within each group, take the response rate of those who received a treatment, and "
-        f"weight it by the group's share. This one study estimates A − B at {estimate}.",
+        f"weight it by the group's share. "
+        f"That puts the difference at {estimate}, where the cohort alone says {naive}. "
+        f"The truth is {100 * lesson.truth:.0f}.",
     )[step]
 
 
@@ -44,13 +48,15 @@ def dots(lesson: Lesson, step: int) -> Figure:
     sampled = (people.arm < 2) & (step >= _SAMPLE)
     switched = sampled & (people.group < 2) & (people.arm != people.group) & (step >= _SWITCHES)
     symbols = np.where(switched, "diamond", "circle").astype(object)
+    sizes = np.where(sampled, 11, 6 if step >= _SAMPLE else 8)
     if step == _ESTIMATE:
         symbols[people.outcome == 0] += "-open"
+        sizes[np.isnan(people.outcome)] = 1
 
     def trace(treatment: int, members: NDArray[np.bool_]) -> dict[str, Any]:
         marker = {
             "color": _TREATMENT_COLOURS[treatment],
-            "size": np.where(sampled, 11, 6 if step >= _SAMPLE else 8)[members].tolist(),
+            "size": sizes[members].tolist(),
             "symbol": symbols[members].tolist(),
             "opacity": np.where(sampled | (step not in (_SAMPLE, _SWITCHES)), 1, 0.55)[members].tolist(),
             "line": {"width": 1.5 if step == _ESTIMATE else 0, "color": _TREATMENT_COLOURS[treatment]},
@@ -135,7 +141,7 @@ def sampling_distributions(lesson: Lesson) -> Figure:
     return figure(
         data,
         height=340,
-        xaxis=axis("Estimate of A − B (percentage points)", range=[-42, 62]),
+        xaxis=axis("Estimate of A − B (percentage points)", range=[-46, 66]),
         yaxis=axis("Studies per point (%)", showgrid=False, rangemode="tozero"),
         shapes=[rule(x=truth, dash="dash")],
         annotations=[

@@ -10,7 +10,7 @@ from crc_core.planning.simulation import Simulation
 from crc_core.reporting.labels import COLOURS, INTERVALS, METHODS, quantity_name
 from crc_core.reporting.plotting import Figure, axis, figure, label, legend_above, rule
 
-STATISTICS = {"power": "Power", "mean_width": "Interval width", "sd": "SD", "bias": "Bias", "coverage": "Coverage"}
+STATISTICS = {"power": "Power", "mean_width": "Width", "sd": "SD", "bias": "Bias", "coverage": "Coverage"}
 _SHARES = ("power", "coverage")
 _DASHES = ("solid", "dash", "dot")
 

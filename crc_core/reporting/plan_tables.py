@@ -59,7 +59,7 @@ def sampling_schemes(plans: Iterable[Plan]) -> Sheet:
         )
         for plan in plans
     ]
-    header = ("Sampling", "Also stands alone as a trial", "Randomized", "p2", "Switched")
+    header = ("Sampling", "A trial in itself", "Randomized", "p2", "Switched")
     return Sheet("Two ways to meet the target", header, rows, text_columns=2)
 
 
@@ -76,7 +76,7 @@ def sensitivity(plan: Plan, cases: Iterable[WhatIf]) -> Sheet:
         for case in (as_guessed, *cases)
     ]
     header = ("If", "People needed", f"Power with {plan.sample_size:,}", f"Width with {plan.sample_size:,}")
-    return Sheet("If the guesses are off", header, rows, emphasised=frozenset({0}))
+    return Sheet("The plan, with one guess changed at a time", header, rows, emphasised=frozenset({0}))
 
 
 def assumptions(scenario: Scenario) -> Sheet:

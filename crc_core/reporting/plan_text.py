@@ -33,7 +33,7 @@ def target_text(plan: Plan) -> str:
     if goal.power is not None:
         return f"{exact_percent(goal.power)} power"
     width = f"{100 * (goal.width or 0):g} points" if plan.scenario.outcome == "binary" else f"{goal.width:g}"
-    return f"an interval {width} wide"
+    return f"an interval width of {width}"
 
 
 def headline(plan: Plan) -> str:
@@ -69,15 +69,20 @@ def confirmation(plan: Plan) -> str:
     )
 
 
+def cohort_text(scenario: Scenario, population: int) -> str:
+    sizes = population * scenario.shares.sum(0)
+    return listed([f"{size:,.0f} on {name}" for name, size in zip(scenario.treatments, sizes[:-1], strict=True)])
+
+
+def means_text(scenario: Scenario) -> str:
+    means = map(scenario_scale(scenario).mean, scenario.true_means)
+    return listed([f"{mean} on {name}" for name, mean in zip(scenario.treatments, means, strict=True)])
+
+
 def protocol_paragraph(plan: Plan) -> str:
     scenario, goal, scale = plan.scenario, plan.goal, scenario_scale(plan.scenario)
     groups = scenario.shares.sum(0)
-    cohort = listed(
-        [f"{goal.population * share:,.0f} on {name}" for name, share in zip(scenario.treatments, groups, strict=False)]
-    )
-    means = listed(
-        [f"{scale.mean(mean)} on {name}" for name, mean in zip(scenario.treatments, scenario.true_means, strict=True)]
-    )
+    cohort, means = cohort_text(scenario, goal.population), means_text(scenario)
     if scale.binary:
         outcomes = f"response rates of {means}"
     else:

@@ -71,5 +71,10 @@ SHEET_STYLE = """
 .sheet .number {text-align: right}
 .sheet td.number {white-space: nowrap}
 .sheet .emphasised {font-weight: 600; background: #1580C418}
+@media screen and (max-width: 640px) {
+  .sheet table {font-size: 0.72rem}
+  .sheet td.number {white-space: normal}
+  .sheet th, .sheet td {padding: 0.25rem 0.2rem; overflow-wrap: normal; word-break: normal}
+}
 p.sheet-title {font-weight: 600; margin: 0 0 0.3rem}
 """

@@ -78,8 +78,8 @@ def table_s11(computed: Sequence[tunisia.Reliability]) -> Sheet:
         for ours, printed in zip(computed, tunisia.PUBLISHED_TABLE_S11, strict=True)
     ]
     return Sheet(
-        "Table S11: averages in percent, computed (and published)",
-        ("Vaccine", "Method", "Estimate", "SE", "Interval width", "Narrower than the trial's (% of studies)"),
+        "Table S11: averages and shares of studies, in percent, computed (and published)",
+        ("Vaccine", "Method", "Estimate", "SE", "Interval width", "Beats the trial's width"),
         rows,
         text_columns=2,
     )

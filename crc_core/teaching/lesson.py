@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_REPLICATES, DEFAULT_SEED, DEFAULT_ZERO_CELL
+from crc_core.defaults import DEFAULT_REPLICATES, DEFAULT_ZERO_CELL
 from crc_core.estimation.crc import crc
 from crc_core.estimation.methods import fit_weighted
 from crc_core.estimation.quantities import Method, Quantity
@@ -21,6 +21,8 @@ GROUP_SIZES = (270, 270, 60)
 POPULATION = sum(GROUP_SIZES)
 TRUE_RATES = (0.6, 0.5)
 METHODS: tuple[Method, ...] = ("stream1", "stream2", "crc")
+_SEED = 31
+"""Its one study is a typical one: a class should not meet the method through a freak draw."""
 DIFFERENCE = Quantity("difference", 0, 1)
 
 
@@ -41,7 +43,7 @@ class Lesson:
 def lesson(selection: float, p2: float) -> Lesson:
     """Everyone keeps their random numbers, so moving a slider changes only the people that it must."""
     scenario = Guesses(TREATMENTS, GROUP_SIZES[:2], TRUE_RATES, selection=selection).scenario(POPULATION)
-    rng = np.random.default_rng(DEFAULT_SEED)
+    rng = np.random.default_rng(_SEED)
     group = np.repeat(np.arange(3), GROUP_SIZES)
     queue, luck = rng.permutation(POPULATION), rng.random(POPULATION)
     size = sample_size(POPULATION, p2)

@@ -11,7 +11,7 @@ from crc_core import Scenario
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses, cohort_only_means
 from crc_core.planning.saved_plan import SavedPlan
-from crc_core.reporting.plan_text import scenario_scale
+from crc_core.reporting.plan_text import cohort_text, means_text, scenario_scale
 from crc_core.study import MAX_POPULATION, MAX_TREATMENTS, name_order
 from crc_ui.planning.start import DEFAULT_GUESSES, kept, key, offer_other_starts, starting_point
 from crc_ui.planning.strata_table import StrataTable
@@ -58,9 +58,12 @@ def plan_inputs() -> SavedPlan:
 
     if guesses is None:
         with table_place:
-            return SavedPlan(replace(table.edit(), **design), goal)
-    scenario = replace(guesses.scenario(population), **design)
-    table.follow(scenario)
+            scenario = replace(table.edit(), **design)
+        registry.caption(plain(f"By the table, providers put {cohort_text(scenario, population)}."))
+        outcomes.caption(plain(f"The table's true outcomes are {means_text(scenario)}."))
+    else:
+        scenario = replace(guesses.scenario(population), **design)
+        table.follow(scenario)
     outcomes.caption(plain(_distortion(scenario)))
     return SavedPlan(scenario, goal, guesses)
 

@@ -79,9 +79,7 @@ def test_the_shortcut_errs_less_than_1000_draws_do(scenario, size, method):
 
 
 def test_the_shortcut_declines_a_posterior_with_two_peaks():
-    posterior = with_prior(
-        study_from_counts([5, 5, 400, 400, 50, 50] + [5, 5, 400, 400, 50, 50] + [0, 0, 9, 9, 9000]).table
-    )
+    posterior = with_prior(study_from_counts([*[5, 5, 400, 400, 50, 50] * 2, 0, 0, 9, 9, 9000]).table)
     mean_a, mean_b, _ = posterior_cumulants(posterior, crc(posterior), QUANTITIES)
     assert (moment_limits(mean_a, 0.95)[1], moment_limits(mean_b, 0.95)[1]) == (True, False)
 

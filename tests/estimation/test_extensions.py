@@ -26,9 +26,15 @@ def rate(responders, size):
 
 def two_sites(*left_out):
     blocks = [
-        ("A", "", "x", rate(30, 60)), ("A", "B", "x", rate(2, 10)), ("", "A", "x", rate(3, 4)), ("", "B", "x", rate(1, 4)),
-        ("A", "", "y", rate(18, 20)), ("A", "B", "y", rate(12, 20)), ("", "A", "y", rate(5, 10)), ("", "B", "y", rate(4, 10)),
-    ]  # fmt: skip
+        ("A", "", "x", rate(30, 60)),
+        ("A", "B", "x", rate(2, 10)),
+        ("", "A", "x", rate(3, 4)),
+        ("", "B", "x", rate(1, 4)),
+        ("A", "", "y", rate(18, 20)),
+        ("A", "B", "y", rate(12, 20)),
+        ("", "A", "y", rate(5, 10)),
+        ("", "B", "y", rate(4, 10)),
+    ]
     rows = frame(*(block for block in blocks if block[:3] not in left_out), columns=("stream1", "stream2", "site"))
     return read_study(rows, strata="site", stratum_sizes={"x": 100, "y": 300})
 

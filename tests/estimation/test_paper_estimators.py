@@ -42,9 +42,10 @@ def test_tunisia_without_the_zero_rule():
     assert [r.se for r in rows] == pytest.approx((0.00302, 0.02918, 0.02933), abs=6e-6)
 
 
-def test_tunisia_credible_limits_match_two_million_draws(tunisia):
+def test_tunisia_credible_limits_match_two_million_draws():
+    tunisia = analyze(study_from_counts(TUNISIA), min_draws=1_000_000)
     limits = [limit for r in quantities(tunisia, "crc", "credible") for limit in (r.lower, r.upper)]
-    assert limits == pytest.approx((0.941, 0.984, 0.812, 0.926, 0.038, 0.161), abs=0.0012)
+    assert limits == pytest.approx((0.941, 0.984, 0.812, 0.926, 0.038, 0.161), abs=0.0007)
 
 
 def test_wald_limits_are_clipped_and_notes_say_what_happened(tunisia):

@@ -37,6 +37,7 @@ def enough_draws(
     *,
     level: float,
     last_digit: float,
+    fewest: int,
     most: int,
     batch: int,
 ) -> tuple[DrawnMeans, bool]:
@@ -50,7 +51,7 @@ def enough_draws(
     pilot = drawn(count)
     error = max(_limit_error(quantity.of(means), level) for means in pilot.values() for quantity in quantities)
     needed = int(count * (error / last_digit / ERROR_IN_LAST_DIGITS) ** 2)
-    return drawn(min(needed, most) - count, pilot), error * np.sqrt(count / most) <= last_digit
+    return drawn(min(max(needed, fewest), most) - count, pilot), error * np.sqrt(count / most) <= last_digit
 
 
 def _limit_error(draws: Floats, level: float) -> float:

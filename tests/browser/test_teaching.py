@@ -1,0 +1,29 @@
+"""The teacher's journey: the lesson, then the Tunisia example."""
+
+from playwright.sync_api import expect
+
+
+def test_teach_the_example(visitor):
+    visitor.open()
+    for step, words in (
+        ("2 Providers choose", "Provider chose A"),
+        ("4 Switches", "diamonds"),
+        ("5 Estimate", "Weighted by share"),
+    ):
+        visitor.click(step)
+        visitor.sees(words)
+    visitor.sees("the cohort alone averages 3")
+    for _ in range(5):
+        visitor.page.get_by_role("slider", name="Selection bias").press("ArrowLeft")
+    expect(visitor.page.locator(".answer").last).to_contain_text("the cohort alone averages 10.")
+
+    visitor.go_to("Tunisia example")
+    visitor.sees("These data are synthetic")
+    visitor.sees("95% credible: 94.1 to 98.4")
+    assert b"293 of 327" in visitor.download("Download as CSV")
+    visitor.click("Edit the counts and watch the posteriors move")
+    visitor.type("Negative (n14)", 10)
+    visitor.sees("With your counts: Across all 2,010 people")
+    expect(visitor.page.get_by_text("95% credible: 94.1 to 98.4")).to_have_count(0)
+    visitor.click("Reset to the paper's counts")
+    visitor.sees("95% credible: 94.1 to 98.4")
