@@ -1,6 +1,7 @@
 """Scenarios as JSON."""
 
 import json
+import re
 from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
@@ -113,8 +114,8 @@ def as_list(value: Any, subject: str) -> list[Any]:
 
 
 def as_text(value: Any, subject: str) -> str:
-    is_text = isinstance(value, str) and value.isprintable()
-    require((is_text, f"{subject} is not a line of text. Write its name in double quotes."))
+    is_text = isinstance(value, str) and not re.search("[\ud800-\udfff]", value)
+    require((is_text, f"{subject} is not text. Write its name in double quotes."))
     return value
 
 

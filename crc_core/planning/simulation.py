@@ -90,8 +90,8 @@ def simulate(
         ),
         (len(rates) > 0, "No sampling rate was given. Give at least one p2, such as 0.1."),
         (
-            10 <= replicates <= MAX_REPLICATES,
-            f"There are {replicates:,} replicates. Give from 10 to {MAX_REPLICATES:,}.",
+            2 <= replicates <= MAX_REPLICATES,
+            f"There are {replicates:,} replicates. Give from 2 to {MAX_REPLICATES:,}.",
         ),
         level_rule(level),
         zero_cell_rule(zero_cell),

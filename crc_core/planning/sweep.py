@@ -4,6 +4,7 @@ import numpy as np
 
 from crc_core.defaults import DEFAULT_REPLICATES
 from crc_core.errors import require
+from crc_core.estimation.study_notes import SMALLEST_VALIDATED_ARM
 from crc_core.formatting import small_percent
 from crc_core.planning.design import size_range
 from crc_core.planning.replicates import table_cells
@@ -17,7 +18,10 @@ _MOST_PEOPLE_RESAMPLED = 50_000_000
 
 
 def default_range(plan: Plan) -> tuple[float, float]:
-    return plan.p2 / 4, min(2.5 * plan.p2, 1.0)
+    """Around the plan, and not down to arms so small that nobody would run them."""
+    highest = min(2.5 * plan.p2, 1.0)
+    sensible = SMALLEST_VALIDATED_ARM * len(plan.scenario.treatments) / plan.goal.population
+    return max(plan.p2 / 4, min(sensible, plan.p2, highest / 2)), highest
 
 
 def sweep_around(

@@ -5,6 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from crc_core import Plan
+from crc_core.errors import require
+from crc_core.planning.replicates import table_cells
 from crc_core.planning.sample_size import plan_for
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
@@ -20,7 +22,17 @@ from crc_ui.planning.start import LINK_PARAMETER
 from crc_ui.text import plain, show_notes
 
 
+_MOST_CELLS = 2_500
+
+
 def planned(inputs: SavedPlan) -> Plan:
+    require(
+        (
+            table_cells(inputs.scenario) <= _MOST_CELLS,
+            "This scenario has too many strata and treatments to plan on the page. "
+            "Merge some strata, or plan it with the anchor-crc plan command.",
+        )
+    )
     with st.spinner("Finding the smallest sample"):
         return remember("plan", inputs.to_json(), lambda: plan_for(inputs.scenario, inputs.goal), keep=8)
 

@@ -71,7 +71,7 @@ def _options(plan: Plan) -> tuple[tuple[float, float], int, bool, bool]:
     )
     replicates = count.selectbox(
         "Studies at each rate",
-        (500, DEFAULT_REPLICATES, 10_000, 50_000),
+        (500, DEFAULT_REPLICATES, 10_000),
         1,
         format_func="{:,}".format,
         help="More studies give smaller Monte Carlo error, and take longer.",

@@ -39,6 +39,12 @@ def test_presets_survive_saving(name):
     assert SavedPlan.from_link(saved.to_link()) == saved
 
 
+def test_any_name_that_can_be_typed_survives_saving():
+    guesses = Guesses(("5\u00a0mg", "a\tb\u200d"), (900, 600), (0.5, 0.4))
+    saved = SavedPlan(guesses.scenario(5000), guesses=guesses)
+    assert SavedPlan.from_link(saved.to_link()) == saved
+
+
 def test_strata_edited_by_hand_win_over_the_saved_form():
     data = json.loads((SAVED / "plan-1.json").read_bytes())
     data["strata"][0]["response"]["=1+1"][0]["mean"] += 1
