@@ -2,7 +2,15 @@
 
 import argparse
 
-from crc_core.cli.common import add_report, add_result_options, add_zero_cell, show, write_report
+from crc_core.cli.common import (
+    add_report,
+    add_result_options,
+    add_zero_cell,
+    by_name,
+    name_and_number,
+    show,
+    write_report,
+)
 from crc_core.cli.reading_options import add_reading_options, study_from
 from crc_core.estimation.analysis import analyze
 from crc_core.reporting import analysis_tables as tables
@@ -20,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--target-share",
         dest="target_shares",
         action="append",
-        type=_name_and_share,
+        type=name_and_number,
         metavar="NAME=SHARE",
         help="a stratum's share of another population; repeat for each",
     )
@@ -40,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
         targeted=arguments.targeted,
         higher_is_better=not arguments.lower_is_better,
         margin=arguments.margin,
-        target_shares=arguments.target_shares and dict(arguments.target_shares),
+        target_shares=arguments.target_shares and by_name("--target-share", arguments.target_shares),
         min_draws=arguments.min_draws,
         seed=arguments.seed,
     )
@@ -64,11 +72,3 @@ def run(arguments: argparse.Namespace) -> None:
         *(f"{check.question} {check.message}" for check in analysis.checks if check.verdict != "alarm"),
         *(note for note in analysis.notes if note.severity != "warning"),
     )
-
-
-def _name_and_share(argument: str) -> tuple[str, float]:
-    name, _, share = argument.rpartition("=")
-    try:
-        return name, float(share if name else "")
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"“{argument}” is not a name and a share, as in North=0.4") from None

@@ -59,3 +59,16 @@ def show(*blocks: str | Note | Sheet | None) -> None:
         return textwrap.fill(block, 100, break_on_hyphens=False, break_long_words=False)
 
     print("\n\n".join(text(block) for block in blocks if block))
+
+
+def name_and_number(text: str) -> tuple[str, float]:
+    name, sign, number = text.rpartition("=")
+    try:
+        return name, float(number if sign else "")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"“{text}” needs a name, an = sign and a number") from None
+
+
+def by_name(flag: str, pairs: list[tuple[str, float]]) -> dict[str, float]:
+    require((len(dict(pairs)) == len(pairs), f"{flag} is given twice for one name. Give it once for each."))
+    return dict(pairs)

@@ -3,13 +3,12 @@
 import argparse
 from pathlib import Path
 
-from crc_core.cli.common import show
+from crc_core.cli.common import by_name, name_and_number, show
 from crc_core.cli.reading_options import name_and_value
 from crc_core.drawing import draw
 from crc_core.drawing.registry import RegistryOptions
 from crc_core.drawing.saving import record_path, save
 from crc_core.drawing.summary import analysis_command, count_tables, headline, next_steps
-from crc_core.errors import require
 from crc_core.reading.options import split_names
 from crc_core.strict_json import to_json
 
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--allocation",
         action="append",
-        type=_name_and_number,
+        type=name_and_number,
         metavar="NAME=PART",
         help="a treatment's part of an unequal allocation; repeat for each",
     )
@@ -36,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--stratum-rate",
         action="append",
-        type=_name_and_number,
+        type=name_and_number,
         metavar="NAME=P",
         help="a stratum's own sampling rate; may be repeated",
     )
@@ -62,9 +61,9 @@ def run(arguments: argparse.Namespace) -> None:
         p2=arguments.p2,
         size=arguments.size,
         treatments=arguments.treatments,
-        allocation=_by_name("--allocation", arguments.allocation or []),
+        allocation=by_name("--allocation", arguments.allocation or []),
         strata=arguments.strata,
-        stratum_rates=_by_name("--stratum-rate", arguments.stratum_rate or []),
+        stratum_rates=by_name("--stratum-rate", arguments.stratum_rate or []),
         targeted=arguments.targeted,
         scenario=arguments.scenario,
         **reading,
@@ -76,16 +75,3 @@ def run(arguments: argparse.Namespace) -> None:
     show(headline(result), *count_tables(result), *result.notes, next_steps(result))
     print(f"\n    {analysis_command(result, str(arguments.out))}\n")
     print(f"Allocation list: {arguments.out}\nRecord: {record_path(arguments.out)}")
-
-
-def _name_and_number(text: str) -> tuple[str, float]:
-    name, sign, number = text.rpartition("=")
-    try:
-        return name, float(number if sign else "")
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"“{text}” needs a name, an = sign and a number") from None
-
-
-def _by_name(flag: str, pairs: list[tuple[str, float]]) -> dict[str, float]:
-    require((len(dict(pairs)) == len(pairs), f"{flag} is given twice for one name. Give it once for each."))
-    return dict(pairs)

@@ -6,15 +6,17 @@ Receivers are a random part of their group, so the second term removes any error
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.crc import crc
 from crc_core.estimation.outcome_model import cross_fitted_predictions
-from crc_core.estimation.samples import Samples
+from crc_core.estimation.samples import arms, receivers
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.study import People
+from crc_core.study import People, tabulate
 from crc_core.table import Floats, Integers, Table, ratio
 
 _MOST_GAIN = 10.0
@@ -61,7 +63,7 @@ class Adjusted(WeightedMeans):
         predictions = np.einsum("...k,kl,...l->...", contrast, covariance, contrast)
         return np.maximum(super().share_variance(contrast) + predictions, 0.0)
 
-    def for_target(self, shares: Floats) -> "Adjusted":
+    def for_target(self, shares: Floats) -> Self:
         return replace(self, target_shares=shares, unadjusted=replace(self.unadjusted, target_shares=shares))
 
 
@@ -80,39 +82,27 @@ def adjusted(people: People, table: Table, zero_cell: float, seed: int) -> Adjus
     everyone = _Blocks(block[averaged], shape)
     mean_prediction = np.stack([everyone.mean(column) for column in predictions[averaged].T], axis=-1)
     centred = predictions - mean_prediction.reshape(-1, count)[block]
+    assigned = people.assigned(count)
+    # Taking off the centred prediction leaves cells whose means are adjusted and whose spread is the residuals'.
+    outcome = people.outcome - centred[np.arange(len(centred)), np.minimum(assigned, count - 1)]
+    residual_table = tabulate(replace(people, outcome=outcome), count, table.people.sum((1, 2)).tolist(), binary=False)
+    samples = receivers(residual_table)
+
     covariance = np.zeros((*shape, count, count))
-    sizes, totals, squares = np.zeros((3, *shape, count))
-    arm_sizes, arm_totals, arm_squares = np.zeros((3, table.stratum_count, 1, count))
-    received = np.where(np.isnan(people.outcome), count, people.assigned(count))
-
-    for treatment in range(count):
-        residuals = people.outcome - centred[:, treatment]
-        got = received == treatment
-        sizes[..., treatment], totals[..., treatment], squares[..., treatment] = _Blocks(block[got], shape).sums(
-            residuals[got]
-        )
-        randomized = got & (people.arm < count)
-        arm_sizes[..., treatment], arm_totals[..., treatment], arm_squares[..., treatment] = _Blocks(
-            people.stratum[randomized], (table.stratum_count, 1)
-        ).sums(residuals[randomized])
-
-        both = got & averaged
-        overlap = _Blocks(block[both], shape)
-        for other in range(count):
-            covariance[..., treatment, other] += everyone.covariance(
-                centred[averaged, treatment], centred[averaged, other]
-            )
-            cross = overlap.covariance(residuals[both], centred[both, other]) * ratio(
-                overlap.size, sizes[..., treatment], 0.0
-            )
-            covariance[..., treatment, other] += cross
-            covariance[..., other, treatment] += cross
+    for first, second in product(range(count), repeat=2):
+        covariance[..., first, second] += everyone.covariance(centred[averaged, first], centred[averaged, second])
+        in_both = averaged & (assigned == first) & ~np.isnan(outcome)
+        overlap = _Blocks(block[in_both], shape)
+        share = ratio(overlap.size, samples.size[..., first], 0.0)
+        cross = share * overlap.covariance(outcome[in_both], centred[in_both, second])
+        covariance[..., first, second] += cross
+        covariance[..., second, first] += cross
 
     unadjusted = crc(table, zero_cell)
     return Adjusted(
         unadjusted.people,
-        Samples(sizes, totals, squares),
-        Samples(arm_sizes, arm_totals, arm_squares),
+        samples,
+        arms(residual_table),
         unadjusted=unadjusted,
         prediction_covariance=ratio(covariance, everyone.size[..., None, None], 0.0),
         sample_only=sample_only,
@@ -129,9 +119,6 @@ class _Blocks:
 
     def mean(self, values: Floats) -> Floats:
         return ratio(self._sum(values), self.size, 0.0)
-
-    def sums(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        return self.size, self._sum(values), self._sum(self._centred(values) ** 2)
 
     def covariance(self, first: Floats, second: Floats) -> Floats:
         return ratio(self._sum(self._centred(first) * self._centred(second)), self.size - 1, 0.0)

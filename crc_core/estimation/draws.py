@@ -1,6 +1,6 @@
 """One study's posterior draws or bootstrap resamples, and the probabilities read from them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +11,15 @@ from crc_core.estimation.intervals.percentile import DrawnMeans, enough_draws, p
 from crc_core.estimation.intervals.posterior import covariance_of, pooled_posterior, posterior_tables
 from crc_core.estimation.methods import WITH_POSTERIOR, drawn_means
 from crc_core.estimation.quantities import Method, Quantity, comparisons, means_and_differences
-from crc_core.estimation.results import Chance, Histogram, Settings
+from crc_core.estimation.results import Chance, Histogram
+from crc_core.estimation.settings import MOST_DRAWS, Settings
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.study import Study
 from crc_core.table import Floats
 
-MOST_DRAWS = 2_000_000
 _FEWEST_DRAWS = 2_000
 _WORK_BUDGET = 600_000_000
+_WORK_FOR_A_CELL = 25
 _CELLS_IN_A_BATCH = 90_000
 _BINS = 60
 
@@ -35,33 +36,11 @@ class Draws:
 
 
 def draw_means(study: Study, methods: Sequence[Method], settings: Settings, last_digit: float) -> Draws:
-    table, rng = study.table, np.random.default_rng(settings.seed)
-    cells = table.people.size
-    work = 25 * cells
-
-    if table.binary and table.stratum_count > 1:
-        pooled = pooled_posterior(crc(table))
-        cells = table.people[0].size
-        work = 25 * cells
-
-        def sample(count: int) -> DrawnMeans:
-            return {"crc": pooled(count, rng)}
-    elif table.binary:
-
-        def sample(count: int) -> DrawnMeans:
-            wanted = [method for method in methods if method in WITH_POSTERIOR]
-            return drawn_means(wanted, posterior_tables(table, count, rng))
-    else:
-        assert study.people is not None, "cell counts are always binary"
-        bootstrap = Bootstrap(study.people, table)
-        work += bootstrap.work_per_resample
-
-        def sample(count: int) -> DrawnMeans:
-            return drawn_means(methods, bootstrap.tables(count, rng))
-
+    sample, cells, other_work = _sampler(study, methods, np.random.default_rng(settings.seed))
+    work = _WORK_FOR_A_CELL * cells + other_work
     means, precise = enough_draws(
         sample,
-        means_and_differences(table.treatment_count, study.treatments.index(settings.reference)),
+        means_and_differences(len(study.treatments), study.treatments.index(settings.reference)),
         level=settings.level,
         last_digit=last_digit,
         fewest=settings.min_draws or 0,
@@ -69,6 +48,26 @@ def draw_means(study: Study, methods: Sequence[Method], settings: Settings, last
         batch=max(200, _CELLS_IN_A_BATCH // cells),
     )
     return Draws(means, bool(precise))
+
+
+def _sampler(
+    study: Study, methods: Sequence[Method], rng: np.random.Generator
+) -> tuple[Callable[[int], DrawnMeans], int, int]:
+    """How to take draws; then the cells in each, and the outcomes that each resamples."""
+    table = study.table
+    if not table.binary:
+        assert study.people is not None, "cell counts are always binary"
+        bootstrap = Bootstrap(study.people, table)
+        return (
+            lambda count: drawn_means(methods, bootstrap.tables(count, rng)),
+            table.people.size,
+            bootstrap.work_per_resample,
+        )
+    if table.stratum_count > 1:
+        pooled = pooled_posterior(crc(table))
+        return lambda count: {"crc": pooled(count, rng)}, table.people[0].size, 0
+    wanted = [method for method in methods if method in WITH_POSTERIOR]
+    return lambda count: drawn_means(wanted, posterior_tables(table, count, rng)), table.people.size, 0
 
 
 def approximate_draws(fit: WeightedMeans, seed: int, count: int = 100_000) -> Floats:

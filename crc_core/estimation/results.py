@@ -6,27 +6,13 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from crc_core.estimation.quantities import Interval, Measure, Method
+from crc_core.estimation.settings import Settings
 from crc_core.formatting import Scale
 from crc_core.notes import Note
 from crc_core.strict_json import RESULT_FORMAT, strict
 from crc_core.study import Study
 from crc_core.table import Floats
 from crc_core.version import __version__
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The options that `analyze` was given."""
-
-    reference: str
-    level: float
-    zero_cell: float
-    targeted: bool
-    higher_is_better: bool
-    margin: float | None
-    target_shares: Mapping[str, float] | None
-    min_draws: int | None
-    seed: int
 
 
 @dataclass(frozen=True)

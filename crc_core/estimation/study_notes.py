@@ -7,7 +7,8 @@ import numpy as np
 from crc_core.estimation.adjusted import Adjusted
 from crc_core.estimation.breakdown import missing_outcomes
 from crc_core.estimation.quantities import Method
-from crc_core.estimation.results import Check, Estimate, Gain, MissingRange, Settings
+from crc_core.estimation.results import Check, Estimate, Gain, MissingRange
+from crc_core.estimation.settings import Settings
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.formatting import Scale, group_name, listed, people, percent, small_percent
 from crc_core.notes import Note
@@ -202,3 +203,11 @@ def check_notes(checks: Sequence[Check]) -> Iterator[Note]:
     for check in checks:
         if check.verdict == "alarm":
             yield Note(f"check_{check.code}", f"{check.question} {check.message}", "warning")
+
+
+def rough_draws_note(count: int) -> Note:
+    return Note(
+        "monte_carlo_error",
+        f"With so many cells or so high a level, draws were capped at {count:,}, and the last digit of a credible or "
+        "bootstrap limit may move with the seed. The recommended interval does not use draws.",
+    )

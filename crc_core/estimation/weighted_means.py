@@ -1,7 +1,8 @@
 """The form that every estimator but Chapman's takes: a weighted sum of independent cell means."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,9 @@ class WeightedMeans:
     def estimate(self) -> Floats:
         """Shape (*batch, treatment)."""
         return np.where(self.weight > 0, self.weight * self.cell_estimate, 0.0).sum(-2)
+
+    def for_target(self, shares: Floats) -> Self:
+        return replace(self, target_shares=shares)
 
     def variance(self, contrast: Floats) -> Floats:
         """The delta-method variance of the sum over treatments of contrast x mean."""

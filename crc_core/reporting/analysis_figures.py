@@ -11,6 +11,7 @@ from crc_core.reporting.labels import COLOURS, INTERVALS, METHODS, contrast_name
 from crc_core.reporting.plotting import RULE_COLOUR, Figure, axis, figure, label, rule
 
 _ROW_HEIGHT = 54
+_SHORT_TITLE = 24
 
 
 def forest_rows(analysis: Analysis, quantity: Estimate) -> list[Estimate]:
@@ -140,4 +141,6 @@ def _axis_title(analysis: Analysis, treatment: str, reference: str | None, *, br
     if reference is None:
         phrase = ("rate" if binary else "mean") if brief else outcome_phrase(analysis.study)
         return f"{phrase[0].upper()}{phrase[1:]} on {name}{' (%)' if binary else ''}"
-    return f"{name} ({'percentage points' if binary else f'units of {analysis.study.outcome_name}'})"
+    unit = "percentage points" if binary else f"units of {analysis.study.outcome_name}"
+    # A histogram is too narrow for long names and the unit on one line.
+    return f"{name}\n({unit})" if brief and len(name + unit) > _SHORT_TITLE else f"{name} ({unit})"

@@ -53,7 +53,8 @@ def headline(analysis: Analysis) -> list[str]:
 
 def target_population(analysis: Analysis) -> list[str]:
     rows = analysis.target_estimates
-    return [" ".join(_result(analysis, rows, "In the other population"))] if rows else []
+    assumption = "This assumes that, stratum by stratum, its people respond as the registry's do."
+    return [" ".join([*_result(analysis, rows, "In the other population"), assumption])] if rows else []
 
 
 def _result(analysis: Analysis, rows: Sequence[Estimate], opening: str) -> list[str]:

@@ -21,7 +21,7 @@ def figure(data: list[dict[str, Any]], *, height: int, **layout: Any) -> Figure:
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
     return {
-        "title": {"text": literal(title), "standoff": 14},
+        "title": {"text": literal(title).replace("\n", "<br>"), "standoff": 14},
         "automargin": True,
         "fixedrange": True,
         "zeroline": False,

@@ -27,9 +27,6 @@ def analysis_options(study: Study) -> dict[str, Any]:
     binary = study.table.binary
     file = study.source.file.sha256 if study.source and study.people else "counts"
 
-    def kept(name: str, *scope: object) -> dict[str, Any]:
-        return {"key": widget_key(f"analysis.{name}", *map(str, scope)), "persist_state": "session"}
-
     of_outcome = (file, study.outcome_name, study.event, binary)
     with st.expander("Analysis options: reference, level, good or bad outcome, margin, targeted sample"):
         first, second, third = st.columns(3)
@@ -38,7 +35,7 @@ def analysis_options(study: Study) -> dict[str, Any]:
             study.treatments,
             len(study.treatments) - 1,
             help="The others are compared with this one.",
-            **kept("reference", *study.treatments),
+            **_kept("reference", *study.treatments),
         )
         level = second.number_input(
             "Interval level (%)",
@@ -48,14 +45,14 @@ def analysis_options(study: Study) -> dict[str, Any]:
             1.0,
             "%g",
             help="How often an interval should hold the truth.",
-            **kept("level"),
+            **_kept("level"),
         )
         direction = third.radio(
             "A higher outcome is",
             ("Good", "Bad"),
             horizontal=True,
             help="Good for a cure, bad for a death. It words the number needed to treat, and aims the margin.",
-            **kept("direction", *of_outcome),
+            **_kept("direction", *of_outcome),
         )
         first, second, third = st.columns(3)
         limit = 99.9 if binary else None
@@ -68,7 +65,7 @@ def analysis_options(study: Study) -> dict[str, Any]:
             "%g",
             placeholder="None",
             help=_MARGIN_HELP,
-            **kept("margin", *of_outcome),
+            **_kept("margin", *of_outcome),
         )
         seed = second.number_input(
             "Seed",
@@ -76,25 +73,25 @@ def analysis_options(study: Study) -> dict[str, Any]:
             None,
             DEFAULT_SEED,
             help="Fixes the random draws behind the credible and bootstrap intervals.",
-            **kept("seed"),
+            **_kept("seed"),
         )
         zero_cell = DEFAULT_ZERO_CELL
         if binary:
             zero_cell = third.number_input(
-                "Value for zero counts", 0.0, 1.0, DEFAULT_ZERO_CELL, 0.1, "%g", help=_ZERO_HELP, **kept("zero")
+                "Value for zero counts", 0.0, 1.0, DEFAULT_ZERO_CELL, 0.1, "%g", help=_ZERO_HELP, **_kept("zero")
             )
         targeted = st.checkbox(
             "Stream 2 was a targeted sample",
             study.targeted,
             help=_TARGETED_HELP,
             disabled=study.targeted,
-            **kept("targeted", file),
+            **_kept("targeted", file),
         )
         shares = None
         if len(study.strata) > 1 and st.checkbox(
             "Also estimate the effect in another population",
             help="Reweight the strata to that population's shares.",
-            **kept("reweight", file, *study.strata),
+            **_kept("reweight", file, *study.strata),
         ):
             shares = _target_shares(study, file)
     return {
@@ -112,19 +109,14 @@ def analysis_options(study: Study) -> dict[str, Any]:
 def _target_shares(study: Study, file: str) -> dict[str, float]:
     st.caption("Each stratum's share of the other population, in percent. They start at the registry's own.")
     own = 100 * study.table.people.sum((1, 2)) / study.population
+    shares = {}
     with st.container(horizontal=True):
-        return {
-            name: st.number_input(
-                plain(name),
-                0.0,
-                100.0,
-                round(float(share), 3),
-                1.0,
-                "%g",
-                width=150,
-                key=widget_key("analysis.share", file, name, *study.strata),
-                persist_state="session",
-            )
-            / 100
-            for name, share in zip(study.strata, own, strict=True)
-        }
+        for name, share in zip(study.strata, own.round(3).tolist(), strict=True):
+            kept = _kept("share", file, name, *study.strata)
+            typed = st.number_input(f"Stratum {plain(name)} (%)", 0.0, 100.0, share, 1.0, "%g", width=170, **kept)
+            shares[name] = round(typed / 100, 12)
+    return shares
+
+
+def _kept(name: str, *scope: object) -> dict[str, Any]:
+    return {"key": widget_key(f"analysis.{name}", *map(str, scope)), "persist_state": "session"}

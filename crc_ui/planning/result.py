@@ -21,7 +21,6 @@ from crc_ui.memo import remember
 from crc_ui.planning.start import LINK_PARAMETER
 from crc_ui.text import plain, show_notes
 
-
 _MOST_CELLS = 2_500
 
 

@@ -1,0 +1,89 @@
+"""The options of an analysis, and what they require of the study."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from crc_core.defaults import level_rule, seed_rule, zero_cell_rule
+from crc_core.errors import InputError, require
+from crc_core.formatting import listed
+from crc_core.study import Study
+from crc_core.table import Floats
+
+MOST_DRAWS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that `analyze` was given."""
+
+    reference: str
+    level: float
+    zero_cell: float
+    targeted: bool
+    higher_is_better: bool
+    margin: float | None
+    target_shares: Mapping[str, float] | None
+    min_draws: int | None
+    seed: int
+
+
+def settings_rules(study: Study, settings: Settings) -> Iterator[tuple[bool, str]]:
+    yield from (level_rule(settings.level), zero_cell_rule(settings.zero_cell), seed_rule(settings.seed))
+    draws = settings.min_draws or 0
+    yield 0 <= draws <= MOST_DRAWS, f"{draws:,} draws were asked for. Give a number up to {MOST_DRAWS:,}."
+    margin = settings.margin or 0.0
+    if study.table.binary:
+        yield (
+            abs(margin) < 1,
+            f"The margin is {margin:g}. Give a difference in rates as a fraction: 0.05 for 5 points.",
+        )
+    else:
+        yield math.isfinite(margin), f"The margin is {margin:g}. Give a number in the outcome's units."
+    randomized, observed = (counts.sum((0, 1)) for counts in (study.table.people, study.table.observed))
+    everyone_chose = study.table.people.sum((0, 2)) == study.population
+    for index, name in enumerate(study.treatments):
+        # A targeted design randomizes nobody to a treatment that all providers chose.
+        if settings.targeted and everyone_chose[index] and study.table.observed[:, index, -1].any():
+            continue
+        yield (
+            observed[index] > 0,
+            f"Nobody randomized to {name} has an outcome. Fill in the outcomes of that arm."
+            if randomized[index]
+            else f"Nobody in Stream 2 was randomized to {name}, so that arm is empty. Every treatment needs randomized "
+            "people: check the Stream 2 entries, and the spelling of the treatment.",
+        )
+
+
+def named(name: str, names: tuple[str, ...], role: str, kind: str) -> str:
+    """Names match as they do in a file, whatever their case and padding."""
+    for known in sorted(names, key=lambda known: known != name):
+        if known.casefold().split() == name.casefold().split():
+            return known
+    raise InputError(f"The {role} “{name}” is not in the study. Choose among its {kind}: {listed(names)}.")
+
+
+def target_array(study: Study, shares: Mapping[str, float] | None) -> Floats | None:
+    if shares is None:
+        return None
+    require((len(study.strata) > 1, "Another population's shares need strata. Name the strata column (--strata)."))
+    known = {named(name, study.strata, "stratum", "strata"): share for name, share in shares.items()}
+    lacking = [name for name in study.strata if name not in known]
+    total = sum(known.values())
+    require(
+        (
+            not lacking,
+            f"The other population has no share for {', '.join(lacking)}. Give one for every stratum, 0 if none.",
+        ),
+        (
+            all(share >= 0 for share in known.values()),
+            "A share of the other population is negative. Give 0 or more.",
+        ),
+        (
+            abs(total - 1) <= 0.0011,
+            f"The other population's shares sum to {total:g} ({100 * total:g}%). Make them sum to 1 (100%).",
+        ),
+    )
+    return np.array([known[name] for name in study.strata]) / total

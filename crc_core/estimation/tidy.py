@@ -1,0 +1,51 @@
+"""From the estimators' arrays to the rows of a result."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from crc_core.estimation.intervals.design_based import recommended_interval
+from crc_core.estimation.methods import (
+    Series,
+)
+from crc_core.estimation.quantities import RATIOS, Method
+from crc_core.estimation.results import Estimate, defined
+from crc_core.study import Study
+
+_NATURAL_RANGE = {"mean": (0.0, 1.0), "difference": (-1.0, 1.0)}
+_METHOD_ORDER = ("stream1", "stream2", "chapman", "psi", "crc", "adjusted")
+
+
+def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tuple[Estimate, ...]:
+    binary = study.table.binary
+
+    def estimate(row: Series) -> Estimate:
+        quantity = row.quantity
+        lower, upper = row.limits
+        if binary and quantity.measure in _NATURAL_RANGE:
+            lower, upper = np.clip([lower, upper], *_NATURAL_RANGE[quantity.measure])
+        value = defined(row.estimate)
+        se, low, high = (None if value is None else defined(figure) for figure in (row.se, lower, upper))
+        return Estimate(
+            row.method,
+            quantity.measure,
+            study.treatments[quantity.treatment],
+            None if quantity.reference is None else study.treatments[quantity.reference],
+            row.interval,
+            value,
+            se,
+            low,
+            high,
+            recommended=row.method == headline and row.interval == recommended_interval(binary=binary),
+        )
+
+    measures = ("mean", "difference", *RATIOS)
+    ordered = sorted(
+        rows,
+        key=lambda row: (
+            measures.index(row.quantity.measure),
+            row.quantity.treatment,
+            _METHOD_ORDER.index(row.method),
+        ),
+    )
+    return tuple(map(estimate, ordered))
