@@ -17,17 +17,23 @@ from tests.browser.driver import Visitor, chromium, running_app
 VISITORS = 20
 DEADLINE_SECONDS = 180
 
-# The page notes when its answer first names the visitor's own treatment.
-_WATCH = """name => {
+# Each page picks its file at the same instant, and notes when its answer first names its own treatment.
+_UPLOAD_AT = """([name, content, instant]) => {
     window.answered = null;
     new MutationObserver(() => {
         const text = document.querySelector(".answer")?.textContent ?? "";
-        if (text.includes(name) && !window.answered) window.answered = [Date.now() / 1000, text];
+        if (text.includes(name) && !window.answered) window.answered = [Date.now() / 1000 - instant, text];
     }).observe(document.body, {subtree: true, childList: true, characterData: true});
+    setTimeout(() => {
+        const input = document.querySelector("input[type=file]"), picked = new DataTransfer();
+        picked.items.add(new File([content], "study.csv"));
+        input.files = picked.files;
+        input.dispatchEvent(new Event("change", {bubbles: true}));
+    }, 1000 * instant - Date.now());
 }"""
 
 
-def upload_of(number: int) -> tuple[bytes, str]:
+def upload_of(number: int) -> tuple[str, str]:
     """A file, and its answer by hand: in every group, the same share responds to the visitor's drug."""
     drug, responders = f"Drug {number:02}", 20 + 3 * number
     cells = [(drug, "", 20, responders), ("Usual", drug, 1, responders), ("", drug, 1, responders)]
@@ -38,21 +44,17 @@ def upload_of(number: int) -> tuple[bytes, str]:
         for person in range(100 * hundreds)
     ] + [",,"] * 600
     lines = ["id,stream1,stream2,outcome", *(f"{person},{row}" for person, row in enumerate(rows))]
-    return "\n".join(lines).encode(), f"{percent(responders / 100, 1)} on {drug}"
+    return "\n".join(lines), f"{percent(responders / 100, 1)} on {drug}"
 
 
-def start_upload(visitor: Visitor, number: int) -> float:
-    visitor.page.evaluate(_WATCH, f"Drug {number:02}")
-    started = time.time()
-    file = {"name": "study.csv", "mimeType": "text/csv", "buffer": upload_of(number)[0]}
-    visitor.page.locator("input[type=file]").first.set_input_files(file)
-    return started
+def upload_at(visitor: Visitor, number: int, instant: float) -> None:
+    visitor.page.evaluate(_UPLOAD_AT, [f"Drug {number:02}", upload_of(number)[0], instant])
 
 
 def answer_of(visitor: Visitor) -> tuple[float, str]:
     handle = visitor.page.wait_for_function("window.answered", polling=500, timeout=1000 * DEADLINE_SECONDS)
-    finished, text = handle.json_value()
-    return finished, text
+    seconds, text = handle.json_value()
+    return seconds, text
 
 
 def main() -> None:
@@ -61,21 +63,23 @@ def main() -> None:
         visitors = [Visitor(browser, server.url) for _ in range(VISITORS + 1)]
         alone = visitors.pop()
         alone.open("analysis")
-        started = start_upload(alone, VISITORS)
-        single = answer_of(alone)[0] - started
+        upload_at(alone, VISITORS, time.time() + 1)
+        single = answer_of(alone)[0]
         alone.settle()
         memory_alone = process.memory_info().rss
         for visitor in visitors:
             visitor.open("analysis")
 
-        starts = [start_upload(visitor, number) for number, visitor in enumerate(visitors)]
-        finishes, texts = zip(*map(answer_of, visitors), strict=True)
-        memory = process.memory_info().rss
+        instant, busy_before = time.time() + 8, sum(process.cpu_times()[:2])
+        for number, visitor in enumerate(visitors):
+            upload_at(visitor, number, instant)
+        assert time.time() < instant, "the machine is too busy to start all uploads together"
+        waits, texts = zip(*map(answer_of, visitors), strict=True)
+        memory, server_seconds = process.memory_info().rss, sum(process.cpu_times()[:2]) - busy_before
     right = sum(upload_of(number)[1] in text for number, text in enumerate(texts))
-    waits = np.subtract(finishes, starts)
-    print(f"{right} of {VISITORS} got their own answer; the uploads began within {starts[-1] - starts[0]:.1f} s")
-    print(f"Slowest response {waits.max():.1f} s, median {np.median(waits):.1f} s, a visitor alone {single:.1f} s")
-    print(f"Slowest / alone: {waits.max() / single:.1f}")
+    print(f"{right} of {VISITORS} got their own answer")
+    print(f"Slowest response {max(waits):.1f} s, median {np.median(waits):.1f} s, a visitor alone {single:.1f} s")
+    print(f"Slowest / alone: {max(waits) / single:.1f}; the server computed for {server_seconds:.1f} s in all")
     print(
         f"Server memory {memory / 1e6:.0f} MB, with one visitor {memory_alone / 1e6:.0f} MB "
         f"({memory / memory_alone:.2f} times)"

@@ -85,6 +85,8 @@ def approximate_draws(fit: WeightedMeans, seed: int, count: int = 100_000) -> Fl
 def chances(means: Floats, treatments: Sequence[str], settings: Settings) -> Iterator[Chance]:
     """For each treatment, the shares of draws in which it beats the reference, and all the others."""
     means = means[~np.isnan(means).any(1)]
+    if len(means) == 0:
+        return
     direction = 1 if settings.higher_is_better else -1
     best = np.bincount((direction * means).argmax(1), minlength=len(treatments)) / len(means)
     differences = {

@@ -11,7 +11,7 @@ from crc_core.planning.replicates import table_cells
 from crc_core.planning.sample_size import Plan
 from crc_core.planning.simulation import Progress, Simulation, simulate
 
-RATES = 10
+RATES = 8
 _MOST_CELLS = 20_000_000
 _MOST_DRAW_BY_DRAW = 5_000
 _MOST_PEOPLE_RESAMPLED = 50_000_000
@@ -21,7 +21,7 @@ def default_range(plan: Plan) -> tuple[float, float]:
     """Around the plan, and not down to arms so small that nobody would run them."""
     highest = min(2.5 * plan.p2, 1.0)
     sensible = SMALLEST_VALIDATED_ARM * len(plan.scenario.treatments) / plan.goal.population
-    return max(plan.p2 / 4, min(sensible, plan.p2, highest / 2)), highest
+    return max(plan.p2 / 2.5, min(sensible, plan.p2, highest / 2)), highest
 
 
 def sweep_around(

@@ -1,5 +1,7 @@
 """An analysis on the page: the answer, then the pictures, then the detail."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from crc_core import Analysis
@@ -72,19 +74,31 @@ def show_detail(analysis: Analysis) -> None:
         st.markdown("\n".join(f"- {plain(note.message)}" for note in remarks))
 
     st.header("In detail", anchor=False)
-    estimates, checks, worth, methods = st.tabs(
-        ("All estimates", "Design checks", "What the cohort bought", "Methods text")
-    )
-    with estimates:
-        sheet(tables.estimates(analysis))
+    # Only the open tab is drawn, which keeps the charts above quick.
+    for tab, show in zip(st.tabs(list(_TABS), key="analysis.tab", on_change="rerun"), _TABS.values(), strict=True):
+        if tab.open:
+            with tab:
+                show(analysis)
+
+
+def _show_checks(analysis: Analysis) -> None:
     for check in analysis.checks:
-        checks.markdown(f"{_VERDICTS[check.verdict]} **{check.question}** {plain(check.message)}")
-    with worth:
-        paragraphs(text.cohort_worth(analysis))
-        sheet(tables.cohort_bias(analysis), "cohort-bias")
-        sheet(tables.group_effects(analysis), "group-effects")
-        sheet(tables.variance_sources(analysis), "variance")
-    methods.code(text.methods_paragraph(analysis), language=None, wrap_lines=True)
+        st.markdown(f"{_VERDICTS[check.verdict]} **{check.question}** {plain(check.message)}")
+
+
+def _show_worth(analysis: Analysis) -> None:
+    paragraphs(text.cohort_worth(analysis))
+    sheet(tables.cohort_bias(analysis), "cohort-bias")
+    sheet(tables.group_effects(analysis), "group-effects")
+    sheet(tables.variance_sources(analysis), "variance")
+
+
+_TABS: dict[str, Callable[[Analysis], object]] = {
+    "All estimates": lambda analysis: sheet(tables.estimates(analysis)),
+    "Design checks": _show_checks,
+    "What the cohort bought": _show_worth,
+    "Methods text": lambda analysis: st.code(text.methods_paragraph(analysis), language=None, wrap_lines=True),
+}
 
 
 def _offer_planning(analysis: Analysis) -> None:

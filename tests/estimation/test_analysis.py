@@ -151,6 +151,13 @@ def assert_sound(study, **options):
     json.dumps(figures, allow_nan=False)
 
 
+def test_adjusting_one_person_an_arm_gives_no_probabilities_and_no_crash():
+    blocks = [("A", "A", "x", [2.5, 3.5, 1]), ("A", "B", "x", [2]), ("", "", "x", [None])]
+    result = analyze(read_study(frame(*blocks, columns=("stream1", "stream2", "site")), covariates=["site"]))
+    assert (result.chances, result.recommended().lower) == ((), None)
+    assert note(result, "small_arm").severity == "warning"
+
+
 @settings(max_examples=25)
 @given(st.lists(st.sampled_from([0, 0, 1, 30, 10**7]), min_size=17, max_size=17), st.sampled_from([0, 0.1]))
 def test_any_counts_give_a_sound_result(counts, zero_cell):

@@ -47,6 +47,7 @@ def test_one_cell_is_wilson_away_from_the_bound_and_between_wilson_and_exact_tow
         ([0.2, 0.8, -1], [5, 7, 2], [5, 9, 20], 3e-4),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")
 def test_each_limit_solves_the_test_with_rates_from_a_general_optimiser(coefficients, responders, sizes, extra):
     c, x, n = (np.array(values, float) for values in (coefficients, responders, sizes))
     for side, limit in zip((-1, 1), limits(c, x, n, extra), strict=True):

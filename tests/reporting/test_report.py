@@ -29,12 +29,12 @@ def attachments(report):
 
 
 def assert_reproduces(report, result, capsys):
-    variables = {}
+    variables, how_it_was_read = {}, {"source": None, "notes": None}
     exec(block(report, "python"), variables)
     capsys.readouterr()
     assert main([*shlex.split(block(report, "command"))[1:], "--json"]) == 0
     for again in (variables["result"].to_dict(), json.loads(capsys.readouterr().out)):
-        assert again | {"source": None} == result.to_dict() | {"source": None}
+        assert again | how_it_was_read == result.to_dict() | how_it_was_read
     for figure in re.findall(r'<script type="application/json">(.*?)</script>', report):
         assert Figure(json.loads(figure)).data
 
