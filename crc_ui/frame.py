@@ -13,7 +13,9 @@ _STYLE = """
 .stMainBlockContainer {max-width: 62rem; padding-top: 3.5rem}
 .stMainBlockContainer h1 {font-size: 2rem}
 .stMainBlockContainer h2 {font-size: 1.35rem}
-.js-plotly-plot .annotation-text, .js-plotly-plot .legendtext {fill: currentColor !important}
+.js-plotly-plot .annotation-text, .js-plotly-plot .legendtext {
+  fill: currentColor !important; fill-opacity: 1 !important
+}
 .answer {font-size: 1.15rem; border-left: 4px solid #1580C4; background: #1580C418; padding: 0.8rem 1rem; margin: 0}
 """
 

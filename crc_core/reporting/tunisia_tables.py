@@ -46,8 +46,7 @@ def table_8(analysis: Analysis) -> Sheet:
                 printed.quantity,
                 method,
                 *figures,
-                bare(ours.se, 1),
-                bare(printed.se, 1),
+                f"{bare(ours.se, 1)} ({bare(printed.se, 1)})",
                 bare(true_values()[printed.quantity]),
             )
         )
@@ -55,7 +54,7 @@ def table_8(analysis: Analysis) -> Sheet:
             differing.add(index)
     return Sheet(
         "Table 8: estimates in percent, with 95% intervals. Rows that differ are in bold",
-        ("Vaccine", "Method and interval", "Computed", "Published", "Computed SE", "Published SE", "Truth"),
+        ("Vaccine", "Method and interval", "Computed", "Published", "SE (published)", "Truth"),
         rows,
         text_columns=2,
         emphasised=frozenset(differing),
