@@ -83,7 +83,7 @@ def size_notes(study: Study, fit: WeightedMeans) -> Iterator[Note]:
     if not fit.binary and not (fit.outcome_variance > 1e-24 * fit.estimate**2).all():
         yield Note(
             "no_variation",
-            "The outcome does not vary on at least one treatment, so its interval has no width. "
+            "The outcome does not vary on at least one treatment, so its interval is missing or has no width. "
             "Check that the right column is the outcome.",
             "warning",
         )

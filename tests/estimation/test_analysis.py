@@ -151,6 +151,12 @@ def assert_sound(study, **options):
     json.dumps(figures, allow_nan=False)
 
 
+def test_a_spread_that_cannot_be_estimated_gives_no_interval():
+    result = analyze(study_of(("", "A", [2.5]), ("", "B", [1.0, 4.0]), population=10))
+    assert (result.recommended().estimate, result.recommended().lower) == (0, None)
+    assert result.recommended("mean", "B").lower < 1
+
+
 def test_adjusting_one_person_an_arm_gives_no_probabilities_and_no_crash():
     blocks = [("A", "A", "x", [2.5, 3.5, 1]), ("A", "B", "x", [2]), ("", "", "x", [None])]
     result = analyze(read_study(frame(*blocks, columns=("stream1", "stream2", "site")), covariates=["site"]))

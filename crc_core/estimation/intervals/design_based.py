@@ -21,9 +21,9 @@ def recommended_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> 
     else:
         contrast = quantity.contrast(fit.estimate.shape[-1])
         lower, upper = linear_limits(fit, fit.weight * contrast, fit.share_variance(contrast), level)
-    # The zero-count rule, or an adjustment, can put the estimate just past a limit.
+    # The zero-count rule, or an adjustment, can put the estimate just past a limit. A NaN limit stays NaN.
     estimate = quantity.of(fit.estimate)
-    return Limits(np.fmin(lower, estimate), np.fmax(upper, estimate))
+    return Limits(np.where(estimate < lower, estimate, lower), np.where(estimate > upper, estimate, upper))
 
 
 def linear_limits(fit: WeightedMeans, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
