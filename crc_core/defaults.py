@@ -20,3 +20,9 @@ def zero_cell_rule(zero_cell: float) -> tuple[bool, str]:
         0 <= zero_cell <= 1,
         f"The value for zero counts is {zero_cell:g}. Give 0 to 1; the paper uses 0.1.",
     )
+
+
+def sum_rule(subject: str, values: list[float]) -> tuple[bool, str]:
+    # Thirds typed as 0.333 are accepted, and rescaled.
+    total = sum(values)
+    return abs(total - 1) <= 0.0011, f"{subject} sum to {total:g} ({total * 100:g}%). Make them sum to 1 (100%)."

@@ -32,7 +32,6 @@ TARGET_SHARES = np.arange(10, 0, -1) / 55
 """Heaviest where sampling is thinnest."""
 _TRUTH_FROM = 4_000_000
 
-Estimator = Callable[[Study], WeightedMeans]
 Maker = Callable[[int, np.random.Generator], Registry]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.defaults import level_rule, seed_rule, zero_cell_rule
+from crc_core.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.errors import InputError, require
 from crc_core.formatting import listed
 from crc_core.study import Study
@@ -81,9 +81,6 @@ def target_array(study: Study, shares: Mapping[str, float] | None) -> Floats | N
             all(share >= 0 for share in known.values()),
             "A share of the other population is negative. Give 0 or more.",
         ),
-        (
-            abs(total - 1) <= 0.0011,
-            f"The other population's shares sum to {total:g} ({100 * total:g}%). Make them sum to 1 (100%).",
-        ),
+        sum_rule("The other population's shares", list(known.values())),
     )
     return np.array([known[name] for name in study.strata]) / total

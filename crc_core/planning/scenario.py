@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crc_core.defaults import sum_rule
 from crc_core.errors import require
 from crc_core.study import MAX_STRATA, MAX_TREATMENTS, name_order
 from crc_core.table import Floats, OutcomeType, ratio
@@ -156,7 +157,7 @@ class Scenario:
         yield len(kinds) <= 1, "The scenario mixes response rates with means. Use one kind throughout."
 
     def _value_rules(self) -> Iterator[tuple[bool, str]]:
-        yield _sums_to_one("The strata's shares", [stratum.share for stratum in self.strata])
+        yield sum_rule("The strata's shares", [stratum.share for stratum in self.strata])
         for name, part in (self.allocation or {}).items():
             yield (
                 0 < part < 1e6,
@@ -171,7 +172,7 @@ class Scenario:
                 f"The relative sampling rate {where} is {stratum.relative_sampling:g}. Give a positive number.",
             )
             if stratum.cohort_rate > 0:
-                yield _sums_to_one(f"The providers' choices {where}", list(stratum.choice.values()))
+                yield sum_rule(f"The providers' choices {where}", list(stratum.choice.values()))
             for name, share in stratum.choice.items():
                 yield _is_share(f"The share choosing {name} {where}", share)
             for name, response in stratum.response.items():
@@ -190,7 +191,7 @@ def _response_rules(where: str, response: Response) -> Iterator[tuple[bool, str]
         len(response) <= MAX_COMPONENTS,
         f"The outcome of {where} has too many parts. Give at most {MAX_COMPONENTS}.",
     )
-    yield _sums_to_one(f"The weights of the outcome of {where}", [part.weight for part in response])
+    yield sum_rule(f"The weights of the outcome of {where}", [part.weight for part in response])
     for part in response:
         yield _is_share(f"A weight of the outcome of {where}", part.weight)
         yield (
@@ -205,9 +206,3 @@ def _is_share(subject: str, value: float) -> tuple[bool, str]:
         0 <= value <= 1,
         f"{subject} is {value:g} ({value * 100:g}%). Give a value from 0 to 1 (0% to 100%).",
     )
-
-
-def _sums_to_one(subject: str, values: list[float]) -> tuple[bool, str]:
-    # Thirds typed as 0.333 are accepted, and rescaled.
-    total = sum(values)
-    return abs(total - 1) <= 0.0011, f"{subject} sum to {total:g} ({total * 100:g}%). Make them sum to 1 (100%)."

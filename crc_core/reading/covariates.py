@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from crc_core.formatting import people
 from crc_core.reading import arrow
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import read_labels, titles
@@ -15,7 +16,7 @@ from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
 from crc_core.reading.roles import MEANINGS, Roles
 from crc_core.reading.roster import Roster
-from crc_core.reading.wording import people, quoted
+from crc_core.reading.wording import quoted
 from crc_core.study import name_order
 
 if TYPE_CHECKING:

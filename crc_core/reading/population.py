@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.formatting import people
 from crc_core.reading import arrow
 from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings, Question
@@ -12,7 +13,7 @@ from crc_core.reading.roster import Roster
 from crc_core.reading.spelling import name_key
 from crc_core.reading.strata import Strata
 from crc_core.reading.streams import Streams
-from crc_core.reading.wording import people, quoted, quoted_list
+from crc_core.reading.wording import quoted, quoted_list
 from crc_core.study import MAX_POPULATION
 
 FEW_SHARE = 0.02

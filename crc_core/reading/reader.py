@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from crc_core.errors import require
+from crc_core.formatting import people
 from crc_core.reading.counts import holds_counts, read_counts
 from crc_core.reading.covariates import read_covariates
 from crc_core.reading.design_mark import read_design_mark
@@ -22,7 +23,7 @@ from crc_core.reading.roles import Roles, settle_roles
 from crc_core.reading.roster import COHORT_FILE, TRIAL_FILE, Roster, join
 from crc_core.reading.strata import Strata, read_strata
 from crc_core.reading.streams import Streams, read_received, read_streams
-from crc_core.reading.wording import people, quoted
+from crc_core.reading.wording import quoted
 from crc_core.study import WHOLE_POPULATION, People, Source, Study, tabulate
 
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.formatting import people
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.grid import Column, Grid
 from crc_core.reading.ids import read_ids
 from crc_core.reading.labels import places
 from crc_core.reading.questions import Findings
-from crc_core.reading.wording import people, quoted, quoted_list
+from crc_core.reading.wording import quoted, quoted_list
 from crc_core.table import Floats, Integers
 
 COHORT_FILE = "cohort file"

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.formatting import people
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import read_labels, titles
 from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
 from crc_core.reading.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key
-from crc_core.reading.wording import people
 from crc_core.study import MAX_STRATA, name_order
 from crc_core.table import Integers
 

@@ -30,10 +30,6 @@ def row_list(rows: Integers | Sequence[int]) -> str:
     return ("row " if len(rows) == 1 else "rows ") + listed([str(row) for row in rows[:SHOWN]], len(rows))
 
 
-def people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count:,} people"
-
-
 def column_letters(index: int) -> str:
     """A, B, ... Z, AA, as a spreadsheet heads its columns."""
     before, last = divmod(index, 26)
