@@ -28,13 +28,18 @@ def attachments(report):
     return {name: base64.b64decode(content) for name, content in found}
 
 
+def findings(result):
+    """The recipe names the columns that were guessed, so only the note on that guess may differ."""
+    return result | {"source": None, "notes": [note for note in result["notes"] if note["code"] != "columns_guessed"]}
+
+
 def assert_reproduces(report, result, capsys):
-    variables, how_it_was_read = {}, {"source": None, "notes": None}
+    variables = {}
     exec(block(report, "python"), variables)
     capsys.readouterr()
     assert main([*shlex.split(block(report, "command"))[1:], "--json"]) == 0
     for again in (variables["result"].to_dict(), json.loads(capsys.readouterr().out)):
-        assert again | how_it_was_read == result.to_dict() | how_it_was_read
+        assert findings(again) == findings(result.to_dict())
     for figure in re.findall(r'<script type="application/json">(.*?)</script>', report):
         assert Figure(json.loads(figure)).data
 
