@@ -1,10 +1,12 @@
-"""The largest files that are read. docs/data.md states them."""
+"""The largest files that are read. docs/formats.md states them."""
 
 from crc_core.errors import require
 
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 500 * MEGABYTE
+"""Also for what a gzip, zip or Parquet file unpacks to."""
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
+"""For workbooks and statistical packages' files, which spend many bytes on a cell."""
 MAX_LINE_BYTES = 10 * MEGABYTE
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 5_000
@@ -23,6 +25,10 @@ def check_size(size: int) -> None:
             f"The file is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB. {TRIM_THE_FILE}",
         )
     )
+
+
+def check_unpacked(size: int, limit: int) -> None:
+    require((size <= limit, f"The file unpacks to more than the limit of {limit // MEGABYTE:,} MB. {TRIM_THE_FILE}"))
 
 
 def check_shape(rows: int, columns: int, *, stored: bool = False) -> None:

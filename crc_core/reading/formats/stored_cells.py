@@ -7,10 +7,15 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from crc_core.reading import arrow
+from crc_core.reading import arrow, limits
 from crc_core.reading.formats.layout import make_grid
 from crc_core.reading.grid import Grid
+from crc_core.table import Floats
+
+IMPOSSIBLE_DATE = "impossible date"
+"""Stands for a date outside the years 1 to 9999, which matters only if its column is used."""
 
 
 def cell_text(value: Any) -> str:
@@ -27,6 +32,29 @@ def cell_text(value: Any) -> str:
     return str(value)
 
 
+def percentage_text(fraction: float) -> str:
+    """0.455 is 45.5%, with all its digits and not only those shown."""
+    digits = np.format_float_positional(float(f"{100 * fraction:.15g}") + 0.0, trim="-")
+    # 1.234 could be a thousand and more, and 1.2340 cannot.
+    return f"{digits}0%" if digits[-4:-3] == "." else f"{digits}%"
+
+
+def date_text(start: datetime.datetime, seconds: float) -> str:
+    """The moment so long after `start`, in ISO form."""
+    try:
+        return cell_text(start + datetime.timedelta(seconds=seconds))
+    except OverflowError:
+        return IMPOSSIBLE_DATE
+
+
+def as_typed(narrow: NDArray[np.floating[Any]]) -> Floats:
+    """Floats of under 64 bits as the shortest decimals that they stand for: 59.8, and not 59.799999237."""
+    values, places = np.unique(narrow, return_inverse=True)
+    # A whole number may be an id, so it keeps every digit.
+    whole = (values == np.trunc(values)) & (np.abs(values.astype(float)) < 1e15)
+    return np.where(whole, values.astype(float), values.astype(str).astype(float))[places]
+
+
 def _stored_number(value: Any) -> float:
     is_number = isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool))
     return float(value) if is_number and abs(value) < 1e300 else math.nan
@@ -38,13 +66,20 @@ def grid_of_values(
     *,
     above: Sequence[Sequence[str]] = (),
     value_labels: Sequence[Mapping[Any, str]] = (),
+    limit_text: bool = True,
 ) -> Grid:
     """`value_labels`, if given, has an entry for each column."""
     cells, stored, number_labels = [], {}, {}
+    text_size = 0
     for index, values in enumerate(columns):
         labels = value_labels[index] if value_labels else {}
         shown = [labels.get(value) or value for value in values] if labels else values
-        cells.append(arrow.texts([cell_text(value) for value in shown]))
+        texts = [cell_text(value) for value in shown]
+        if limit_text:
+            # A label or a merged cell is stored once, however many rows show it.
+            text_size += sum(map(len, texts))
+            limits.check_unpacked(text_size, limits.MAX_UNPACKED_BYTES)
+        cells.append(arrow.texts(texts))
         numbers = np.fromiter(map(_stored_number, values), float, len(values))
         if not np.isnan(numbers).all():
             stored[index] = numbers

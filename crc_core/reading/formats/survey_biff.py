@@ -1,0 +1,133 @@
+"""Survey Excel's binary workbooks, .xls and .xlsb. Each is a run of records: a kind, a length and a body."""
+
+from collections.abc import Iterator
+from struct import unpack_from
+
+from crc_core.errors import InputError
+from crc_core.reading.formats.compound import compound_streams
+from crc_core.reading.formats.survey import Survey, check_together, percentage_styles
+from crc_core.reading.formats.zipped import Parts
+
+PASSWORD = "The workbook is protected by a password. Open it, and save a copy without one."
+
+# The kinds of record, from Microsoft's [MS-XLS] and [MS-XLSB].
+_XLS_START, _XLS_PASSWORD, _XLS_SHEET, _XLS_FORMAT, _XLS_STYLE, _XLS_NUMBER_RUN = 0x809, 0x2F, 0x85, 0x41E, 0xE0, 0xBD
+_XLS_END = 0x0A
+_XLS_CELLS = (0x06, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E)
+_XLS_VERSION_8 = 0x600
+_XLSB_ROW, _XLSB_FORMAT, _XLSB_STYLE, _XLSB_SHEET, _XLSB_CELL_STYLES = 0, 44, 47, 156, 617
+_XLSB_CELLS = range(2, 12)
+
+
+def survey_xls(content: bytes) -> list[Survey]:
+    """A survey of each sheet, in the workbook's order."""
+    streams = compound_streams(content, ("workbook", "book", "encryptedpackage"))
+    if "encryptedpackage" in streams:
+        raise InputError(PASSWORD)
+    stream = streams.get("workbook") or streams.get("book")
+    if not stream:
+        raise InputError(
+            "The file is an Office document, such as a Word file, but not a workbook. "
+            "Copy its table into a spreadsheet, and save that as .xlsx or CSV."
+        )
+    starts, formats, codes, version = [], [], {}, _XLS_VERSION_8
+    for kind, body in _xls_records(stream, 0):
+        if kind == _XLS_PASSWORD:
+            raise InputError(PASSWORD)
+        if kind == _XLS_START:
+            (version,) = unpack_from("<H", body)
+        elif kind == _XLS_SHEET:
+            starts.append(unpack_from("<I", body)[0])
+        elif kind == _XLS_STYLE:
+            formats.append(unpack_from("<2xH", body)[0])
+        elif kind == _XLS_FORMAT:
+            wide = version == _XLS_VERSION_8 and body[4] & 1
+            code = body[5 if version == _XLS_VERSION_8 else 3 :]
+            codes[unpack_from("<H", body)[0]] = code.decode("utf-16-le" if wide else "latin-1", "replace")
+    percentages = percentage_styles(formats, codes)
+    surveys = [_survey_xls_sheet(stream, start, percentages) for start in starts]
+    check_together(surveys)
+    return surveys
+
+
+def _survey_xls_sheet(stream: bytes, start: int, percentages: set[int]) -> Survey:
+    survey = Survey("")
+    for kind, body in _xls_records(stream, start):
+        if kind in _XLS_CELLS or kind == _XLS_NUMBER_RUN:
+            row, first = unpack_from("<HH", body)
+            count = (len(body) - 6) // 6 if kind == _XLS_NUMBER_RUN else 1
+            survey.reach(row + 1, first + count)
+            for step in range(count):
+                if unpack_from("<H", body, 4 + 6 * step)[0] in percentages:
+                    survey.percentages.append((row, first + step, 1, 1))
+    return survey
+
+
+def _xls_records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
+    while position + 4 <= len(stream):
+        kind, length = unpack_from("<HH", stream, position)
+        if kind == _XLS_END:
+            return
+        position += 4 + length
+        yield kind, stream[position - length : position]
+
+
+def survey_xlsb(parts: Parts, name: str) -> Survey:
+    formats: list[int] = []
+    codes = {}
+    for kind, body in _xlsb_records(parts, "xl/styles.bin"):
+        if kind == _XLSB_FORMAT:
+            codes[unpack_from("<H", body)[0]] = _xlsb_text(body, 2)
+        elif kind == _XLSB_CELL_STYLES:
+            # The styles before this are the named ones, which cells do not refer to.
+            formats = []
+        elif kind == _XLSB_STYLE:
+            formats.append(unpack_from("<2xH", body)[0])
+    percentages = percentage_styles(formats, codes)
+
+    survey, row = Survey(name), 0
+    for kind, body in _xlsb_records(parts, _xlsb_sheet_part(parts, name)):
+        if kind == _XLSB_ROW:
+            (row,) = unpack_from("<I", body)
+        elif kind in _XLSB_CELLS:
+            column, style = unpack_from("<II", body)
+            if row >= survey.rows or column >= survey.columns:
+                survey.reach(row + 1, column + 1)
+                survey.check()
+            if style & 0xFFFFFF in percentages:
+                survey.percentages.append((row, column, 1, 1))
+    return survey
+
+
+def _xlsb_sheet_part(parts: Parts, name: str) -> str:
+    for kind, body in _xlsb_records(parts, "xl/workbook.bin"):
+        if kind == _XLSB_SHEET and body[8:12] != b"\xff" * 4:
+            link = _xlsb_text(body, 8)
+            if _xlsb_text(body, 12 + 2 * len(link)) == name:
+                return parts.links("workbook.bin")[link]
+    raise LookupError("The sheet has no part")
+
+
+def _xlsb_text(body: bytes, position: int) -> str:
+    (length,) = unpack_from("<I", body, position)
+    return body[position + 4 : position + 4 + 2 * length].decode("utf-16-le", "replace")
+
+
+def _xlsb_records(parts: Parts, name: str) -> Iterator[tuple[int, bytes]]:
+    stream, position = parts.read(name), 0
+
+    def number() -> int:
+        """Written seven bits to a byte."""
+        nonlocal position
+        value = 0
+        for shift in (0, 7, 14, 21):
+            byte, position = stream[position], position + 1
+            value |= (byte & 0x7F) << shift
+            if byte < 0x80:
+                break
+        return value
+
+    while position + 1 < len(stream):
+        kind, length = number(), number()
+        position += length
+        yield kind, stream[position - length : position]

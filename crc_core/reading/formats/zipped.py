@@ -1,0 +1,48 @@
+"""The parts of a zipped workbook."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+from crc_core.reading.limits import MEGABYTE
+
+ZIP_SIGNATURE = b"PK\x03\x04"
+WORKBOOK_PARTS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
+
+
+def part_key(name: str) -> str:
+    """Programs differ in the capitals and slashes of a part's name, and Excel accepts them all."""
+    return posixpath.normpath(name.replace("\\", "/")).lstrip("/").lower()
+
+
+class Parts:
+    def __init__(self, content: bytes) -> None:
+        self.archive = zipfile.ZipFile(io.BytesIO(content))
+        self._entries = {part_key(entry.filename): entry for entry in self.archive.infolist()}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._entries
+
+    @property
+    def unpacked_size(self) -> int:
+        return sum(entry.file_size for entry in self.archive.infolist())
+
+    def chunks(self, name: str) -> Iterator[bytes]:
+        """Nothing if the part is absent. Reading in pieces stops at the declared size, even if that is false."""
+        if name in self._entries:
+            with self.archive.open(self._entries[name]) as stream:
+                while chunk := stream.read(4 * MEGABYTE):
+                    yield chunk
+
+    def read(self, name: str) -> bytes:
+        return b"".join(self.chunks(name))
+
+    def xml(self, name: str) -> ElementTree.Element:
+        return ElementTree.fromstring(self.read(name) or b"<absent/>")
+
+    def links(self, workbook: str) -> dict[str, str]:
+        """The part that each of an Excel workbook's links leads to."""
+        targets = {link.get("Id", ""): link.get("Target", "") for link in self.xml(f"xl/_rels/{workbook}.rels")}
+        return {link: part_key("xl/" + part_key(target).removeprefix("xl/")) for link, target in targets.items()}
