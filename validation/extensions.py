@@ -58,7 +58,7 @@ def reweighted(study: Study) -> WeightedMeans:
 
 def with_covariates(study: Study) -> WeightedMeans:
     assert study.people is not None
-    return adjusted(study.people, study.table, DEFAULT_ZERO_CELL, DEFAULT_SEED)
+    return adjusted(study.people, study.table, DEFAULT_ZERO_CELL)
 
 
 def true_means(make: Maker, shares: Floats | None = None, size: int = _TRUTH_FROM) -> Floats:

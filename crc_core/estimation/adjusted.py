@@ -4,16 +4,17 @@ Within each group, mean(k) = (mean prediction of k over the group) + (mean resid
 Receivers are a random part of their group, so the second term removes any error of the first.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import combinations_with_replacement
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.crc import crc
-from crc_core.estimation.outcome_model import cross_fitted_predictions
+from crc_core.estimation.outcome_model import left_out_predictions
 from crc_core.estimation.samples import arms, receivers
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.study import People, tabulate
@@ -59,44 +60,45 @@ class Adjusted(WeightedMeans):
         return self.unadjusted.cell_size * np.clip(gain, 1 / _MOST_GAIN, _MOST_GAIN)
 
     def share_variance(self, contrast: Floats) -> Floats:
-        covariance = (self.stratum_weight[..., None] ** 2 * self.prediction_covariance).sum((0, 1))
-        predictions = np.einsum("...k,kl,...l->...", contrast, covariance, contrast)
+        covariance = (self.stratum_weight[..., None] ** 2 * self.prediction_covariance).sum((-4, -3))
+        predictions = np.einsum("...k,...kl,...l->...", contrast, covariance, contrast)
         return np.maximum(super().share_variance(contrast) + predictions, 0.0)
 
     def for_target(self, shares: Floats) -> Self:
         return replace(self, target_shares=shares, unadjusted=replace(self.unadjusted, target_shares=shares))
 
 
-def adjusted(people: People, table: Table, zero_cell: float, seed: int) -> Adjusted:
+def adjusted(people: People, table: Table, zero_cell: float, seed: int | None = None) -> Adjusted:
+    """Nothing here is random, so `seed` has no effect."""
     count = table.treatment_count
-    predictions = cross_fitted_predictions(people, count, binary=table.binary, seed=seed)
-    modelled = np.count_nonzero(predictions, axis=0) > 0
-    sample_only = _recorded_differently(people, table)
-    for group in np.flatnonzero(sample_only[:count]):
-        # The group's own choice was mostly received outside Stream 2, so it keeps its plain mean.
-        predictions[people.group == group, group] = 0
-    averaged = ~sample_only[people.group] | (people.arm < count)
-
     shape = (table.stratum_count, count + 1)
     block = people.stratum.astype(np.intp) * (count + 1) + people.group
-    everyone = _Blocks(block[averaged], shape)
-    mean_prediction = np.stack([everyone.mean(column) for column in predictions[averaged].T], axis=-1)
-    centred = predictions - mean_prediction.reshape(-1, count)[block]
-    assigned = people.assigned(count)
+    sample_only = _recorded_differently(people, table)
+    averaged = ~sample_only[people.group] | (people.arm < count)
+
+    predictions = left_out_predictions(people, count, block, averaged, binary=table.binary)
+    modelled = np.asarray(predictions.any(axis=1))
+    for group in np.flatnonzero(sample_only[:count]):
+        # The group's own choice was mostly received outside Stream 2, so it keeps its plain mean.
+        predictions[group, people.group == group] = 0
+    everyone = _Blocks(block, averaged, shape)
+    for treatment in range(count):
+        predictions[treatment] = everyone.centred(predictions[treatment])
+    assigned = np.minimum(people.assigned(count), count - 1)
     # Taking off the centred prediction leaves cells whose means are adjusted and whose spread is the residuals'.
-    outcome = people.outcome - centred[np.arange(len(centred)), np.minimum(assigned, count - 1)]
+    outcome = people.outcome - predictions[assigned, np.arange(len(block))]
     residual_table = tabulate(replace(people, outcome=outcome), count, table.people.sum((1, 2)).tolist(), binary=False)
     samples = receivers(residual_table)
 
     covariance = np.zeros((*shape, count, count))
-    for first, second in product(range(count), repeat=2):
-        covariance[..., first, second] += everyone.covariance(centred[averaged, first], centred[averaged, second])
-        in_both = averaged & (assigned == first) & ~np.isnan(outcome)
-        overlap = _Blocks(block[in_both], shape)
-        share = ratio(overlap.size, samples.size[..., first], 0.0)
-        cross = share * overlap.covariance(outcome[in_both], centred[in_both, second])
-        covariance[..., first, second] += cross
-        covariance[..., second, first] += cross
+    for first, second in combinations_with_replacement(range(count), 2):
+        covariance[..., first, second] = everyone.covariance(predictions[first], predictions[second])
+        covariance[..., second, first] = covariance[..., first, second]
+    in_both = _Blocks(block * count + assigned, averaged & ~np.isnan(outcome), (*shape, count))
+    residuals = in_both.centred(outcome)
+    cross = np.stack([in_both.covariance(residuals, predicted) for predicted in predictions], axis=-1)
+    cross *= ratio(in_both.size, samples.size, 0.0)[..., None]
+    covariance += cross + cross.swapaxes(-2, -1)
 
     unadjusted = crc(table, zero_cell)
     return Adjusted(
@@ -111,23 +113,22 @@ def adjusted(people: People, table: Table, zero_cell: float, seed: int) -> Adjus
 
 
 class _Blocks:
-    """Sums over people by (stratum, group)."""
+    """Sums by block, over the people who are `included`."""
 
-    def __init__(self, block: Integers, shape: tuple[int, int]) -> None:
-        self._block, self._shape = block, shape
+    def __init__(self, block: Integers, included: NDArray[np.bool_], shape: tuple[int, ...]) -> None:
+        self._shape, self._count = shape, math.prod(shape)
+        # The others go to a spare block, which is cheaper than copying the rest.
+        self._block = np.where(included, block, self._count)
         self.size = self._sum(None)
 
-    def mean(self, values: Floats) -> Floats:
-        return ratio(self._sum(values), self.size, 0.0)
+    def centred(self, values: Floats) -> Floats:
+        return values - np.append(ratio(self._sum(values), self.size, 0.0), 0.0)[self._block]
 
-    def covariance(self, first: Floats, second: Floats) -> Floats:
-        return ratio(self._sum(self._centred(first) * self._centred(second)), self.size - 1, 0.0)
-
-    def _centred(self, values: Floats) -> Floats:
-        return values - self.mean(values).ravel()[self._block]
+    def covariance(self, centred: Floats, other: Floats) -> Floats:
+        return ratio(self._sum(centred * other), self.size - 1, 0.0)
 
     def _sum(self, values: Floats | None) -> Floats:
-        return np.bincount(self._block, values, self._shape[0] * self._shape[1]).reshape(self._shape).astype(float)
+        return np.bincount(self._block, values, self._count + 1)[:-1].reshape(self._shape).astype(float)
 
 
 def _recorded_differently(people: People, table: Table) -> NDArray[np.bool_]:
@@ -136,20 +137,23 @@ def _recorded_differently(people: People, table: Table) -> NDArray[np.bool_]:
     There, predictions for the unsampled would rest on filled-in values that the residuals never correct.
     """
     assert people.covariates is not None
-    missing = people.covariates.isna().to_numpy()
-    sampled = people.arm < table.treatment_count
-    differs = np.zeros(table.treatment_count + 1, bool)
-    for group in range(len(differs)):
-        inside, outside = (
-            missing[(people.group == group) & sampled],
-            missing[(people.group == group) & ~sampled],
-        )
-        unlisted = table.people[:, group].sum() - len(inside) - len(outside)
-        if len(inside) and len(outside):
-            common = (inside.sum(0) + outside.sum(0)) / (len(inside) + len(outside))
-            se = np.sqrt(common * (1 - common) * (1 / len(inside) + 1 / len(outside)))
-            differs[group] = (np.abs(inside.mean(0) - outside.mean(0)) > _UNEQUAL_MISSINGNESS_Z * se).any()
-            if group == table.treatment_count:
-                differs[group] |= outside.all(1).any() and not inside.all(1).any()
-        differs[group] |= unlisted > 0
-    return differs
+    groups = table.treatment_count + 1
+    place = people.group + groups * (people.arm == table.treatment_count)
+
+    def inside_and_outside(places: Integers) -> Integers:
+        return np.bincount(places, minlength=2 * groups).reshape(2, groups)
+
+    listed = inside_and_outside(place)
+    differs = np.zeros(groups, bool)
+    nothing_known = np.ones(len(place), bool)
+    for _, covariate in people.covariates.items():
+        unknown = covariate.isna().to_numpy()
+        nothing_known &= unknown
+        missing = inside_and_outside(place[unknown])
+        inside, outside = ratio(missing, listed)
+        common = ratio(missing.sum(0), listed.sum(0))
+        se = np.sqrt(common * (1 - common) * ratio(1, listed).sum(0))
+        differs |= np.abs(inside - outside) > _UNEQUAL_MISSINGNESS_Z * se
+    blank_inside, blank_outside = inside_and_outside(place[nothing_known])[:, -1]
+    differs[-1] |= listed[0, -1] > 0 and blank_outside > 0 and blank_inside == 0
+    return differs | (table.people.sum((0, 2)) > listed.sum(0))

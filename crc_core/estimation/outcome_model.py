@@ -1,102 +1,120 @@
-"""Cross-fitted predictions of each treatment's outcome from baseline covariates."""
+"""Leave-one-out predictions of each treatment's outcome from baseline covariates.
+
+The model is a ridge regression with a free level for each stratum and group, averaged over penalties by their
+marginal likelihood. Leaving one person out of all that has a closed form, so there are no folds and no seed.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.errors import require
+from crc_core.estimation.model_terms import Terms, sums_by_block
 from crc_core.study import People
-from crc_core.table import Floats, Integers
+from crc_core.table import Floats, Integers, ratio
 
-FOLDS = 5
-MAX_FEATURES = 300
-_MOST_CATEGORIES = 30
-_FEWEST_IN_A_CATEGORY = 5
-_FEWEST_TO_FIT = 10
-_FEWEST_EVENTS_TO_FIT = 5
-_MOST_TO_FIT = 50_000
-_PENALTIES = np.logspace(-1, 6, 15)
-_FURTHEST_SDS = 5
+PENALTIES = np.logspace(-1, 6, 15)
+_LEAST_FREEDOM = 10
+_FEWEST_EVENTS = 5
+_MOST_TO_AVERAGE = 20_000
+"""With more outcomes than this, only the likeliest penalty is used: no one person sways that choice."""
+_ROUNDING = 1e-12
 
 
-def cross_fitted_predictions(people: People, treatment_count: int, *, binary: bool, seed: int) -> Floats:
-    """Shape (person, treatment). Nobody's prediction comes from a model that saw their outcome."""
-    features = feature_matrix(people)
-    predictions = np.zeros((len(features), treatment_count))
-    if features.shape[1] == 0:
-        return predictions
-    order = _shuffled(people, features, seed)
-    fold = np.empty(len(order), np.intp)
-    # Dealing each cell's people out in turn keeps the folds alike.
-    fold[order[np.argsort(people.cell(treatment_count)[order], kind="stable")]] = np.arange(len(order)) % FOLDS
+def left_out_predictions(
+    people: People, treatment_count: int, block: Integers, averaged: NDArray[np.bool_], *, binary: bool
+) -> Floats:
+    """Shape (treatment, person), and 0 for a treatment with too few outcomes for a model.
+
+    Each is slopes x (the person's terms - their mean among the `averaged` of the person's block), and nobody's
+    slopes saw their own outcome.
+    """
+    assert people.covariates is not None
+    terms = Terms(people.covariates)
+    predictions = np.zeros((treatment_count, len(block)))
+    block_count = int(block.max()) + 1
     received = np.where(np.isnan(people.outcome), treatment_count, people.assigned(treatment_count))
+    models = {}
     for treatment in range(treatment_count):
-        receivers = order[received[order] == treatment]
-        training = [receivers[fold[receivers] != held_out][:_MOST_TO_FIT] for held_out in range(FOLDS)]
-        if all(_can_fit(people.outcome[rows], binary) for rows in training):
-            for held_out, rows in enumerate(training):
-                predictions[fold == held_out, treatment] = _predict(
-                    features[rows].astype(float), people.outcome[rows], features[fold == held_out], binary
-                )
+        rows = np.flatnonzero(received == treatment)
+        outcomes, blocks = people.outcome[rows], block[rows]
+        if terms.count and _can_fit(outcomes, blocks, binary):
+            models[treatment] = _Ridge(terms, rows, outcomes, blocks, block_count)
+    if not models:
+        return predictions
+
+    centres = terms.means(np.flatnonzero(averaged), block[averaged], block_count)
+    for part, values in terms.in_parts(np.arange(len(block))):
+        centred = values - centres.take(block[part], axis=1)
+        for treatment, model in models.items():
+            predicted = model.slopes @ centred
+            own = np.flatnonzero(received[part] == treatment)
+            predicted[own] = model.without_each(
+                values.take(own, axis=1), centred.take(own, axis=1), people.outcome[part][own], block[part][own]
+            )
+            predictions[treatment, part] = predicted
     return predictions
 
 
-def feature_matrix(people: People) -> Floats:
-    """Numbers are standardised, with the median and an indicator where missing. Categories and strata become
-    indicators, the rare ones left out. The penalty deals with collinear columns."""
-    assert people.covariates is not None
-    columns: list[Floats] = list(_indicators(people.stratum))
-    for _, covariate in people.covariates.items():
-        if covariate.dtype == "category":
-            by_name = covariate.cat.reorder_categories(sorted(covariate.cat.categories))
-            columns += _indicators(by_name.cat.codes.to_numpy() + 1)
-            continue
-        values = covariate.to_numpy(float)
-        missing: NDArray[np.bool_] = np.isnan(values)
-        columns += _indicators(missing.astype(np.intp))
-        if not missing.all():
-            values = np.where(missing, np.median(values[~missing]), values)
-            if np.ptp(values) > 0:
-                standardised = (values - values.mean()) / values.std()
-                columns.append(np.clip(standardised, -_FURTHEST_SDS, _FURTHEST_SDS).astype(np.float32))
-    require(
-        (
-            len(columns) <= MAX_FEATURES,
-            f"The covariates make {len(columns)} model terms, and the limit is {MAX_FEATURES}. "
-            "Keep those that best predict the outcome.",
-        )
-    )
-    return np.column_stack(columns) if columns else np.zeros((len(people.outcome), 0))
-
-
-def _indicators(codes: Integers) -> list[Floats]:
-    counts = np.bincount(codes)
-    commonest = np.argsort(-counts, kind="stable")[:_MOST_CATEGORIES]
-    kept = [code for code in commonest if _FEWEST_IN_A_CATEGORY <= counts[code] < len(codes)]
-    return [(codes == code).astype(np.float32) for code in kept]
-
-
-def _shuffled(people: People, features: Floats, seed: int) -> Integers:
-    """A random order of people that does not depend on the order of their rows."""
-    rng = np.random.default_rng(seed)
-    fingerprint = np.zeros(len(features))
-    for column in features.T:
-        fingerprint += rng.random() * np.round(column, 4)
-    canonical = np.lexsort((fingerprint, people.outcome, people.arm, people.group, people.stratum))
-    return rng.permutation(canonical)
-
-
-def _can_fit(outcomes: Floats, binary: bool) -> bool:
-    if len(outcomes) < _FEWEST_TO_FIT or np.ptp(outcomes) == 0:
+def _can_fit(outcomes: Floats, block: Integers, binary: bool) -> bool:
+    sizes = np.bincount(block)
+    if len(outcomes) - np.count_nonzero(sizes) < _LEAST_FREEDOM:
         return False
-    return not binary or min(outcomes.sum(), (1 - outcomes).sum()) >= _FEWEST_EVENTS_TO_FIT
+    if binary and min(outcomes.sum(), (1 - outcomes).sum()) < _FEWEST_EVENTS:
+        return False
+    one_of_each = np.zeros(len(sizes))
+    one_of_each[block] = outcomes
+    return bool((outcomes != one_of_each[block]).any())
 
 
-def _predict(features: Floats, outcomes: Floats, new: Floats, binary: bool) -> Floats:
-    from sklearn.linear_model import LogisticRegression, RidgeCV
+class _Ridge:
+    """One treatment's model. It works along the principal axes of the terms, where every penalty is cheap."""
 
-    ridge = RidgeCV(alphas=_PENALTIES).fit(features, outcomes)
-    if not binary:
-        return np.clip(ridge.predict(new), outcomes.min(), outcomes.max())
-    # The ridge's leave-one-out penalty, moved to the log-odds scale, saves a second cross-validation.
-    strength = 1 / (max(ridge.alpha_, 1.0) * outcomes.var())
-    return LogisticRegression(C=strength, max_iter=1000).fit(features, outcomes).predict_proba(new)[:, 1]
+    def __init__(self, terms: Terms, rows: Integers, outcomes: Floats, block: Integers, block_count: int) -> None:
+        self._sizes = np.bincount(block, minlength=block_count)
+        self._freedom = len(rows) - np.count_nonzero(self._sizes)
+        self._levels = ratio(np.bincount(block, outcomes, block_count), self._sizes, 0.0)
+        deviations = outcomes - self._levels[block]
+        self._total_squares = deviations @ deviations
+
+        sums = np.zeros((terms.count, block_count))
+        products, with_outcome = np.zeros((terms.count, terms.count)), np.zeros(terms.count)
+        for part, values in terms.in_parts(rows):
+            sums += sums_by_block(values, block[part], block_count)
+            products += values @ values.T
+            with_outcome += values @ deviations[part]
+        self._means = ratio(sums, self._sizes, 0.0)
+        spread, self._axes = np.linalg.eigh(products - sums @ self._means.T)
+        with_outcome = with_outcome @ self._axes
+
+        # From here on, the first axis is the penalty.
+        self._inverse = 1 / (np.maximum(spread, 0) + PENALTIES[:, None])
+        self._slopes = self._inverse * with_outcome
+        self._squares = (self._total_squares - self._slopes @ with_outcome)[:, None]
+        self._complexity = -np.log(self._inverse * PENALTIES[:, None]).sum(1, keepdims=True)
+        weights = self._weights(self._complexity, self._squares, self._freedom)[:, 0]
+        if len(rows) > _MOST_TO_AVERAGE:
+            best = [weights.argmax()]
+            self._inverse, self._slopes, weights = self._inverse[best], self._slopes[best], np.ones(1)
+        self.slopes = self._axes @ (weights @ self._slopes)
+
+    def without_each(self, values: Floats, centred: Floats, outcomes: Floats, block: Integers) -> Floats:
+        """For people who were in the fit, slopes x `centred` as if the model had been fitted without each."""
+        sizes = self._sizes[block]
+        # A person who leaves also moves their block's means, which this factor allows for.
+        stretch = np.sqrt(ratio(sizes, sizes - 1, 0.0))
+        own = self._axes.T @ (values - self._means.take(block, axis=1)) * stretch
+        centred = self._axes.T @ centred
+        slack = np.maximum(1 - self._inverse @ own**2, _ROUNDING)
+        residual = (outcomes - self._levels[block]) * stretch - self._slopes @ own
+        predictions = self._slopes @ centred - self._inverse @ (own * centred) * residual / slack
+        if len(predictions) == 1:
+            return predictions[0]
+        weights = self._weights(
+            self._complexity + np.log(slack), self._squares - residual**2 / slack, self._freedom - (sizes > 1)
+        )
+        return (weights * predictions).sum(0)
+
+    def _weights(self, complexity: Floats, squares: Floats, freedom: Integers | int) -> Floats:
+        """Each penalty's marginal likelihood, with the levels and the residual variance integrated out."""
+        deviance = complexity + freedom * np.log(np.maximum(squares / self._total_squares, _ROUNDING))
+        likelihood = np.exp((deviance.min(0) - deviance) / 2)
+        return likelihood / likelihood.sum(0)
