@@ -34,6 +34,13 @@ def texts(strings: Sequence[str]) -> Texts:
     return pa.StringArray.from_buffers(len(encoded), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded)))
 
 
+def number_texts(values: NDArray[Any]) -> Texts:
+    import pyarrow as pa
+
+    buffer = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer]).cast(pa.string())
+
+
 def joined(parts: Sequence[Texts]) -> Texts:
     import pyarrow as pa
 

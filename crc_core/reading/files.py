@@ -14,6 +14,9 @@ from crc_core.reading.formats.delimited import read_delimited
 from crc_core.reading.formats.frames import read_frame
 from crc_core.reading.formats.isolation import read_apart
 from crc_core.reading.formats.packages import package_format, read_package_file
+from crc_core.reading.formats.packed import unpacked
+from crc_core.reading.formats.parquet import is_parquet, read_parquet
+from crc_core.reading.formats.unread import refuse_unread
 from crc_core.reading.grid import Grid
 from crc_core.reading.questions import QuestionsError
 from crc_core.study import InputFile
@@ -61,15 +64,18 @@ def _read(file: File, sheet: str | None, encoding: str | None, sheet_option: str
             return read_frame(file)
         raise TypeError(f"A file is a path, bytes, NamedBytes or a DataFrame, not {type(file).__name__}")
 
-    content = file.content
-    limits.check_size(len(content))
+    limits.check_size(len(file.content))
+    content = unpacked(file.content)
+    refuse_unread(content)
     if content.startswith(workbooks.SIGNATURES):
         grid = read_apart("workbook", workbooks.read_workbook, content, sheet, sheet_option)
+    elif is_parquet(content):
+        grid = read_apart("Parquet file", read_parquet, content)
     elif file_format := package_format(content):
         grid = read_apart("SPSS, Stata or SAS file", read_package_file, content, file_format, encoding)
     else:
         grid = read_delimited(content, encoding)
-    return replace(grid, file=InputFile(file.name, hashlib.sha256(content).hexdigest()))
+    return replace(grid, file=InputFile(file.name, hashlib.sha256(file.content).hexdigest()))
 
 
 def _load(path: Path) -> NamedBytes:

@@ -1,16 +1,14 @@
 import datetime
 import io
 import sys
-import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyreadstat
 import pytest
 
 from crc_core.errors import InputError
-from crc_core.reading import NamedBytes, files, limits, read_grid, read_study
+from crc_core.reading import NamedBytes, limits, read_grid, read_study
 from crc_core.reading.formats.isolation import read_apart
 from tests.reading.samples import (
     HEADER,
@@ -27,21 +25,6 @@ from tests.reading.samples import (
 
 SHEET = [HEADER, *ROWS]
 FILES = Path(__file__).parent / "files"
-
-
-@pytest.fixture
-def same_process(monkeypatch):
-    """Skip the start-up of a child process, for tests of what is read and not of how."""
-    monkeypatch.setattr(files, "read_apart", lambda kind, reader, *arguments: reader(*arguments))
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(writer, frame, **options):
-        getattr(pyreadstat, writer)(frame, str(tmp_path / "study"), **options)
-        return (tmp_path / "study").read_bytes()
-
-    return save
 
 
 def coded(outcomes=None):
@@ -120,12 +103,6 @@ class TestWorkbooks:
     def test_the_unpacked_size_is_limited(self, monkeypatch):
         monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
         assert "unpacks to more than" in refusal(workbook({"S": SHEET}))
-
-    def test_a_zipped_csv_is_not_a_workbook(self):
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w") as archive:
-            archive.writestr("study.csv", file())
-        assert "Unpack it" in refusal(packed.getvalue())
 
 
 def test_spss_labels_and_declared_missing_codes(saved):

@@ -1,6 +1,7 @@
 import codecs
 import csv
 import hashlib
+import random
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 from crc_core.errors import InputError
 from crc_core.reading import NamedBytes, limits, read_grid, read_study
+from crc_core.reading.formats import delimited, text_rows
 from crc_core.spreadsheet_text import csv_bytes
 from tests.reading.samples import HEADER, ROWS, assert_clean, file, note, note_codes, refusal, respelt, text
 
@@ -195,3 +197,42 @@ def test_a_plain_file_is_read_without_importing_pandas():
     )
     run = subprocess.run([sys.executable, "-c", script], input=file(), cwd=Path(__file__).parents[2])
     assert run.returncode == 0
+
+
+def test_uneven_rows_read_the_same_whether_spliced_in_or_read_one_by_one(monkeypatch):
+    def outcome(content):
+        try:
+            grid = read_grid(content)
+        except InputError as error:
+            return error.problems
+        return grid.text_columns(), grid.rows.tolist(), grid.notes, grid.blank_rows, grid.empty_records
+
+    odd = ["", "Source: the registry", "13,A", "14,A,B,1,", "15,A,B,1,5", ",,", '"a, b"', '16,"A', '"two\nlines"', "é"]
+    draw, contents = random.Random(1), []
+    for _ in range(300):
+        lines = [line.rstrip(draw.choice(["", "", ","])) for line in PLAIN.splitlines()[: draw.randint(2, 13)]]
+        for line in draw.choices(odd, k=draw.randint(1, 3)):
+            lines.insert(draw.randint(1, len(lines)), line)
+        contents.append(("\n".join(lines) + draw.choice(["", "\n"])).encode())
+    spliced = [outcome(content) for content in contents]
+    monkeypatch.setattr(text_rows, "MOST_SPLICED_CELLS", -1)
+    assert spliced == [outcome(content) for content in contents]
+
+
+def test_a_footer_does_not_send_a_long_file_through_the_csv_module(monkeypatch):
+    monkeypatch.delattr(text_rows.Body, "read")
+    rows = "".join(f"{number},A,,1\n" for number in range(200_000))
+    grid = read_grid(f"id,stream1,stream2,outcome\n{rows}# second site\nx,B,,0\n\nSource: the registry\n".encode())
+    assert (len(grid), grid.rows[-1], grid.cells[0][-1].as_py()) == (200_001, 200_003, "x")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_large_file_is_measured_rightly_before_it_is_decoded(monkeypatch, encoding, end):
+    content = ("Étude" + end + text(end=end)).encode(encoding)
+    monkeypatch.setattr(delimited, "SAMPLE_BYTES", len(content) // 2)
+    monkeypatch.setattr(limits, "MAX_ROWS", 12)
+    assert_clean(read_study(content))
+    monkeypatch.setattr(limits, "MAX_ROWS", 11)
+    monkeypatch.delattr(delimited, "to_utf8")
+    assert "12 rows, and the limit is 11" in refusal(content)

@@ -23,7 +23,7 @@ CODE_PAGES = {
     "cp949": "Korean",
     "mac_roman": "Western European, Mac",
 }
-NOT_A_TABLE = "The file is not a table that can be read. Save it as CSV, Excel, SPSS, Stata or SAS."
+NOT_A_TABLE = "The file is not a table that can be read. Save it as CSV, Excel, Parquet, SPSS, Stata or SAS."
 
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman")
 _NOT_TEXT = f"{NOT_A_TABLE} If it is meant to be text, it is damaged: it holds zero bytes."
@@ -41,9 +41,8 @@ _SAMPLED_CELLS = 300
 def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, tuple[Note, ...]]:
     """`encoding` applies only to a file that is not Unicode, so that it suits a pair of unlike files."""
     notes: tuple[Note, ...] = ()
-    unicode_form = _unicode_form(content)
-    if unicode_form:
-        content = _recoded(content, unicode_form, "It may be damaged: save it again as CSV UTF-8.")
+    if form := unicode_form(content):
+        content = _recoded(content, form, "It may be damaged: save it again as CSV UTF-8.")
     elif b"\0" in content:
         raise InputError(_NOT_TEXT)
     elif not _decodes(content, "utf-8"):
@@ -62,7 +61,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, tuple[Note, ..
     return content, notes
 
 
-def _unicode_form(content: bytes) -> str | None:
+def unicode_form(content: bytes) -> str | None:
     for mark, name in _MARKS:
         if content.startswith(mark):
             return name

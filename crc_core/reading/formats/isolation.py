@@ -26,23 +26,36 @@ _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 def read_apart(kind: str, reader: Callable[..., Grid], content: bytes, *arguments: Any) -> Grid:
     """Call `reader(content, *arguments)` in a child process."""
     try:
-        child = subprocess.run(
-            [sys.executable, "-c", _CHILD, *map(str, sys.path)],
-            input=pickle.dumps((reader, content, arguments)),
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            timeout=SECONDS_TO_START + SECONDS_PER_MEGABYTE * len(content) / MEGABYTE,
-            check=True,
-        )
-    except subprocess.SubprocessError:
+        reply = _run_child(pickle.dumps((reader, len(content), arguments)), content)
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"The {kind} takes too long to read: it is very large once unpacked, or damaged. Export it as CSV."
+        ) from None
+    except (subprocess.SubprocessError, BrokenPipeError):
         raise InputError(
             f"The {kind} cannot be read: it may be damaged, or protected by a password. "
             "Open it in the program that made it, and save it again or export it as CSV."
         ) from None
-    result = pickle.loads(child.stdout)
+    result = pickle.loads(reply)
     if isinstance(result, Grid):
         return result
     raise QuestionsError(*result)
+
+
+def _run_child(request: bytes, content: bytes) -> bytes:
+    """The content follows the request as it is, as pickling would copy it."""
+    command = [sys.executable, "-c", _CHILD, *map(str, sys.path)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
+        try:
+            assert child.stdin is not None
+            child.stdin.write(request)
+            reply, _ = child.communicate(content, SECONDS_TO_START + SECONDS_PER_MEGABYTE * len(content) / MEGABYTE)
+        except BaseException:
+            child.kill()
+            raise
+    if child.returncode:
+        raise subprocess.CalledProcessError(child.returncode, command)
+    return reply
 
 
 def serve() -> None:
@@ -51,13 +64,15 @@ def serve() -> None:
     # Whatever a library prints must not run into the reply.
     reply = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    reader, content, arguments = pickle.load(sys.stdin.buffer)
+    reader, size, arguments = pickle.load(sys.stdin.buffer)
     try:
-        result = reader(content, *arguments)
+        result = reader(sys.stdin.buffer.read(size), *arguments)
     except QuestionsError as error:
         result = (*error.faults, *error.questions)
     except InputError as error:
         result = error.problems
+    except MemoryError:
+        result = ("There is not enough memory to read the file, unless it is damaged. Export it as CSV.",)
     except ImportError as error:
         result = (f"Reading this kind of file needs the package {error.name}. Install it, or use CSV.",)
     with reply:

@@ -1,45 +1,24 @@
 """Find the table among a sheet's titles, blank rows and footnotes."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from crc_core.errors import InputError, require
+from crc_core.errors import require
 from crc_core.notes import Note
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
-from crc_core.reading.column_names import COMMON_NAMES, header_score
+from crc_core.reading.column_names import COMMON_NAMES
+from crc_core.reading.formats.header_row import EMPTY_FILE
 from crc_core.reading.grid import Grid
 from crc_core.reading.spelling import header_key, tidy
 from crc_core.reading.wording import column_letters, row_list
 from crc_core.table import Floats
 
-HEAD_ROWS = 100
 MOST_REMARKS = 20
-EMPTY_FILE = "The file is empty. It needs a row of column names, and a row for each person."
 
-_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _REMARK = r"(?s)\s*(?:#\D.*|(?:totals?:?|end|eof|n=\d+)\s*|[-=_*`~]{3,}\s*|\S+\s+\S.*)"
-
-
-def header_index(head: Sequence[Sequence[str]]) -> int:
-    """The row with the most common column names or, failing that, the first about as wide as the table."""
-    filled = [[cell.strip() for cell in row if tidy(cell)] for row in head]
-    widest = max(map(len, filled), default=0)
-    if widest == 0:
-        raise InputError(EMPTY_FILE)
-    wide = next(index for index, row in enumerate(filled) if len(row) >= min(widest, max(2, 0.7 * widest)))
-
-    def score(index: int) -> int:
-        row = filled[index]
-        is_comment = bool(row) and row[0].startswith("# ")
-        is_data = index > wide and any(map(_NUMBER.fullmatch, row))
-        return 0 if is_comment or is_data else header_score(row)
-
-    best = max(range(len(filled)), key=score)
-    return best if score(best) else wide
 
 
 def make_grid(
@@ -87,11 +66,11 @@ def make_grid(
 
 
 def _blank_rows(columns: Sequence[Texts]) -> Mask:
-    blank = np.ones(len(columns[0]), bool)
-    for cells in columns:
-        if not blank.any():
-            break
-        blank &= arrow.is_blank(arrow.trimmed(cells))
+    left = np.flatnonzero(arrow.is_blank(arrow.trimmed(columns[0])))
+    for cells in columns[1:]:
+        left = left[arrow.is_blank(arrow.trimmed(arrow.take(cells, left)))]
+    blank = np.zeros(len(columns[0]), bool)
+    blank[left] = True
     return blank
 
 

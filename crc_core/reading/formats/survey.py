@@ -8,6 +8,9 @@ from crc_core.errors import InputError
 from crc_core.reading import limits
 from crc_core.reading.wording import column_letters, quoted
 
+FAILED_FORMULA = "#VALUE!"
+"""For an error of no known kind."""
+
 _BUILT_IN_PERCENTAGES = (9, 10, 67, 68)
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 

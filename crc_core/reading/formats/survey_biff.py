@@ -5,18 +5,19 @@ from struct import unpack_from
 
 from crc_core.errors import InputError
 from crc_core.reading.formats.compound import compound_streams
-from crc_core.reading.formats.survey import Survey, check_together, percentage_styles
+from crc_core.reading.formats.survey import FAILED_FORMULA, Survey, check_together, percentage_styles
 from crc_core.reading.formats.zipped import Parts
 
 PASSWORD = "The workbook is protected by a password. Open it, and save a copy without one."
 
 # The kinds of record, from Microsoft's [MS-XLS] and [MS-XLSB].
 _XLS_START, _XLS_PASSWORD, _XLS_SHEET, _XLS_FORMAT, _XLS_STYLE, _XLS_NUMBER_RUN = 0x809, 0x2F, 0x85, 0x41E, 0xE0, 0xBD
-_XLS_END = 0x0A
+_XLS_END, _XLS_FORMULA, _XLS_TRUTH_OR_ERROR = 0x0A, 0x06, 0x205
 _XLS_CELLS = (0x06, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E)
 _XLS_VERSION_8 = 0x600
 _XLSB_ROW, _XLSB_FORMAT, _XLSB_STYLE, _XLSB_SHEET, _XLSB_CELL_STYLES = 0, 44, 47, 156, 617
-_XLSB_CELLS = range(2, 12)
+_XLSB_CELLS, _XLSB_ERRORS = range(2, 12), (3, 11)
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
 def survey_xls(content: bytes) -> list[Survey]:
@@ -57,6 +58,10 @@ def _survey_xls_sheet(stream: bytes, start: int, percentages: set[int]) -> Surve
             row, first = unpack_from("<HH", body)
             count = (len(body) - 6) // 6 if kind == _XLS_NUMBER_RUN else 1
             survey.reach(row + 1, first + count)
+            if kind == _XLS_TRUTH_OR_ERROR and body[7]:
+                survey.without_value.append((row, first, _ERRORS.get(body[6], FAILED_FORMULA)))
+            elif kind == _XLS_FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
+                survey.without_value.append((row, first, _ERRORS.get(body[8], FAILED_FORMULA)))
             for step in range(count):
                 if unpack_from("<H", body, 4 + 6 * step)[0] in percentages:
                     survey.percentages.append((row, first + step, 1, 1))
@@ -94,6 +99,8 @@ def survey_xlsb(parts: Parts, name: str) -> Survey:
             if row >= survey.rows or column >= survey.columns:
                 survey.reach(row + 1, column + 1)
                 survey.check()
+            if kind in _XLSB_ERRORS:
+                survey.without_value.append((row, column, _ERRORS.get(body[8], FAILED_FORMULA)))
             if style & 0xFFFFFF in percentages:
                 survey.percentages.append((row, column, 1, 1))
     return survey

@@ -80,7 +80,7 @@ def _in_pieces(chunks: Iterable[bytes], tag: bytes) -> Iterator[bytes]:
     rest = b""
     for chunk in chunks:
         xml = rest + chunk
-        if b":" in xml:
+        if b":" + tag[1:] in xml:
             xml = _PREFIX.sub(rb"<\1", xml)
         cut = next((found for found in (xml.rfind(tag), xml.rfind(b"<")) if found > 0), len(xml))
         yield xml[:cut]

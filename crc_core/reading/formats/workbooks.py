@@ -9,13 +9,13 @@ from crc_core.errors import InputError, require
 from crc_core.reading import limits
 from crc_core.reading.column_names import header_score
 from crc_core.reading.formats.compound import COMPOUND_SIGNATURE
-from crc_core.reading.formats.layout import EMPTY_FILE, HEAD_ROWS, header_index
+from crc_core.reading.formats.header_row import EMPTY_FILE, HEAD_ROWS, header_index
 from crc_core.reading.formats.stored_cells import cell_text, grid_of_values, percentage_text
 from crc_core.reading.formats.survey import Survey
 from crc_core.reading.formats.survey_biff import survey_xls, survey_xlsb
 from crc_core.reading.formats.survey_ods import survey_ods
 from crc_core.reading.formats.survey_xlsx import survey_xlsx
-from crc_core.reading.formats.zipped import WORKBOOK_PARTS, ZIP_SIGNATURE, Parts
+from crc_core.reading.formats.zipped import ZIP_SIGNATURE, Parts
 from crc_core.reading.grid import Grid
 from crc_core.reading.questions import Answer, Question, QuestionsError
 from crc_core.reading.spelling import name_key
@@ -78,8 +78,6 @@ def _opened(content: bytes) -> tuple[Any, Callable[[str], Survey]]:
         return workbook, dict(zip(workbook.sheet_names, in_order, strict=False)).__getitem__
     parts = Parts(content)
     limits.check_unpacked(parts.unpacked_size, limits.MAX_UNPACKED_BYTES)
-    if not any(part in parts for part in WORKBOOK_PARTS):
-        raise InputError("The file is a zip archive, not a workbook. Unpack it and give the table inside.")
     by_name = survey_ods(parts)
     if "xl/workbook.xml" in parts:
         return open_workbook(), cache(partial(survey_xlsx, parts))

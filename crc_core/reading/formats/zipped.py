@@ -10,6 +10,7 @@ from crc_core.reading.limits import MEGABYTE
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 WORKBOOK_PARTS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
+CHUNK_BYTES = 4 * MEGABYTE
 
 
 def part_key(name: str) -> str:
@@ -33,7 +34,7 @@ class Parts:
         """Nothing if the part is absent. Reading in pieces stops at the declared size, even if that is false."""
         if name in self._entries:
             with self.archive.open(self._entries[name]) as stream:
-                while chunk := stream.read(4 * MEGABYTE):
+                while chunk := stream.read(CHUNK_BYTES):
                     yield chunk
 
     def read(self, name: str) -> bytes:

@@ -1,0 +1,153 @@
+"""Parquet. Its columns stay in pyarrow, so it is about as quick as CSV."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from crc_core.errors import require
+from crc_core.reading import arrow, limits
+from crc_core.reading.arrow import Texts
+from crc_core.reading.formats.header_row import EMPTY_FILE
+from crc_core.reading.formats.layout import make_grid
+from crc_core.reading.formats.stored_cells import IMPOSSIBLE_DATE, as_typed, cell_text
+from crc_core.reading.grid import Grid
+from crc_core.table import Floats
+
+BYTES_PER_CELL = 8
+"""What a cell counts towards the unpacked size, beside its text."""
+BATCH_ROWS = 65_536
+
+_UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
+
+
+def is_parquet(content: bytes) -> bool:
+    """A CSV file may start with a column PAR1, but not with a control character after it."""
+    return content.startswith(b"PAR1") and (content.endswith(b"\0PAR1") or content[4:5] == b"\x15")
+
+
+def read_parquet(content: bytes) -> Grid:
+    """Rows are numbered as they would be in a CSV file of the table: the first is row 2."""
+    import pyarrow as pa
+    from pyarrow.parquet import ParquetFile
+
+    metadata = ParquetFile(pa.BufferReader(content)).metadata
+    # As a dictionary, a text that many rows share can be measured before it is copied to each.
+    texts = [index for index in range(metadata.num_columns) if _holds_text(metadata.schema.column(index))]
+    file = ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=texts, pre_buffer=False)
+    _check_size(file)
+    names = file.schema_arrow.names
+    used = [index for index, name in enumerate(names) if not _UNNAMED_INDEX.fullmatch(name)]
+    require((bool(used), EMPTY_FILE))
+
+    cells: list[list[Texts]] = [[] for _ in used]
+    numbers: dict[int, list[Floats]] = {}
+    for batch in file.iter_batches(BATCH_ROWS, use_threads=False):
+        for place, index in enumerate(used):
+            text, stored = _converted(batch.column(index))
+            cells[place].append(text)
+            if stored is not None:
+                numbers.setdefault(place, []).append(stored)
+    grid = make_grid(
+        [names[index] for index in used],
+        [arrow.joined(parts) for parts in cells],
+        stored={place: np.concatenate(parts) for place, parts in numbers.items()},
+    )
+    return replace(grid, empty_records=grid.blank_rows)
+
+
+def _holds_text(column: Any) -> bool:
+    return bool(column.physical_type == "BYTE_ARRAY" and column.logical_type.type != "DECIMAL")
+
+
+def _check_size(file: Any) -> None:
+    metadata = file.metadata
+    groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
+    rows = max(metadata.num_rows, sum(group.num_rows for group in groups))
+    limits.check_shape(rows, metadata.num_columns)
+    size = written = 0
+    for index in range(metadata.num_columns):
+        chunks = [group.column(index) for group in groups]
+        size += sum(chunk.num_values for chunk in chunks) * max(BYTES_PER_CELL, metadata.schema.column(index).length)
+        written += sum(chunk.total_uncompressed_size for chunk in chunks)
+    limits.check_unpacked(max(size, written), limits.MAX_FILE_BYTES)
+    for batch in file.iter_batches(BATCH_ROWS, use_threads=False):
+        size += sum(length for column in batch.columns for length in _text_sizes(column))
+        limits.check_unpacked(size, limits.MAX_FILE_BYTES)
+
+
+def _text_sizes(column: Any) -> Iterator[int]:
+    import pyarrow as pa
+
+    compute, kind = arrow.compute(), column.type
+    if pa.types.is_dictionary(kind) and _is_text(kind.value_type):
+        yield compute.sum(compute.binary_length(column.dictionary).take(column.indices)).as_py() or 0
+    elif _is_text(kind):
+        yield column.nbytes
+    elif pa.types.is_struct(kind):
+        for field in column.flatten():
+            yield from _text_sizes(field)
+    elif pa.types.is_nested(kind):
+        yield from _text_sizes(column.values)
+
+
+def _is_text(kind: Any) -> bool:
+    return str(kind).removeprefix("large_") in ("string", "binary")
+
+
+def _converted(column: Any) -> tuple[Texts, Floats | None]:
+    """A column's text, and its numbers if it holds numbers."""
+    import pyarrow as pa
+
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    kind, compute = column.type, arrow.compute()
+    if pa.types.is_integer(kind) or pa.types.is_decimal(kind):
+        text = column.cast(pa.string())
+        return _blank_for_null(text), _with_nan(text.cast(pa.float64()), np.float64)
+    if pa.types.is_floating(kind):
+        values = _with_nan(column, np.dtype(f"f{kind.byte_width}"))
+        values = values if kind.byte_width == 8 else as_typed(values)
+        return _number_texts(values), np.where(np.abs(values) < 1e300, values, np.nan)
+    if str(kind) in ("string", "large_string"):
+        column.validate(full=True)
+        return _blank_for_null(column.cast(pa.string())), None
+    if pa.types.is_timestamp(kind) and kind.tz:
+        column = compute.local_timestamp(column)
+    if pa.types.is_timestamp(kind) and kind.unit == "ns":
+        column = column.cast(pa.timestamp("us"), safe=False)
+    if pa.types.is_temporal(kind) or pa.types.is_boolean(kind):
+        encoded = column.dictionary_encode()
+        return _blank_for_null(arrow.texts([*map(_scalar_text, encoded.dictionary)]).take(encoded.indices)), None
+    return arrow.texts([*map(_scalar_text, column)]), None
+
+
+def _scalar_text(scalar: Any) -> str:
+    try:
+        value = scalar.as_py()
+    except (OverflowError, ValueError):
+        return IMPOSSIBLE_DATE
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return cell_text(value)
+
+
+def _blank_for_null(text: Any) -> Texts:
+    return arrow.compute().coalesce(text, arrow.texts([""])[0])
+
+
+def _with_nan(column: Any, dtype: Any) -> Any:
+    present = arrow.to_numpy(column.is_valid(), np.uint8).astype(bool)
+    return np.where(present, arrow.to_numpy(column, dtype), np.nan).astype(dtype)
+
+
+def _number_texts(values: Floats) -> Texts:
+    """Whole numbers are written out, as they may be ids: pyarrow alone would give 1.2345678901e+10."""
+    blank = np.isnan(values)
+    whole = (values == np.trunc(values)) & (np.abs(values) < 1e16)
+    other = ~whole & ~blank
+    spelt = [arrow.number_texts(values[whole].astype(np.int64)), arrow.number_texts(values[other]), arrow.texts([""])]
+    places = np.select([whole, other], [whole.cumsum() - 1, whole.sum() + other.cumsum() - 1], (~blank).sum())
+    return arrow.take(arrow.joined(spelt), places)
