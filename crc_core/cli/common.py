@@ -1,6 +1,7 @@
 """Flags and output that several commands share."""
 
 import argparse
+import re
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +11,10 @@ from crc_core.errors import InputError, require
 from crc_core.notes import Note
 from crc_core.planning.presets import PRESETS
 from crc_core.reporting.sheet import Sheet
+from crc_core.whole_files import holds_something, is_stream, write_whole
+
+# How the reports of every version begin. The policy tells them from a dashboard page that a browser saved.
+_REPORT_HEAD = re.compile(r"<!doctype html>.*default-src 'none'.* · Anchor CRC</title>".encode(), re.DOTALL)
 
 
 def add_result_options(parser: argparse.ArgumentParser) -> None:
@@ -40,12 +45,25 @@ def add_report(parser: argparse.ArgumentParser) -> None:
 
 
 def write_report(path: Path, html: str, inputs: Iterable[str | None]) -> None:
+    """It replaces nothing but an earlier report."""
     try:
         is_input = path.exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs)
         require((not is_input, f"The report would overwrite the input {path}. Give it another name."))
-        path.write_text(html, encoding="utf-8")
+        require(
+            (
+                is_stream(path) or not path.is_file() or not holds_something(path) or _is_report(path),
+                f"“{path}” exists and is not a report, so it was left as it is. "
+                "Give --report another name, or move that file away.",
+            )
+        )
+        write_whole(path, html.encode("utf-8", "backslashreplace"))
     except OSError as error:
         raise InputError(f"The report cannot be written to {path}: {error.strerror}. Choose another place.") from None
+
+
+def _is_report(path: Path) -> bool:
+    with path.open("rb") as file:
+        return _REPORT_HEAD.match(file.read(2048)) is not None
 
 
 def show(*blocks: str | Note | Sheet | None) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from crc_core.drawing.result import Draw
 from crc_core.drawing.summary import record_file
 from crc_core.errors import InputError, require
+from crc_core.whole_files import create_together, holds_something, is_stream
 
 OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".sav", ".dta", ".json")
 
@@ -19,7 +20,7 @@ def save(result: Draw, out: Path, *, registry: Path) -> None:
     record = record_path(out)
     try:
         _check_paths(out, record, registry)
-        has_list, has_record = _holds_something(out), _holds_something(record)
+        has_list, has_record = holds_something(out), holds_something(record)
         require(
             (
                 not has_list or out.read_bytes() == result.study_file,
@@ -32,14 +33,13 @@ def save(result: Draw, out: Path, *, registry: Path) -> None:
                 "Give another --out, or move that file away.",
             ),
         )
-        # The record goes first, so that there is never a list without one.
-        if not has_record:
-            _write(record, record_file(result))
-        if not has_list:
-            _write(out, result.study_file)
+        # The record goes first, so that even a power cut leaves no list without one.
+        missing = {} if has_record else {record: record_file(result)}
+        create_together(missing if has_list else missing | {out: result.study_file})
     except OSError as error:
         raise InputError(
-            f"“{out}” or its record cannot be written: {error.strerror}. Check the folder given in --out."
+            f"“{out}” or its record cannot be written: {error.strerror}. Nothing was written. "
+            "Check the folder given in --out."
         ) from None
 
 
@@ -50,16 +50,15 @@ def _check_paths(out: Path, record: Path, registry: Path) -> None:
             not any(path.samefile(registry) for path in present),
             "The draw would overwrite the registry. Give --out another name.",
         ),
-        (all(path.is_file() for path in present), f"“{out}” is not a file. Give --out a file's name."),
+        (
+            all(path.is_file() and not is_stream(path) for path in present),
+            f"“{out}” is not a file. Give --out a file's name.",
+        ),
         (
             out.suffix.lower() not in OTHER_FORMATS,
             "The list is a CSV file. Give --out a name ending in .csv.",
         ),
     )
-
-
-def _holds_something(path: Path) -> bool:
-    return path.exists() and path.stat().st_size > 0
 
 
 def _is_record_of(result: Draw, path: Path) -> bool:
@@ -71,12 +70,3 @@ def _is_record_of(result: Draw, path: Path) -> bool:
     return isinstance(earlier, dict) and all(
         earlier.get(name) == record[name] for name in ("study_file_sha256", "seed", "sampling")
     )
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Half a list would read as a whole one, of a smaller population."""
-    try:
-        path.write_bytes(content)
-    except BaseException:
-        path.unlink(missing_ok=True)
-        raise
