@@ -1,12 +1,11 @@
 """The `anchor-crc` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
-import io
-import os
 import sys
 from collections.abc import Sequence
 
 from crc_core.cli import analyze, draw, plan, simulate
+from crc_core.cli.output import OutputError, legible_output
 from crc_core.errors import InputError
 from crc_core.version import __version__
 
@@ -34,19 +33,20 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A legacy console must not turn a minus sign or a foreign name into a traceback.
-            stream.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
+    try:
+        with legible_output():
+            return _run(build_parser().parse_args(argv))
+    except OutputError as error:
+        if not isinstance(error.__cause__, BrokenPipeError):
+            print(f"anchor-crc: The output is incomplete: {error}. Send it to another place.", file=sys.stderr)
+        return 1
+
+
+def _run(arguments: argparse.Namespace) -> int:
     try:
         arguments.run(arguments)
-        sys.stdout.flush()
     except InputError as error:
         for problem in error.problems:
             print(f"anchor-crc: {problem}", file=sys.stderr)
         return BAD_INPUT
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     return 0
