@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from crc_core.defaults import DEFAULT_SEED
 from crc_core.drawing.summary import headline
 from crc_ui.display import answer
 from crc_ui.drawing.controls import Controls
@@ -10,6 +9,7 @@ from crc_ui.drawing.display import offer_downloads, remembered_draw, show_counts
 from crc_ui.drawing.example import example_registry
 from crc_ui.drawing.plan_start import compare_with_plan, followed_plan, matched_scenario
 from crc_ui.drawing.registry_step import FILE, opened_file, settled_registry
+from crc_ui.drawing.seed import advise_on_seed
 from crc_ui.frame import DRAW, frame
 from crc_ui.text import show_notes, stop_on_bad_input
 from crc_ui.upload import remembered_upload
@@ -26,7 +26,7 @@ upload = remembered_upload(
 with stop_on_bad_input():
     plan = followed_plan()
     file = opened_file(upload or example_registry(plan))
-    controls = Controls(file, plan)
+    controls = Controls(file, plan, upload)
     registry = settled_registry(file, controls.strata)
     scenario = matched_scenario(plan, registry) if plan else None
     result = remembered_draw(registry, controls.settings(registry, scenario))
@@ -39,7 +39,7 @@ if plan and scenario:
 show_notes(note for note in result.notes if note.severity == "warning")
 show_counts(result)
 offer_downloads(result)
-if upload and result.seed == DEFAULT_SEED:
-    st.caption("This is the default seed, which anyone could guess. For a real trial, type your own first.")
+if upload:
+    advise_on_seed(upload, result.seed)
 show_notes(note for note in result.notes if note.severity != "warning")
 show_next_steps(result)

@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Plan, Scenario
-from crc_core.defaults import DEFAULT_SEED
 from crc_core.drawing.lottery import as_written
 from crc_core.drawing.registry import Registry
 from crc_core.drawing.settings import DEFAULT_TREATMENTS, Settings
@@ -15,13 +14,13 @@ from crc_core.reading.spelling import name_key, tidy
 from crc_ui.drawing.example import STRATA_COLUMN
 from crc_ui.drawing.plan_start import plan_key, planned_rates
 from crc_ui.drawing.registry_step import OpenedFile, column_box
+from crc_ui.drawing.seed import seed_box
 from crc_ui.text import plain
+from crc_ui.upload import Upload
 from crc_ui.upload.dialogue import widget_key
 
 SIMPLE, STRATIFIED, TARGETED = "Simple random", "Stratified", "Targeted"
 DEFAULT_PERCENT = 10.0
-LARGEST_SEED = 2**53 - 1
-"""The browser holds larger whole numbers inexactly."""
 IN_A_ROW = 3
 
 
@@ -31,6 +30,8 @@ class Controls:
 
     file: OpenedFile
     plan: Plan | None
+    upload: Upload | None
+    """None for the example."""
 
     def __post_init__(self) -> None:
         self._size_place, sampling_place, seed_place = st.columns(IN_A_ROW)
@@ -44,16 +45,8 @@ class Controls:
             "people are randomized, about as many switch, and there is no stand-alone trial estimate.",
             **self._kept("sampling"),
         )
-        self.seed = seed_place.number_input(
-            "Seed",
-            min_value=0,
-            max_value=LARGEST_SEED,
-            value=DEFAULT_SEED,
-            help="Any whole number. The same ids, settings and seed give the same list. Choose it once, "
-            "before you look at a list, and keep it from the providers.",
-            key="draw.seed",
-            persist_state="session",
-        )
+        with seed_place:
+            self.seed = seed_box(self.upload)
         self.strata = self._strata_column() if self.sampling == STRATIFIED else None
 
     def settings(self, registry: Registry, scenario: Scenario | None) -> Settings:

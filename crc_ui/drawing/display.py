@@ -52,7 +52,7 @@ def offer_downloads(result: Draw) -> None:
             "Download the record",
             lambda: record_file(result),
             record_path(Path(_list_name(result))).name,
-            help="The seed, the settings and the registry's digest, for the trial's files. It names nobody.",
+            help="The seed, the settings and the registry's digest. It names nobody. Keep it as secret as the list.",
         )
 
 

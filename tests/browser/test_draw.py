@@ -51,6 +51,31 @@ def test_a_registry_that_needs_answers_and_has_awkward_names(visitor):
     expect(visitor.page.get_by_role("button", name=LIST)).to_have_count(0)
 
 
+def test_the_secret_seed_reaches_the_record_exactly_and_draws_the_list_again_in_another_visit(visitor):
+    def seed_shown():
+        return int(visitor.page.locator('input[aria-label="Seed"]').input_value())
+
+    visitor.open("draw")
+    visitor.upload("clinic.csv", registry(300))
+    visitor.sees("30 of the 300 people")
+    seed = seed_shown()
+    visitor.go_to("Analyse a study")
+    visitor.go_to("Draw the sample")
+    visitor.sees("secret seed")
+    first = visitor.download(LIST)
+    assert seed_shown() == json.loads(visitor.download(RECORD))["seed"] == seed
+    assert first == draw(registry(300), p2=0.1, seed=seed).study_file
+
+    visitor.open("draw")
+    visitor.upload("clinic.csv", registry(300))
+    visitor.sees("30 of the 300 people")
+    assert seed_shown() != seed
+    visitor.type("Seed", seed)
+    assert visitor.download(LIST) == first
+    visitor.type("Seed", 2**53 - 1)
+    assert json.loads(visitor.download(RECORD))["seed"] == 2**53 - 1
+
+
 def test_a_seed_typed_just_before_the_click_is_the_seed_of_the_download(visitor):
     visitor.open("draw")
     visitor.upload("clinic.csv", registry(50_000))

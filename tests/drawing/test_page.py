@@ -80,3 +80,29 @@ def test_a_plans_rates_and_allocation_are_followed():
 def test_one_treatment_in_the_cohort_asks_for_the_others():
     app = page(content=registry(choices=("A", "")))
     assert "two treatments or more" in app.info[0].value
+
+
+def seed_box(app):
+    return next(box for box in app.number_input if box.label == "Seed")
+
+
+def upload(app, content):
+    return app.file_uploader[0].set_value(("registry.csv", content, "text/csv")).run()
+
+
+def test_each_registry_of_each_visitor_has_its_own_secret_seed():
+    app = page(content=registry())
+    first = shown(app).seed
+    seeds = {first, shown(page(content=registry())).seed, shown(upload(app, registry(201))).seed}
+    assert len(seeds) == 3
+    assert all(len(str(seed)) == 16 and float(seed) == seed for seed in seeds)
+    assert shown(upload(app, registry())).to_dict()["seed"] == first
+
+
+def test_a_seed_tried_on_the_example_does_not_reach_a_real_registry():
+    app = page()
+    assert shown(seed_box(app).set_value(7).run()).seed == 7
+    assert not any("seed" in caption.value for caption in app.caption)
+    assert shown(upload(app, registry())).seed >= 10**15
+    assert shown(seed_box(app).set_value(7).run()).seed == 7
+    assert any("found by trying" in caption.value for caption in app.caption)
