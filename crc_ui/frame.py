@@ -6,6 +6,7 @@ import streamlit as st
 
 from crc_core.reporting.sheet import SHEET_STYLE
 from crc_ui.downloads import withdraw_downloads
+from crc_ui.privacy import keep_data_private
 
 IMAGE_FORMAT = "frame.image_format"
 
@@ -34,6 +35,7 @@ TUNISIA = Page("pages/tunisia.py", "Tunisia example")
 
 def frame(page: Page, title: str | None = None) -> None:
     """Draw the navigation by hand: `st.navigation` breaks deep links on a freshly started server."""
+    keep_data_private()
     withdraw_downloads()
     st.set_page_config(page_title=f"{page.label} · Anchor CRC", page_icon="⚓", initial_sidebar_state=220)
     st.html(f"<style>{_STYLE}{SHEET_STYLE}</style>")

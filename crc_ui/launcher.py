@@ -15,6 +15,9 @@ def main() -> None:
     """Start the dashboard, passing every argument to Streamlit."""
     from streamlit.web import cli
 
+    from crc_ui.privacy import keep_data_private
+
+    keep_data_private()
     cli.main(["run", str(app_script()), *sys.argv[1:]], prog_name="anchor-crc-app")
 
 

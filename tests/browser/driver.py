@@ -36,12 +36,12 @@ def chromium():
 
 
 @contextmanager
-def running_app(command=(sys.executable, "-m", "crc_ui.launcher"), cwd=ROOT):
+def running_app(command=(sys.executable, "-m", "crc_ui.launcher"), cwd=ROOT, environment=None):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     arguments = [*command, "--server.port", str(port), "--server.headless", "true"]
-    process = subprocess.Popen(arguments, cwd=cwd, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(arguments, cwd=cwd, env=os.environ | (environment or {}), stdout=subprocess.DEVNULL)
     try:
         _wait_for_port(port, process)
         yield Server(f"http://127.0.0.1:{port}", process.pid)
