@@ -144,16 +144,12 @@ def _recorded_differently(people: People, table: Table) -> NDArray[np.bool_]:
         return np.bincount(places, minlength=2 * groups).reshape(2, groups)
 
     listed = inside_and_outside(place)
-    differs = np.zeros(groups, bool)
-    nothing_known = np.ones(len(place), bool)
-    for _, covariate in people.covariates.items():
-        unknown = covariate.isna().to_numpy()
-        nothing_known &= unknown
-        missing = inside_and_outside(place[unknown])
-        inside, outside = ratio(missing, listed)
-        common = ratio(missing.sum(0), listed.sum(0))
-        se = np.sqrt(common * (1 - common) * ratio(1, listed).sum(0))
-        differs |= np.abs(inside - outside) > _UNEQUAL_MISSINGNESS_Z * se
-    blank_inside, blank_outside = inside_and_outside(place[nothing_known])[:, -1]
+    unknown = people.covariates.isna().to_numpy().T
+    missing = np.array([inside_and_outside(place[column]) for column in unknown])
+    inside, outside = ratio(missing, listed).swapaxes(0, 1)
+    common = ratio(missing.sum(1), listed.sum(0))
+    se = np.sqrt(common * (1 - common) * ratio(1, listed).sum(0))
+    differs = (np.abs(inside - outside) > _UNEQUAL_MISSINGNESS_Z * se).any(0)
+    blank_inside, blank_outside = inside_and_outside(place[unknown.all(0)])[:, -1]
     differs[-1] |= listed[0, -1] > 0 and blank_outside > 0 and blank_inside == 0
     return differs | (table.people.sum((0, 2)) > listed.sum(0))

@@ -70,7 +70,7 @@ class _Ridge:
 
     def __init__(self, terms: Terms, rows: Integers, outcomes: Floats, block: Integers, block_count: int) -> None:
         self._sizes = np.bincount(block, minlength=block_count)
-        self._freedom = len(rows) - np.count_nonzero(self._sizes)
+        self._freedom = len(rows) - int(np.count_nonzero(self._sizes))
         self._levels = ratio(np.bincount(block, outcomes, block_count), self._sizes, 0.0)
         deviations = outcomes - self._levels[block]
         self._total_squares = deviations @ deviations

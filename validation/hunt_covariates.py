@@ -1,0 +1,140 @@
+"""Hunt among random designs for one where the covariate-adjusted interval covers too seldom.
+
+python -m validation.hunt_covariates [--designs 150] [--studies 200] [--rerun 3000] [--seed 1]
+
+Exits with status 1 if a design that was rerun is covered less than 93% of the time.
+"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
+from crc_core.estimation.adjusted import adjusted
+from crc_core.estimation.intervals.design_based import recommended_limits
+from crc_core.estimation.quantities import means_and_differences
+from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.formatting import percent
+from crc_core.reporting.sheet import Sheet
+from crc_core.table import Floats
+from validation.covariate_designs import OUTCOMES, Design, random_design
+
+LEAST_COVERAGE = 0.93
+
+
+class Performance(NamedTuple):
+    """Each array runs over the means and differences."""
+
+    coverage: Floats
+    bias_in_sds: Floats
+    width: Floats
+
+
+class Finding(NamedTuple):
+    number: int
+    outcome: str
+    description: str
+    adjusted: Performance
+    unadjusted: Performance
+
+    @property
+    def lowest(self) -> float:
+        return float(self.adjusted.coverage.min())
+
+    @property
+    def relative_width(self) -> float:
+        return float(np.mean(self.adjusted.width / self.unadjusted.width))
+
+
+def stacked(items: Sequence[Any]) -> Any:
+    """Many studies' fits as one with a batch axis, whose intervals are found together."""
+    first = items[0]
+    if is_dataclass(first) and not isinstance(first, type):
+        return replace(first, **{f.name: stacked([getattr(item, f.name) for item in items]) for f in fields(first)})
+    return np.stack(items) if isinstance(first, np.ndarray) else first
+
+
+def performance(fit: WeightedMeans, design: Design) -> Performance:
+    """An interval that is withheld counts as a miss."""
+    if design.target_shares is not None:
+        fit = fit.for_target(design.target_shares)
+    truth, figures = design.truth, []
+    for quantity in means_and_differences(len(truth), len(truth) - 1):
+        lower, upper = recommended_limits(fit, quantity, DEFAULT_LEVEL)
+        target = quantity.of(truth)
+        error = quantity.of(fit.estimate) - target
+        covered = (lower <= target) & (target <= upper)
+        figures.append((covered.mean(), np.nanmean(error) / np.nanstd(error), np.nanmedian(upper - lower)))
+    return Performance(*np.array(figures).T)
+
+
+def examine(seed: int, number: int, studies: int) -> Finding:
+    design = random_design(np.random.default_rng([seed, number]))
+    # Each run of another length has new studies, so a rerun does not inherit the bad luck that chose it.
+    rng = np.random.default_rng([seed, number, studies])
+    fits = []
+    for _ in range(studies):
+        study = design.study(rng)
+        assert study.people is not None
+        fits.append(adjusted(study.people, study.table, DEFAULT_ZERO_CELL))
+    fit = stacked(fits)
+    return Finding(number, design.outcome, str(design), performance(fit, design), performance(fit.unadjusted, design))
+
+
+def worst(findings: Sequence[Finding], count: int) -> list[Finding]:
+    return sorted(findings, key=lambda finding: finding.lowest)[:count]
+
+
+def hunt(designs: int, studies: int, rerun: int, seed: int) -> tuple[list[Finding], list[Finding]]:
+    """Every design's first run, and the last of the worst: a fifth are run again, and a quarter of those again."""
+    screened = [examine(seed, number, studies) for number in range(designs)]
+    suspects = screened
+    for count, length in ((designs // 5, round((studies * rerun) ** 0.5)), (designs // 20, rerun)):
+        suspects = [examine(seed, finding.number, length) for finding in worst(suspects, max(count, 2))]
+    return screened, worst(suspects, len(suspects))
+
+
+def summary(screened: Sequence[Finding]) -> Sheet:
+    rows = []
+    for outcome in OUTCOMES:
+        if findings := [finding for finding in screened if finding.outcome == outcome]:
+            coverage = np.concatenate([finding.adjusted.coverage for finding in findings]).mean()
+            plain = np.concatenate([finding.unadjusted.coverage for finding in findings]).mean()
+            widths = np.quantile([finding.relative_width for finding in findings], [0, 0.5, 1])
+            figures = (percent(coverage, 1), percent(plain, 1), " / ".join(f"{width:.2f}" for width in widths))
+            rows.append((outcome, str(len(findings)), *figures))
+    headers = ("Outcome", "Designs", "Mean coverage", "Unadjusted", "Width / unadjusted: least, median, most")
+    return Sheet("All designs", headers, rows)
+
+
+def details(findings: Sequence[Finding]) -> Sheet:
+    rows = [
+        (
+            f"{finding.number}: {finding.description}",
+            percent(finding.lowest, 1),
+            percent(finding.unadjusted.coverage.min(), 1),
+            f"{np.abs(finding.adjusted.bias_in_sds).max():.2f}",
+        )
+        for finding in findings
+    ]
+    return Sheet("The worst designs, rerun", ("Design", "Lowest coverage", "Unadjusted", "Largest bias / SD"), rows)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--designs", type=int, default=150)
+    parser.add_argument("--studies", type=int, default=200, help="of every design")
+    parser.add_argument("--rerun", type=int, default=3000, help="studies of each of the worst designs")
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    screened, rerun = hunt(arguments.designs, arguments.studies, arguments.rerun, arguments.seed)
+    print(summary(screened).to_text(), details(rerun).to_text(), sep="\n\n")
+    return int(rerun[0].lowest < LEAST_COVERAGE)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
