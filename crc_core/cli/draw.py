@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from crc_core.cli.common import by_name, name_and_number, show
-from crc_core.cli.reading_options import name_and_value
+from crc_core.cli.reading_options import add_row_options, name_and_value
 from crc_core.drawing import draw
 from crc_core.drawing.registry import RegistryOptions
 from crc_core.drawing.saving import record_path, save
@@ -49,7 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="code page of a file that is not Unicode, such as cp1251")
     add("--not-in-stream", action="append", metavar="LABEL", help="label that means outside the cohort")
     add("--keep", action="append", metavar="LABEL", help="label that really is a treatment or a stratum")
-    add("--merge", action="append", type=name_and_value, metavar="OLD=NEW", help="read one treatment label as another")
+    add("--merge", action="append", type=name_and_value, metavar="OLD=NEW", help="read one label as another")
+    add("--count", metavar="COL", help="only '', to say that no column counts people: a draw needs a row for each")
+    add_row_options(add)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -1,22 +1,24 @@
 """The command-line flags that say how to read a study file."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from crc_core.reading import ReadOptions, read_study
-from crc_core.reading.options import split_names, split_pair
+from crc_core.reading.options import CHOICES, split_names, split_pair
 from crc_core.study import Study
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the study file").add_argument
-    add("file", metavar="FILE", help="people or cell counts: CSV, Excel, SPSS, Stata or SAS")
+    add("file", metavar="FILE", help="people or cell counts: CSV, Excel, Parquet, SPSS, Stata or SAS")
     add("--population", type=int, metavar="N", help="everyone in the target population, listed or not")
     add("--id", metavar="COL", help="column that identifies each person; '' for none")
     add("--stream1", metavar="COL", help="column of the provider's choice, before any switch")
     add("--stream2", metavar="COL", help="column of the randomized treatment")
     add("--outcome", metavar="COL", help="column of the outcome")
-    add("--event", metavar="VALUE", help="value of a binary outcome that counts as a response")
+    add("--event", action="append", metavar="VALUE", help="outcome that counts as a response; may be repeated")
+    add("--count", metavar="COL", help="column of how many people each row stands for; '' for none")
     add("--received", metavar="COL", help="column of the treatment actually taken; '' for none")
     add("--in-stream1", metavar="COL", help="1/0 column that says who is in Stream 1 (the paper's S1)")
     add("--in-stream2", metavar="COL", help="1/0 column that says who is in Stream 2 (the paper's S2)")
@@ -41,16 +43,25 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="sheet of a workbook")
     add("--encoding", metavar="NAME", help="code page of a file that is not Unicode, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark in numbers like 1,234: . or ,")
+    add("--date-order", choices=CHOICES["date_order"], help="whether 03/04/2024 has the day or the month first")
+    add("--percent", choices=CHOICES["percent"], help="whether a number among percentages is like 45 or like 0.45")
+    add_row_options(add)
     add("--outcome-type", choices=("binary", "continuous"), help="kind of outcome")
     add("--missing", action="append", metavar="CODE", help="code for a missing value; may be repeated")
     add("--not-in-stream", action="append", metavar="LABEL", help="label that means not in that stream")
     add("--keep", action="append", metavar="LABEL", help="label that really is a treatment or a stratum")
-    add("--merge", action="append", type=name_and_value, metavar="OLD=NEW", help="read one treatment label as another")
+    add("--merge", action="append", type=name_and_value, metavar="OLD=NEW", help="read one label as another")
     add(
         "--ignore-outside-outcomes",
         action="store_true",
         help="leave out the outcomes of people in neither stream",
     )
+
+
+def add_row_options(add: Callable[..., object]) -> None:
+    """The flags that a study and a registry share."""
+    add("--odd-rows", choices=CHOICES["odd_rows"], help="what to do with rows that look like totals or headers")
+    add("--ids", choices=CHOICES["ids"], help="whether ids like 1e+05 and 1001.0 are restored to whole numbers")
 
 
 def study_from(arguments: argparse.Namespace) -> Study:

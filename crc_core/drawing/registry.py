@@ -3,14 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
+from crc_core.drawing.registry_rows import registry_ids, rows_of_people
 from crc_core.notes import Note
-from crc_core.reading import Findings, Grid
+from crc_core.reading import Findings, Grid, Question
 from crc_core.reading.column_names import COMMON_NAMES, ONE_STREAM_NAMES
-from crc_core.reading.ids import read_ids
 from crc_core.reading.labels import read_labels
 from crc_core.reading.options import Options
 from crc_core.reading.roles import MEANINGS, Roles, column_question, guess_column, guess_roles
@@ -34,6 +34,9 @@ class RegistryOptions(TypedDict, total=False):
     not_in_stream: Sequence[str] | None
     keep: Sequence[str] | None
     merge: Mapping[str, str] | None
+    count: Literal[""] | None
+    odd_rows: Literal["skip", "keep"] | None
+    ids: Literal["restored", "as-written"] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,10 +70,13 @@ def read_registry(grid: Grid, options: Options) -> Registry:
     # A row that was skipped as a remark is a person with no chance of being drawn, if the reader is wrong.
     findings = Findings(notes=[replace(n, severity="warning") if n.code == "remark_rows" else n for n in grid.notes])
     roles = _settle_columns(grid, options, findings)
-    _check_not_yet_drawn(grid, roles, findings)
+    if "id" in roles:
+        grid = rows_of_people(grid, roles, options, findings)
+    if not any(isinstance(problem, Question) and problem.option == "odd_rows" for problem in findings.problems):
+        _check_not_yet_drawn(grid, roles, findings)
     findings.raise_problems()
 
-    ids = read_ids(grid.column(roles["id"]), findings, required=True).cells.to_pylist()
+    ids = registry_ids(grid.column(roles["id"]), options, findings)
     _check_header_is_no_id(roles["id"], ids[0], findings)
     choices, choice = _read_choices(grid, roles.get("stream1"), options, findings)
     strata: Strata | None = Strata((WHOLE_POPULATION,), np.zeros(len(grid), np.int16))

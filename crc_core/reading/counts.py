@@ -15,7 +15,7 @@ from crc_core.reading.spelling import header_key
 from crc_core.reading.wording import listed, quoted_list, row_list
 from crc_core.study import Study
 
-USABLE_OPTIONS = {"population", "sheet", "encoding", "decimal"}
+USABLE_OPTIONS = {"population", "sheet", "encoding", "decimal", "count", "odd_rows", "ids", "percent", "date_order"}
 
 
 def holds_counts(grid: Grid) -> bool:
@@ -72,7 +72,8 @@ def _named_counts(grid: Grid, options: Options, findings: Findings) -> tuple[lis
 
 
 def _counts(column: Column, options: Options, findings: Findings) -> list[float]:
-    values = read_numbers(column, options, findings).values
+    numbers = read_numbers(column, options, findings)
+    values = np.where(numbers.has_unit, np.nan, numbers.values)
     if np.isnan(values).any():
         findings.fault(
             f"There is no number in {column.place(np.isnan(values))}. "

@@ -6,7 +6,10 @@ import numpy as np
 
 from crc_core.reading import arrow
 from crc_core.reading.grid import Column
+from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
+from crc_core.reading.rewritten_ids import EXPORT_AS_TEXT, find_rewritten, lost_digits
+from crc_core.reading.screening import any_holds
 from crc_core.reading.wording import listed, row_list
 from crc_core.spreadsheet_text import restore
 
@@ -31,6 +34,39 @@ def read_ids(column: Column, findings: Findings, *, required: bool = False) -> C
     return column
 
 
+def warn_of_twins(column: Column, options: Options, findings: Findings) -> None:
+    """In a single file the ids serve only to find repeats, and a rewritten one could hide a repeat."""
+    if options.get("ids") == "as-written" or not any_holds(column.cells, ".,+"):
+        return
+    found = find_rewritten(column)
+    if found.changed.any() and not _surely_distinct(found.restored):
+        indexes = arrow.distinct(found.restored.cells)[1]
+        twins = (np.bincount(indexes)[indexes] > 1) & ~arrow.is_blank(column.cells)
+        if (twins & found.changed).any():
+            findings.warn(
+                "ids_nearly_match",
+                f"The ids in {column.place(twins)} are the same numbers written in different ways, as 1001 and "
+                "1001.0 are. They were counted as different people: check that they are.",
+            )
+
+
+def ids_to_match(column: Column, options: Options, findings: Findings) -> Column:
+    """One file's ids, as they are compared with the other file's."""
+    if options.get("ids") == "as-written":
+        return read_ids(column, findings, required=True)
+    found = find_rewritten(column)
+    if found.lost.any():
+        findings.fault(f"{lost_digits(column, found.lost)} They cannot be matched. {EXPORT_AS_TEXT}")
+        return column
+    if found.changed.any():
+        findings.inform(
+            "ids_restored",
+            f"The ids in {column.place(found.changed)} are written as numbers, like 1e+05 or 1001.0. "
+            "They were matched as whole numbers, like 100000 and 1001.",
+        )
+    return read_ids(found.restored, findings, required=True)
+
+
 def _report_repeats(column: Column, findings: Findings) -> None:
     if _surely_distinct(column):
         return
@@ -39,6 +75,10 @@ def _report_repeats(column: Column, findings: Findings) -> None:
         return
     repeated = np.flatnonzero(np.bincount(indexes) > 1)
     examples = [f"({row_list(column.rows[indexes == index])})" for index in repeated[:SHOWN_REPEATS]]
+    lost = find_rewritten(column).lost
+    if lost.any():
+        findings.fault(f"{lost_digits(column, lost)} Some can no longer be told apart. {EXPORT_AS_TEXT}")
+        return
     findings.fault(
         f"The same id is repeated in {column.title}: {listed(examples, len(repeated), SHOWN_REPEATS)}. "
         "Keep one row for each person: from a longitudinal export, one event, with the treatments and the "

@@ -43,7 +43,7 @@ class Doubts:
         if len(totals) <= 2:
             return None
         for other, rows in totals.most_common():
-            if (rows, other) > (totals[key], key) and _misspelt(key, other, rare=rows >= RARE_RATIO * totals[key]):
+            if (rows, other) > (totals[key], key) and misspelt(key, other, rare=rows >= RARE_RATIO * totals[key]):
                 return f"looks like a misspelling of {quoted(self.spelling[other])}"
         if totals[key] <= RARE_ROWS and max(totals.values()) >= RARE_RATIO * totals[key]:
             return "is so rare that it may be a typing error"
@@ -74,7 +74,7 @@ def _bare(key: str) -> str:
     return re.sub(r"[\s_'\"`’]|(?<=[^\W\d])-(?=\w)|[.,;](?!\d)", "", letters)
 
 
-def _misspelt(key: str, other: str, *, rare: bool) -> bool:
+def misspelt(key: str, other: str, *, rare: bool) -> bool:
     """Drug A and Drug C, or 10 mg and 20 mg, differ on purpose. Plcebo and Placebo do not."""
     if _bare(key) == _bare(other):
         return True

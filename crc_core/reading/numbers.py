@@ -1,4 +1,4 @@
-"""Numbers in any common notation, and the codes for a missing one."""
+"""A column as numbers: plain ones, percentages and dates, and the codes for a missing one."""
 
 import re
 from collections.abc import Sequence
@@ -6,32 +6,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crc_core.reading import arrow
+from crc_core.reading import arrow, screening
 from crc_core.reading.arrow import Mask, Texts
+from crc_core.reading.dates import DATE, read_dates
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import MAX_SPELLINGS, places, read_labels
+from crc_core.reading.notation import parse_numbers, plain_numbers
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.questions import Answer, Findings, Question
-from crc_core.reading.spelling import MISSING, tidy
+from crc_core.reading.spelling import MISSING, literal, tidy
 from crc_core.reading.wording import quoted, quoted_list
-from crc_core.table import Floats, Integers
+from crc_core.table import Floats
 
 LARGEST = 1e100
 """Beyond this, sums of squares overflow."""
 MAX_CODES = 5
 """More different texts than this are not codes for a missing value."""
-_SPACERS = " '’\u00a0\u2009\u202f"
-
-
-def _notation(decimal: str, thousands: str) -> str:
-    in_threes = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACERS}]\d{{3}})+"
-    in_lakhs = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
-    grouped = f"{in_threes}|{in_lakhs}"
-    return rf"[-+−]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[-+]?\d+)?"
-
-
-_WITH_POINT, _WITH_COMMA = _notation(".", ","), _notation(",", ".")
-_EITHER_WAY = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}(?:e[-+]?\d+)?"
+_NUMERIC_CODE = re.compile(r"[-+]?\d+([.,]\d+)?")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +30,11 @@ class Numbers:
     """A column's rows: each is a number, or missing, or other text."""
 
     values: Floats
+    """45.5% is 45.5, and a date is its days since 1970."""
     missing: Mask
+    has_unit: Mask
+    """The percentages, or the dates."""
+    are_dates: bool = False
 
     @property
     def is_text(self) -> Mask:
@@ -54,80 +49,57 @@ class Numbers:
 
 def read_numbers(column: Column, options: Options, findings: Findings) -> Numbers:
     codes = [tidy(code) for code in options.get("missing", ())]
-    texts, indexes = arrow.distinct(column.cells)
-    escaped = (re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", code).replace(" ", r"[\s\pZ]+") for code in codes)
-    missing = arrow.matches(texts, "|".join([MISSING, *(f"'?{code}" for code in escaped)]))
+    numbers = _read_plain(column, codes) or _read_any(column, codes, options, findings)
+    values, missing = numbers.values, numbers.missing
+    values[np.abs(values) > LARGEST] = np.nan
+    if numeric_codes := [float(code.replace(",", ".")) for code in codes if _NUMERIC_CODE.fullmatch(code)]:
+        missing |= np.isin(values, numeric_codes) & ~(numbers.has_unit & numbers.are_dates)
+        values[missing] = np.nan
+    return numbers
 
+
+def is_missing(texts: Texts, codes: Sequence[str]) -> Mask:
+    return arrow.matches(texts, "|".join([MISSING, *(f"'?{literal(tidy(code))}" for code in codes)]))
+
+
+def _read_plain(column: Column, codes: list[str]) -> Numbers | None:
+    """The usual column, of plain numbers and blanks, without a pattern being tried on each number."""
+    if column.stored is not None or any(code[-1:].isdigit() and not _NUMERIC_CODE.fullmatch(code) for code in codes):
+        return None
+    cells = column.cells
+    filled = screening.ends_in_digit(cells)
+    plain = plain_numbers(column.only(filled).cells, comma_separated=column.comma_separated)
+    if plain is None:
+        return None
+    words = np.flatnonzero(~filled & (screening.lengths(cells) > 0))
+    if len(words) and not is_missing(arrow.take(cells, words).unique(), codes).all():
+        return None
+    values = np.full(len(cells), np.nan)
+    values[filled] = plain
+    return Numbers(values, ~filled, np.zeros(len(cells), bool))
+
+
+def _read_any(column: Column, codes: list[str], options: Options, findings: Findings) -> Numbers:
+    texts, indexes = arrow.distinct(column.cells)
+    missing = is_missing(texts, codes)
     written = ~missing
     if column.stored is not None:
         written &= np.bincount(indexes[np.isnan(column.stored)], minlength=len(texts)) > 0
-    values = _parse(texts, written, indexes, column, options, findings)[indexes]
+    has_sign = screening.holding(texts, "%") & written
+    bare = arrow.replaced(texts, r"[\s\pZ]*%$|^%", "") if has_sign.any() else texts
+    parsed = parse_numbers(bare, written, indexes, column, options, findings)
+    values, has_unit = parsed[indexes], (has_sign & ~np.isnan(parsed))[indexes]
     if column.stored is not None:
         values = np.where(np.isnan(column.stored), values, column.stored)
-    values[np.abs(values) > LARGEST] = np.nan
 
-    numeric_codes = [float(code.replace(",", ".")) for code in codes if re.fullmatch(r"[-+]?\d+([.,]\d+)?", code)]
-    missing = missing[indexes] | np.isin(values, numeric_codes)
-    values[missing] = np.nan
-    return Numbers(values, missing)
-
-
-def _parse(
-    texts: Texts, wanted: Mask, indexes: Integers, column: Column, options: Options, findings: Findings
-) -> Floats:
-    """The number that each wanted text stands for, or NaN."""
-    values = np.full(len(texts), np.nan)
-    plain = arrow.matches(texts, r"-?\d+(?:\.\d+)?") & wanted
-    if column.comma_separated and not (arrow.matches(texts, r".*\d.*") & wanted & ~plain).any():
-        values[plain] = arrow.floats(arrow.take(texts, np.flatnonzero(plain)))
-        return values
-
-    point, comma = arrow.matches(texts, _WITH_POINT) & wanted, arrow.matches(texts, _WITH_COMMA) & wanted
-    only_point, only_comma = point & ~comma, comma & ~point
-    if only_point.any() and only_comma.any():
-        findings.fault(
-            f"There are both decimal points ({column.place(only_point[indexes])}) and decimal commas "
-            f"({column.place(only_comma[indexes])}). Write all the column's numbers one way."
-        )
-    either_way = arrow.matches(texts, _EITHER_WAY) & wanted
-    decimal = _evident_decimal(texts, either_way, only_point, only_comma, column) or options.get("decimal")
-    if decimal is None:
-        example = texts[int(either_way.argmax())].as_py()
-        findings.ask(_decimal_question(example, column.place(either_way[indexes])))
-    use_comma = only_comma | (point & comma & (decimal == ","))
-    for chosen, thousands in ((use_comma, "."), (point & ~use_comma, ",")):
-        digits = arrow.replaced(arrow.take(texts, np.flatnonzero(chosen)), f"^[+]|[{thousands}{_SPACERS}]", "")
-        digits = arrow.compute().replace_substring(arrow.compute().replace_substring(digits, ",", "."), "−", "-")
-        values[chosen] = arrow.floats(digits)
-    return values
-
-
-def _evident_decimal(texts: Texts, either_way: Mask, only_point: Mask, only_comma: Mask, column: Column) -> str | None:
-    """The decimal mark, if the column shows what a number like 1,234 means."""
-    if not either_way.any():
-        return "."
-    marks = {mark for mark in ".," if (arrow.matches(texts, f".*[{mark}].*") & either_way).any()}
-    shown = "." if only_point.any() else "," if only_comma.any() else None
-    if shown is None:
-        return "." if marks == {"."} and column.comma_separated else None
-    # One mistyped 1,5 must not multiply 1.234 by a thousand: grouping has to be seen in a number of its own.
-    thousands = "," if shown == "." else "."
-    grouping_seen = (arrow.matches(texts, f".*[{thousands}].*") & (only_point | only_comma)).any()
-    return shown if marks == {shown} or grouping_seen else None
-
-
-def _decimal_question(example: str, place: str) -> Question:
-    mark, other = (",", ".") if "," in example else (".", ",")
-    name = "comma" if mark == "," else "point"
-    return Question(
-        "decimal",
-        f"{quoted(example)} can be read in two ways ({place}). What is the {name}?",
-        f"Give --decimal={mark} if it is the decimal mark, or --decimal={other} if it separates thousands.",
-        (
-            Answer("The decimal mark", {"decimal": mark}),
-            Answer(f"A thousands separator: the number is {example.replace(mark, '')}", {"decimal": other}),
-        ),
-    )
+    dates = screening.matching(texts, DATE, written & np.isnan(parsed))
+    # A stray date among numbers is text, and so is a stray number among dates.
+    are_dates = bool(dates.any() and dates[indexes].sum() > (~np.isnan(values) & ~missing[indexes]).sum())
+    if are_dates:
+        values = read_dates(texts, dates, column.title, options, findings)[indexes]
+        has_unit = ~np.isnan(values)
+    values[missing[indexes]] = np.nan
+    return Numbers(values, missing[indexes], has_unit, are_dates)
 
 
 def distinct_numbers(values: Floats) -> Floats:
@@ -144,7 +116,9 @@ def as_categories(column: Column, numbers: Numbers) -> Column:
     value_of_text = np.empty(len(texts))
     value_of_text[indexes] = values
     spelt = [
-        text if np.isnan(value) or value in column.value_labels else f"{value + 0.0:.15g}"
+        text
+        if np.isnan(value) or value in column.value_labels or numbers.are_dates or text.endswith("%")
+        else f"{value + 0.0:.15g}"
         for text, value in zip(texts.to_pylist(), value_of_text.tolist(), strict=True)
     ]
     return replace(present, cells=arrow.take(arrow.texts(spelt), indexes))

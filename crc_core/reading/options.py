@@ -27,6 +27,7 @@ class ReadOptions(TypedDict, total=False):
     in_stream1: str | None
     in_stream2: str | None
     received: str | None
+    count: str | None
     strata: str | None
     stratum_sizes: Mapping[str, int] | None
     covariates: Sequence[str] | None
@@ -37,7 +38,11 @@ class ReadOptions(TypedDict, total=False):
     sheet: str | None
     encoding: str | None
     decimal: Literal[".", ","] | None
-    event: str | None
+    date_order: Literal["dmy", "mdy"] | None
+    percent: Literal["points", "fractions"] | None
+    ids: Literal["restored", "as-written"] | None
+    odd_rows: Literal["skip", "keep"] | None
+    event: str | Sequence[str] | None
     outcome_type: OutcomeType | None
     missing: Sequence[str] | None
     not_in_stream: Sequence[str] | None
@@ -50,7 +55,14 @@ Options = Mapping[str, Any]
 """Options once checked: JSON-plain, without `trial` and without those not given."""
 
 _LISTS = ("covariates", "missing", "not_in_stream", "keep")
-_CHOICES = {"decimal": (".", ","), "outcome_type": ("binary", "continuous")}
+CHOICES = {
+    "decimal": (".", ","),
+    "outcome_type": ("binary", "continuous"),
+    "date_order": ("dmy", "mdy"),
+    "percent": ("points", "fractions"),
+    "ids": ("restored", "as-written"),
+    "odd_rows": ("skip", "keep"),
+}
 
 
 def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -66,16 +78,17 @@ def _checked(name: str, value: Any) -> Any:
         return _size("The population size", value)
     if name == "ignore_outside_outcomes":
         return bool(value)
-    if name in _LISTS:
+    if name in (*_LISTS, "event"):
         several = isinstance(value, Iterable) and not isinstance(value, str)
-        return list(dict.fromkeys(map(_text, value if several else [value])))
+        texts = list(dict.fromkeys(map(_text, value if several else [value])))
+        return texts[0] if name == "event" and len(texts) == 1 else texts
     if name in ("merge", "stratum_sizes"):
         require((hasattr(value, "items"), f"{name} is a {type(value).__name__}. Give a dictionary."))
         if name == "merge":
             return {str(old): str(new) for old, new in value.items()}
         return {str(key): _size(f"The size of stratum “{key}”", size) for key, size in value.items()}
-    if name in _CHOICES and value not in _CHOICES[name]:
-        raise InputError(f"{name} is {value!r}. Give {' or '.join(map(repr, _CHOICES[name]))}.")
+    if name in CHOICES and value not in CHOICES[name]:
+        raise InputError(f"{name} is {value!r}. Give {' or '.join(map(repr, CHOICES[name]))}.")
     return str(value)
 
 

@@ -75,7 +75,8 @@ def with_answer(options: Mapping[str, Any], answer: Answer) -> dict[str, Any]:
     combined = dict(options)
     for name, value in answer.options.items():
         if isinstance(value, list):
-            combined[name] = [*combined.get(name, ()), *value]
+            earlier = combined.get(name, ())
+            combined[name] = [*([earlier] if isinstance(earlier, str) else earlier), *value]
         elif isinstance(value, dict):
             combined[name] = {**combined.get(name, {}), **value}
         else:

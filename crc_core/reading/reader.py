@@ -7,20 +7,21 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.formatting import people
+from crc_core.reading.census import take_census
 from crc_core.reading.counts import holds_counts, read_counts
 from crc_core.reading.covariates import read_covariates
 from crc_core.reading.design_mark import read_design_mark
+from crc_core.reading.events import Outcomes
 from crc_core.reading.files import File, read_grid, read_trial_grid
 from crc_core.reading.grid import Grid
-from crc_core.reading.ids import read_ids
 from crc_core.reading.labels import places
 from crc_core.reading.numbers import read_numbers
 from crc_core.reading.options import Options, ReadOptions, checked_options
-from crc_core.reading.outcomes import Outcomes, read_outcomes
+from crc_core.reading.outcomes import read_outcomes
 from crc_core.reading.population import stratum_sizes
 from crc_core.reading.questions import Answer, Findings, Question
 from crc_core.reading.roles import Roles, settle_roles
-from crc_core.reading.roster import COHORT_FILE, TRIAL_FILE, Roster, join
+from crc_core.reading.roster import COHORT_FILE, TRIAL_FILE, Roster
 from crc_core.reading.strata import Strata, read_strata
 from crc_core.reading.streams import Streams, read_received, read_streams
 from crc_core.reading.wording import quoted
@@ -60,7 +61,7 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
         options |= {"strata": mark.strata} if mark.strata else {}
         roles = settle_roles(grid, trial, options, findings)
         findings.raise_problems()
-        study = _read_people(_roster(grid, trial, roles, findings), roles, options, findings)
+        study = _read_people(take_census(grid, trial, roles, options, findings), roles, options, findings)
         study = replace(study, targeted=mark.targeted)
         # Guesses are recorded, so that the study can be read again even if a later version guesses otherwise.
         options |= {role: header for role, header in roles.items() if header != role.removeprefix("trial_")}
@@ -88,14 +89,6 @@ def _require_columns(*grids: Grid | None) -> None:
             if grid is not None
         )
     )
-
-
-def _roster(grid: Grid, trial: Grid | None, roles: Roles, findings: Findings) -> Roster:
-    if trial is not None:
-        return join(grid, trial, roles["id"], roles["trial_id"], findings)
-    if "id" in roles:
-        read_ids(grid.column(roles["id"]), findings)
-    return Roster((grid,), len(grid))
 
 
 def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Study:

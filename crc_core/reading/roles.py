@@ -1,12 +1,14 @@
 """Decide which column plays which role."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 
 from crc_core.reading.column_names import COMMON_NAMES, LAST_RESORT, ONE_STREAM_NAMES
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options, flag_name
 from crc_core.reading.questions import Findings, Question
+from crc_core.reading.screening import first_rows, texts_at
 from crc_core.reading.spelling import header_key
 from crc_core.reading.wording import listed, quoted, quoted_list
 
@@ -24,6 +26,7 @@ MEANINGS = {
 TRIAL_ROLES = ("stream2", "in_stream2", "trial_id", "trial_outcome")
 """The roles that belong to the trial file, when there is one."""
 SHOWN_HEADERS = 12
+FEWEST_IN_A_STUDY = 20
 
 Roles = dict[str, str]
 """The header for each role that has one."""
@@ -46,6 +49,8 @@ def guess_column(grid: Grid, role: str, *, taken: Collection[str] = (), one_stre
         ranks = [(name,) for name in names]
     for rank in [*ranks, LAST_RESORT.get(role, ())]:
         found = [header for header, key in keys.items() if key in rank]
+        if role == "id":
+            found = [header for header in found if not _names_the_whole(grid, header)]
         if found:
             return found[0] if len(found) == 1 or any_will_do else None
     if role in ("stream1", "stream2", "outcome"):
@@ -54,6 +59,15 @@ def guess_column(grid: Grid, role: str, *, taken: Collection[str] = (), one_stre
         found = [header for header in keys if word.search(header)]
         return found[0] if len(found) == 1 else None
     return None
+
+
+def _names_the_whole(grid: Grid, header: str) -> bool:
+    """A study id may be a person's number in the study or, as in CDISC files, the name of the study itself."""
+    if header_key(header) == "id":
+        return False
+    values = Counter(filter(None, texts_at(grid, header, first_rows(grid))))
+    most = values.total() // FEWEST_IN_A_STUDY if header_key(header) in ("studyid", "registryid") else 0
+    return values.total() > 2 and len(values) <= max(1, most)
 
 
 def guess_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
@@ -94,6 +108,12 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
             findings.fault("A column of the trial file is named, but there is no trial file. Add the file.")
         elif role != "received" and role not in roles and (role in needed or options.get(role)):
             findings.ask(column_question(_home(role, grid, trial), role, options.get(role)))
+
+    if trial is not None and options.get("count") and not {"id", "trial_id"} <= roles.keys():
+        findings.fault(
+            "Counts in two files cannot show who is in both. Give each row an id, the same in both files "
+            "for the same people, or make one table with both treatments and the count."
+        )
 
     first_role: dict[tuple[int, str], str] = {}
     for role, header in roles.items():

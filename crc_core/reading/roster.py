@@ -8,10 +8,13 @@ import numpy as np
 from crc_core.formatting import people
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
+from crc_core.reading.frequencies import repeated_pair
 from crc_core.reading.grid import Column, Grid
-from crc_core.reading.ids import read_ids
+from crc_core.reading.ids import ids_to_match
 from crc_core.reading.labels import places
+from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
+from crc_core.reading.roles import Roles
 from crc_core.reading.wording import quoted, quoted_list
 from crc_core.table import Floats, Integers
 
@@ -41,6 +44,8 @@ class Roster:
 
     def by_person(self, columns: Sequence[Column], values: Sequence[Floats], findings: Findings) -> Floats:
         """Each person's value from whichever file has one, or NaN. Two files must not disagree."""
+        if len(self.grids) == len(columns) == 1:
+            return values[0]
         merged = np.full(self.size, np.nan)
         conflicts = np.zeros(self.size, bool)
         for column, new in zip(columns, values, strict=True):
@@ -66,10 +71,18 @@ class Roster:
         return slice(len(self.grids[0]))
 
 
-def join(cohort: Grid, trial: Grid, cohort_id: str, trial_id: str, findings: Findings) -> Roster:
+def join(
+    cohort: Grid,
+    trial: Grid,
+    roles: Roles,
+    options: Options,
+    findings: Findings,
+    counts: Sequence[Integers | None] = (None, None),
+) -> Roster:
+    """`counts` has, for each file, the people that its rows stand for, or None for one each."""
     problems_before = len(findings.problems)
-    cohort_ids = read_ids(cohort.column(cohort_id), findings, required=True)
-    trial_ids = read_ids(trial.column(trial_id), findings, required=True)
+    cohort_ids = ids_to_match(cohort.column(roles["id"]), options, findings)
+    trial_ids = ids_to_match(trial.column(roles["trial_id"]), options, findings)
     # Distinct values are numbered in order of appearance, which is the roster's own numbering.
     _, person = arrow.distinct(arrow.joined([cohort_ids.cells, trial_ids.cells]))
     if len(findings.problems) > problems_before:
@@ -77,12 +90,13 @@ def join(cohort: Grid, trial: Grid, cohort_id: str, trial_id: str, findings: Fin
         return Roster((cohort, trial), len(cohort) + len(trial), np.arange(len(trial)) + len(cohort))
 
     trial_people = person[len(cohort) :]
-    unmatched = trial_people >= len(cohort)
-    matched = len(trial) - int(unmatched.sum())
+    _warn_of_near_matches(cohort_ids, trial_ids.only(trial_people >= len(cohort)), findings)
+    if any(numbers is not None for numbers in counts):
+        cohort, trial, trial_people = repeated_pair(cohort, trial, trial_people, counts, findings)
+    matched = int((trial_people < len(cohort)).sum())
     findings.count("People in both files, matched by id", matched, even_zero=True)
     findings.count("People only in the cohort file", len(cohort) - matched, even_zero=True)
     findings.count("People only in the trial file", len(trial) - matched, even_zero=True)
-    _warn_of_near_matches(cohort_ids, trial_ids.only(unmatched), findings)
     if matched == 0:
         findings.warn(
             "no_ids_match",

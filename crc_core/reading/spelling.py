@@ -34,6 +34,11 @@ def header_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+def literal(text: str) -> str:
+    """A pattern for pyarrow that matches this text, with any white space where it has a space."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text).replace(" ", r"[\s\pZ]+")
+
+
 def is_not_available(key: str) -> bool:
     return re.fullmatch(NOT_AVAILABLE, key) is not None
 

@@ -12,6 +12,7 @@ from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings
 from crc_core.reading.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key
+from crc_core.reading.stratum_doubts import merged_strata
 from crc_core.study import MAX_STRATA, name_order
 from crc_core.table import Integers
 
@@ -23,7 +24,7 @@ class Strata:
 
 
 def read_strata(roster: Roster, columns: Sequence[Column], options: Options, findings: Findings) -> Strata | None:
-    """None if someone has no stratum, or there are too many."""
+    """None if someone has no stratum, one is in question, or there are too many."""
     labels = read_labels(columns)
     keep = set(map(name_key, options.get("keep", ()))) - {""}
     spelling = labels.names if labels else {}
@@ -34,7 +35,13 @@ def read_strata(roster: Roster, columns: Sequence[Column], options: Options, fin
             "strata. Choose the column of the groups within which Stream 2 was drawn."
         )
         return None
-    codes = roster.by_person(columns, labels.recoded({key: keys.index(key) for key in keys}), findings)
+    problems_before = len(findings.problems)
+    merged = merged_strata(labels, keys, options, findings)
+    if len(findings.problems) > problems_before:
+        return None
+    keys = [key for key in keys if key not in merged]
+    index = {key: float(keys.index(merged.get(key, key))) for key in [*keys, *merged]}
+    codes = roster.by_person(columns, labels.recoded(index), findings)
     unknown = np.isnan(codes)
     if unknown.any():
         place = roster.place(columns, unknown) or "their file has no such column"

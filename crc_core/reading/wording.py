@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from crc_core.table import Integers
 
 SHOWN = 5
@@ -27,6 +29,9 @@ def quoted_list(texts: Sequence[str], shown: int = SHOWN) -> str:
 
 
 def row_list(rows: Integers | Sequence[int]) -> str:
+    """A row that stands for several people is named once."""
+    rows = np.asarray(rows)
+    rows = rows[np.diff(rows, prepend=-1) != 0]
     return ("row " if len(rows) == 1 else "rows ") + listed([str(row) for row in rows[:SHOWN]], len(rows))
 
 

@@ -6,8 +6,11 @@ from typing import Any
 import streamlit as st
 
 from crc_core.reading import Grid
+from crc_core.reading.events import few_codes
+from crc_core.reading.frequency_signs import whole_number_columns
 from crc_core.reading.options import split_names
 from crc_core.reading.roles import TRIAL_ROLES, guess_roles
+from crc_core.reading.row_words import may_name_a_count
 from crc_core.study import MAX_POPULATION
 from crc_ui.upload.dialogue import UNCHOSEN, widget_key
 
@@ -103,6 +106,40 @@ class Controls:
             **self._kept("missing"),
         )
         self._set("missing", split_names(typed) or None)
+
+    def events(self) -> None:
+        """Only for an outcome of a few codes, which is otherwise averaged. Words raise a question instead."""
+        header = self.shown.get("outcome")
+        codes = few_codes(self.grid.column(header)) if header else []
+        if codes:
+            chosen = st.multiselect(
+                "Outcome values that count as the event",
+                codes,
+                placeholder="Only if the values are categories",
+                help="Every other value then counts as no event, unless it is a code for a missing value.",
+                key=widget_key("events", self.scope, header),
+                persist_state="session",
+            )
+            self._options |= {"event": chosen, "outcome_type": "binary"} if chosen else {}
+
+    def count(self) -> None:
+        """Only where a column could hold frequencies. A strong sign of them raises a question instead."""
+        used = [*filter(None, self.shown.values()), *self._options.get("covariates", ())]
+        headers = [
+            header
+            for grid in (self.grid, *([] if self.trial is None else [self.trial]))
+            for header in whole_number_columns(grid, used)
+            if not self.shown.get("id") or may_name_a_count(header)
+        ]
+        if headers:
+            chosen = st.selectbox(
+                "Column of counts",
+                [NO_COLUMN, *dict.fromkeys(headers)],
+                format_func=lambda header: header or "(not chosen)",
+                help="If each row stands for several people, the column that says how many.",
+                **self._kept("count"),
+            )
+            self._set("count", chosen or None)
 
     def received(self) -> None:
         chosen = st.selectbox(

@@ -14,6 +14,7 @@ import streamlit as st
 
 from crc_core.errors import InputError
 from crc_core.reading import Answer, Question, QuestionsError
+from crc_core.reading.events import AS_MEASUREMENT, CategoriesQuestion
 from crc_core.reading.population import SizesQuestion
 from crc_core.reading.questions import with_answer
 from crc_core.study import MAX_POPULATION
@@ -74,12 +75,31 @@ class Dialogue(Generic[Result]):
         if isinstance(question, SizesQuestion):
             self._ask_sizes(question)
             return
+        if isinstance(question, CategoriesQuestion):
+            self._ask_categories(question)
+            return
         labels = [answer.label for answer in question.answers]
         text, key = plain(question.text), self._key(question)
         if compact or len(labels) > MOST_RADIO_ANSWERS:
             st.selectbox(text, [UNCHOSEN, *labels], key=key, persist_state="session")
         else:
             st.radio(text, labels, index=None, format_func=plain, horizontal=True, key=key, persist_state="session")
+
+    def _ask_categories(self, question: CategoriesQuestion) -> None:
+        st.markdown(plain(question.text))
+        boxes = {"event": ("Count as the event", "Choose one or more"), "missing": ("Mean missing", "None")}
+        for place, (part, (label, placeholder)) in zip(st.columns(2), boxes.items(), strict=True):
+            key = self._key(question, part)
+            place.multiselect(label, question.categories, placeholder=placeholder, key=key, persist_state="session")
+        if AS_MEASUREMENT in question.answers:
+            st.checkbox(AS_MEASUREMENT.label, key=self._key(question, "measurement"), persist_state="session")
+
+    def _categories_answer(self, question: CategoriesQuestion) -> Answer | None:
+        events, missing, is_measured = (
+            st.session_state.get(self._key(question, part)) for part in ("event", "missing", "measurement")
+        )
+        chosen = AS_MEASUREMENT.options if is_measured else events and {"event": events, "outcome_type": "binary"}
+        return Answer("", {**chosen, "missing": missing or []}) if chosen else None
 
     def _ask_sizes(self, question: SizesQuestion) -> None:
         st.markdown(plain(question.text))
@@ -100,6 +120,8 @@ class Dialogue(Generic[Result]):
         if isinstance(question, SizesQuestion):
             sizes = {name: st.session_state.get(self._key(question, name)) for name in question.strata}
             return Answer("", {"stratum_sizes": sizes}) if all(sizes.values()) else None
+        if isinstance(question, CategoriesQuestion):
+            return self._categories_answer(question)
         chosen = st.session_state.get(self._key(question))
         return next((answer for answer in question.answers if answer.label == chosen), None)
 

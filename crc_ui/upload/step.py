@@ -7,6 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from crc_core.reading import Grid, Question, study_from_grids
 from crc_core.reading.counts import holds_counts
+from crc_core.reading.events import CategoriesQuestion
 from crc_core.reading.files import read_trial_grid
 from crc_core.reading.population import SizesQuestion
 from crc_core.reading.roles import MEANINGS
@@ -26,8 +27,8 @@ def uploaded_study() -> Study | None:
     upload = remembered_upload(
         "Study file",
         FILE,
-        help="CSV, Excel, SPSS, Stata or SAS. One row for each person, with the cohort treatment, the "
-        "randomized treatment and the outcome; or the 17 cell counts.",
+        help="CSV, Excel, Parquet, SPSS, Stata or SAS. One row for each person, with the cohort treatment, the "
+        "randomized treatment and the outcome; or a table of frequencies; or the 17 cell counts.",
     )
     _drop_what_belonged_to_another_file(upload)
     if upload is None:
@@ -106,7 +107,9 @@ def _more_options(controls: Controls) -> None:
     for place, draw in zip(st.columns(2), (controls.missing_codes, controls.strata), strict=True):
         with place:
             draw()
+    controls.events()
     controls.covariates()
+    controls.count()
     controls.received()
     _side_by_side(controls, ["in_stream1", "in_stream2"])
 
@@ -142,7 +145,7 @@ def _show(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool
                 dialogue.ask(question)
         return
     # The event decides the sign of the result, so it stays in sight.
-    folded = [question for question in reading.answered if question.option != "event"]
+    folded = [question for question in reading.answered if not _names_the_event(question)]
     for question in reading.answered:
         if question not in folded:
             dialogue.ask(question)
@@ -150,6 +153,10 @@ def _show(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool
         with st.expander("Your answers about the file"):
             for question in folded:
                 dialogue.ask(question)
+
+
+def _names_the_event(question: Question) -> bool:
+    return question.option == "event" or isinstance(question, CategoriesQuestion)
 
 
 def _prompt(questions: list[Question], has_trial: bool) -> str:

@@ -50,8 +50,9 @@ def random_people(draw, names, binary):
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1251"]),
     title=st.booleans(),
     trailing=st.integers(0, 2),
+    forms=st.sets(st.sampled_from(["counts", "total", "second header", "percent", "events", "float ids"])),
 )
-def test_any_study_in_any_dialect(seed, names, binary, dialect, encoding, title, trailing):
+def test_any_study_in_any_dialect(seed, names, binary, dialect, encoding, title, trailing, forms):
     draw = random.Random(seed)
     names = sorted(names, key=str.casefold)
     people = random_people(draw, names, binary)
@@ -64,22 +65,38 @@ def test_any_study_in_any_dialect(seed, names, binary, dialect, encoding, title,
     def outcome(value):
         if value is None:
             return draw.choice(["", "NA", "#N/A", "UNK"])
-        return pair[value] if binary else f"{value:,.2f}".translate({44: thousands, 46: decimal})
+        if binary:
+            return draw.choice([["SD", "PD"], ["CR", "PR"]][value]) if grouped else pair[value]
+        return f"{value:,.2f}".translate({44: thousands, 46: decimal}) + "%" * ("percent" in forms)
 
-    order = draw.sample(range(4), 4)
+    grouped = binary and "events" in forms
+    counts = [draw.randrange(1, 5) if "counts" in forms else 1 for _ in people]
+    width = 4 + ("counts" in forms)
+    order = draw.sample(range(width), width)
 
     def written(cells):
         return [padding + cells[index] + padding for index in order] + [""] * trailing
 
-    rows = []
+    header = written([*draw.choice(HEADERS), "Anzahl"])
+    rows, cells = [], set()
+    if "second header" in forms:
+        rows.append(written(["Who is it?", "First choice", "Drawn arm", "How it went", "How many"]))
     for number, (group, arm, value) in enumerate(people):
-        rows.append(written([f"{number:04}", treatment(group), treatment(arm), outcome(value)]))
+        own_id = f"{number}{decimal}0" if "float ids" in forms else f"{number:04}"
+        cells.add(cell := outcome(value))
+        rows.append(written([own_id, treatment(group), treatment(arm), cell, str(counts[number])]))
         if draw.random() < 0.03:
             rows.append(draw.choice([[], [""] * 4]))
+    if "total" in forms:
+        rows.append(written([draw.choice(["Total", "Итого", "Kokku"]), "", "", "", str(sum(counts))]))
     content = text([], ["A study; final, v2"], **dialect) if title else ""
-    content += text(rows, written(draw.choice(HEADERS)), **dialect)
+    content += text(rows, header, **dialect)
 
-    study = read_study(content.encode(encoding), encoding="cp1251")
+    options = {"count": "Anzahl"} if "counts" in forms else {}
+    options |= {"odd_rows": "skip"} if forms & {"total", "second header"} else {}
+    options |= {"event": sorted(cells & {"CR", "PR"}), "outcome_type": "binary"} if grouped else {}
+    study = read_study(content.encode(encoding), encoding="cp1251", **options)
+    people = [person for person, count in zip(people, counts, strict=True) for _ in range(count)]
     groups, arms, values = zip(*people, strict=True)
     assert [name.casefold() for name in study.treatments] == [name.casefold() for name in names]
     assert study.population == len(people)
