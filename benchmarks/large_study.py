@@ -1,18 +1,23 @@
 """Time `anchor-crc analyze` on a large file, against a process that only calls `pandas.read_csv` on it.
 
-    python benchmarks/large_study.py [--people 1000000] [--repeats 5]
+    python benchmarks/large_study.py [--people 1000000] [--repeats 5] [--release FOLDER]
+
+`--release` is a checkout of an earlier version, which the plain file must not be slower than.
 
 Exits with status 1 if a target is missed. Peak memory is read from the system, so it needs Linux or macOS.
 """
 
 import argparse
 import os
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,14 +25,24 @@ ROOT = Path(__file__).parents[1]
 TIME_RATIO_TARGETS = {"binary": 3, "continuous": 6}
 MEMORY_TARGET_MB = 1000
 TENFOLD_TARGET = 12
+FOOTER_TARGET = 1.5
+COVARIATES_TARGET = 4
+RELEASE_TARGET = 1
+FOOTER = "\nSource: the registry\n"
+COVARIATES = ("age", "weight", "score", "visits", "sex", "smoker", "site")
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    processor_seconds: float
 
 
-def write_study(path: Path, people: int, outcome: str) -> None:
+Figure = tuple[str, float, float]
+"""What is measured, its value and its target."""
+
+
+def write_study(path: Path, people: int, outcome: str, covariates: bool = False) -> None:
     """A registry at its slowest: ids in no order, and measurements that are nearly all different."""
     import numpy as np
     import pandas as pd
@@ -41,59 +56,114 @@ def write_study(path: Path, people: int, outcome: str) -> None:
     else:
         values = pd.Series(rng.normal(np.where(taken == "A", 12, 10), 3).round(6))
     columns = {"id": rng.permutation(people), "stream1": stream1, "stream2": stream2}
-    pd.DataFrame(columns | {"outcome": values.where(taken != "")}).to_csv(path, index=False)
+    frame = pd.DataFrame(columns | {"outcome": values.where(taken != "")})
+    if covariates:
+        frame = frame.assign(
+            age=rng.integers(18, 90, people),
+            weight=rng.normal(75, 12, people).round(1),
+            score=rng.normal(0, 1, people).round(3),
+            visits=rng.poisson(3, people),
+            sex=rng.choice(["F", "M"], people),
+            smoker=rng.choice(["never", "former", "current"], people),
+            site=rng.choice(["North", "South", "East", "West", "Centre"], people),
+        )
+    frame.to_csv(path, index=False)
 
 
-def run(*arguments: str) -> Cost:
+def write_apart(path: Path, people: int, outcome: str, covariates: bool = False) -> Path:
+    # A child's peak memory starts from its parent's, so this process must stay small.
+    with ProcessPoolExecutor(1) as writer:
+        writer.submit(write_study, path, people, outcome, covariates).result()
+    return path
+
+
+def run(*arguments: str | Path, code: Path = ROOT) -> Cost:
     started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], cwd=ROOT, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([sys.executable, *arguments], cwd=code, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(time.perf_counter() - started, peak_bytes / 1e6)
+    return Cost(time.perf_counter() - started, peak_bytes / 1e6, usage.ru_utime + usage.ru_stime)
 
 
-def typical(costs: tuple[Cost, ...]) -> Cost:
-    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+def read_csv(path: Path) -> Callable[[], Cost]:
+    return partial(run, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path)
 
 
-def measure(folder: Path, people: int, outcome: str, repeats: int) -> bool:
-    """Print one outcome's figures, and say whether they meet the targets."""
-    large, small = folder / "large.csv", folder / "small.csv"
-    # A child's peak memory starts from its parent's, so this process must stay small.
-    with ProcessPoolExecutor(1) as writer:
-        list(writer.map(write_study, (large, small), (people, people // 10), (outcome, outcome)))
-    commands = (
-        ("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", str(large)),
-        ("-m", "crc_core", "analyze", str(large), "--json"),
-        ("-m", "crc_core", "analyze", str(small), "--json"),
-    )
-    # The commands take turns, so that a busy moment slows them alike.
-    rounds = [[run(*command) for command in commands] for _ in range(repeats)]
-    baseline, analysis, tenth = map(typical, zip(*rounds, strict=True))
+def analyze(path: Path, *flags: str, code: Path = ROOT) -> Callable[[], Cost]:
+    return partial(run, "-m", "crc_core", "analyze", path, "--json", *flags, code=code)
 
-    print(f"{outcome}: {people:,} people, {large.stat().st_size / 1e6:.0f} MB")
-    print(f"  read_csv {baseline.seconds:.2f} s, analyze {analysis.seconds:.2f} s")
-    figures = (
-        ("times read_csv", analysis.seconds / baseline.seconds, TIME_RATIO_TARGETS[outcome]),
-        ("MB at the peak", analysis.megabytes, MEMORY_TARGET_MB),
-        ("times a tenth of the rows", analysis.seconds / tenth.seconds, TENFOLD_TARGET),
-    )
-    for meaning, figure, target in figures:
-        print(f"  {figure:7.2f} {meaning} (target {target}){'' if figure <= target else ': MISSED'}")
-    return all(figure <= target for _, figure, target in figures)
+
+def in_turns(commands: dict[str, Callable[[], Cost]], settings: argparse.Namespace) -> dict[str, Cost]:
+    """Each command's median time and greatest memory. They take turns, so that a busy moment slows them alike."""
+    rounds = [[command() for command in commands.values()] for _ in range(settings.repeats)]
+    typical = {}
+    for name, costs in zip(commands, zip(*rounds, strict=True), strict=True):
+        wall, memory, processor = zip(*costs, strict=True)
+        seconds = statistics.median(processor if settings.processor_time else wall)
+        typical[name] = Cost(seconds, max(memory), statistics.median(processor))
+    print("  " + ", ".join(f"{name} {cost.seconds:.2f} s" for name, cost in typical.items()))
+    return typical
+
+
+def measure_outcome(folder: Path, outcome: str, settings: argparse.Namespace) -> list[Figure]:
+    large = write_apart(folder / "large.csv", settings.people, outcome)
+    small = write_apart(folder / "small.csv", settings.people // 10, outcome)
+    footed = shutil.copyfile(large, folder / "footed.csv")
+    with footed.open("a") as stream:
+        stream.write(FOOTER)
+    print(f"{outcome}: {settings.people:,} people, {large.stat().st_size / 1e6:.0f} MB")
+    commands = {
+        "read_csv": read_csv(large),
+        "plain": analyze(large),
+        "tenth": analyze(small),
+        "footer": analyze(footed),
+    }
+    if settings.release:
+        commands["release"] = analyze(large, code=settings.release)
+    costs = in_turns(commands, settings)
+    plain = costs["plain"]
+    figures: list[Figure] = [
+        ("times read_csv", plain.seconds / costs["read_csv"].seconds, TIME_RATIO_TARGETS[outcome]),
+        ("MB at the peak", plain.megabytes, MEMORY_TARGET_MB),
+        ("times a tenth of the rows", plain.seconds / costs["tenth"].seconds, TENFOLD_TARGET),
+        ("times as long with a footer", costs["footer"].seconds / plain.seconds, FOOTER_TARGET),
+    ]
+    if settings.release:
+        figures.append(("times the release", plain.seconds / costs["release"].seconds, RELEASE_TARGET))
+    return figures
+
+
+def measure_covariates(folder: Path, settings: argparse.Namespace) -> list[Figure]:
+    wide = write_apart(folder / "wide.csv", settings.people, "binary", covariates=True)
+    print(f"seven covariates: {settings.people:,} people, {wide.stat().st_size / 1e6:.0f} MB")
+    commands = {"read_csv": read_csv(wide), "adjusted": analyze(wide, "--covariates", ",".join(COVARIATES))}
+    baseline, adjusted = in_turns(commands, settings).values()
+    return [
+        ("times read_csv", adjusted.seconds / baseline.seconds, COVARIATES_TARGET),
+        ("MB at the peak", adjusted.megabytes, MEMORY_TARGET_MB),
+    ]
 
 
 def main() -> int:
+    cases = (*TIME_RATIO_TARGETS, "covariates")
     parser = argparse.ArgumentParser(description="Time the analysis of a large study.")
     parser.add_argument("--people", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=5)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        met = [measure(Path(folder), arguments.people, kind, arguments.repeats) for kind in TIME_RATIO_TARGETS]
-    return 0 if all(met) else 1
+    parser.add_argument("--release", type=Path, help="a checkout of an earlier version, to compare with")
+    parser.add_argument("--only", choices=cases)
+    parser.add_argument("--processor-time", action="store_true", help="for a busy machine, in place of the clock")
+    settings = parser.parse_args()
+    missed = False
+    with tempfile.TemporaryDirectory() as name:
+        for case in [settings.only] if settings.only else cases:
+            measure = measure_covariates if case == "covariates" else partial(measure_outcome, outcome=case)
+            for meaning, figure, target in measure(Path(name), settings=settings):
+                print(f"  {figure:7.2f} {meaning} (target {target}){'' if figure <= target else ': MISSED'}")
+                missed |= figure > target
+    return int(missed)
 
 
 if __name__ == "__main__":

@@ -7,17 +7,12 @@ It needs the test requirements.
 """
 
 import argparse
-import csv
-import io
 import json
 import random
-import re
 import sys
-import tempfile
 import time
 import traceback
 import warnings
-import zipfile
 from collections import Counter
 from itertools import count
 from pathlib import Path
@@ -32,8 +27,7 @@ from crc_core.errors import InputError
 from crc_core.reading import QuestionsError, option_flags, read_study
 from crc_core.reading.questions import with_answer
 from crc_core.study import Study
-
-Rows = list[list[str]]
+from validation.fuzz_files import WRITERS, Rows, text_file
 
 ODD_CELLS = [
     *("NA", ".", ".a", "#N/A", "UNK", "None", "none", "0", "1", "2", "-0", "1.0", "1,5", "1.234", "1,234"),
@@ -41,10 +35,8 @@ ODD_CELLS = [
     *("Plcebo", "<0.5", "=1+1", "'=x", *"'\"\\([*ßİǅ１²", "−1", "+.", "Спутник", "id", "stream1", "n1"),
     *("", " ", "\u00a0", "\u200b", "\ufeff", "\n", "\t", "a b", "# x", "9" * 400, "x" * 3000, "1 000"),
 ]
-ODD_BYTES = [b'"', b",", b";", b"\n", b"\r", b"\0", b"\xff", b"\xff\xfe", b"sep=", b"\x1a", b"\xc3", b"9999"]
-BINARY_FORMATS = ("xlsx", "sav", "dta", "xport")
-BINARY_SHARE = 0.005
-"""Each such file starts a process, so even this share takes about half of the time."""
+BINARY_SHARE = 0.02
+"""Most such files start a process, so even this share takes most of the time."""
 ROUNDS_OF_ANSWERS = 4
 
 
@@ -71,50 +63,6 @@ def random_rows(draw: random.Random) -> Rows:
             if each[column] == old:
                 each[column] = odd
     return rows
-
-
-def damaged(draw: random.Random, content: bytes) -> bytes:
-    for _ in range(draw.choice([1, 1, 2, 6])):
-        start = draw.randrange(len(content) + 1)
-        new = draw.choice([b"", draw.randbytes(draw.randint(1, 4)), draw.choice(ODD_BYTES)])
-        end = start + draw.choice([0, 1, len(new), len(new), 30, len(content)])
-        content = content[:start] + new + content[end:]
-    return content
-
-
-def text_file(draw: random.Random, rows: Rows) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, delimiter=draw.choice(",,;\t|"), lineterminator=draw.choice(["\n", "\r\n"])).writerows(rows)
-    content = text.getvalue().encode(draw.choice(["utf-8"] * 5 + ["utf-16", "cp1251", "cp932"]), "replace")
-    return damaged(draw, content) if draw.random() < 0.35 else content
-
-
-def workbook_file(draw: random.Random, rows: Rows) -> bytes:
-    """Damage inside the archive, where it gets past the checksums."""
-    import openpyxl
-
-    book, saved, repacked = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
-    for row in rows:
-        book.active.append([int(cell) if cell.isdecimal() and len(cell) < 9 else cell for cell in row])
-    book.save(saved)
-    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(repacked, "w") as archive:
-        for name in source.namelist():
-            part = source.read(name)
-            archive.writestr(name, damaged(draw, part) if draw.random() < 0.1 else part)
-    return repacked.getvalue()
-
-
-def package_file(draw: random.Random, rows: Rows, file_format: str) -> bytes:
-    import pandas as pd
-    import pyreadstat
-
-    names = [name if re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,9}", name) else "v" for name in rows[0]]
-    frame = pd.DataFrame([[cell[:50] for cell in row] for row in rows[1:]], columns=names)
-    frame = frame.loc[:, ~frame.columns.str.lower().duplicated()]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "study")
-        getattr(pyreadstat, f"write_{file_format}")(frame, str(path))
-        return damaged(draw, path.read_bytes()) if draw.random() < 0.8 else path.read_bytes()
 
 
 def random_options(draw: random.Random, rows: Rows) -> dict[str, Any]:
@@ -164,11 +112,8 @@ def run_case(case: int, binary_share: float) -> tuple[str, str]:
     """Read one file, answering questions at random. Returns its format and how it ended."""
     draw = random.Random(case)
     rows = random_rows(draw)
-    file_format = draw.choice(BINARY_FORMATS) if draw.random() < binary_share else "text"
-    if file_format == "text":
-        content = text_file(draw, rows)
-    else:
-        content = workbook_file(draw, rows) if file_format == "xlsx" else package_file(draw, rows, file_format)
+    file_format = draw.choice(list(WRITERS)) if draw.random() < binary_share else "text"
+    content = WRITERS.get(file_format, text_file)(draw, rows)
     options = random_options(draw, rows)
     for _ in range(ROUNDS_OF_ANSWERS):
         try:
@@ -212,7 +157,7 @@ def main() -> int:
                 print(f"case {case}: {place}")
             failures[place] += 1
     for (file_format, ending), times in sorted(endings.items()):
-        print(f"{file_format:6} {ending:8} {times:8,}")
+        print(f"{file_format:8} {ending:8} {times:8,}")
     print(f"{endings.total() + failures.total():,} cases, {failures.total():,} failures")
     return 1 if failures else 0
 

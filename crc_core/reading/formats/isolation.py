@@ -20,7 +20,16 @@ SECONDS_TO_START = 60
 SECONDS_PER_MEGABYTE = 20
 MEMORY_LIMIT = 8000 * MEGABYTE
 
-_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+# The child skips the package's __init__, whose imports for statistics would double the time it takes to start.
+_CHILD = f"""
+import sys
+sys.path[:] = sys.argv[1:]
+from importlib.util import find_spec, module_from_spec
+for package in ("crc_core", "crc_core.reading"):
+    sys.modules[package] = module_from_spec(find_spec(package))
+from {__name__} import serve
+serve()
+"""
 
 
 def read_apart(kind: str, reader: Callable[..., Grid], content: bytes, *arguments: Any) -> Grid:
@@ -45,11 +54,13 @@ def read_apart(kind: str, reader: Callable[..., Grid], content: bytes, *argument
 def _run_child(request: bytes, content: bytes) -> bytes:
     """The content follows the request as it is, as pickling would copy it."""
     command = [sys.executable, "-c", _CHILD, *map(str, sys.path)]
+    seconds = SECONDS_TO_START + SECONDS_PER_MEGABYTE * len(content) / MEGABYTE
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
         try:
             assert child.stdin is not None
-            child.stdin.write(request)
-            reply, _ = child.communicate(content, SECONDS_TO_START + SECONDS_PER_MEGABYTE * len(content) / MEGABYTE)
+            # The child reads all of this before it does anything, so writing cannot wait for ever.
+            child.stdin.writelines((request, content))
+            reply, _ = child.communicate(timeout=seconds)
         except BaseException:
             child.kill()
             raise

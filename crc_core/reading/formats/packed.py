@@ -1,4 +1,4 @@
-"""A table inside a gzip or zip file. It is unpacked in memory, once its size is known to be within the limit."""
+"""A table inside a gzip or zip file. It is unpacked in memory, and never past the limit."""
 
 import gzip
 import io
@@ -7,6 +7,7 @@ import struct
 import zipfile
 import zlib
 from pathlib import PurePosixPath
+from typing import IO
 
 from crc_core.errors import InputError
 from crc_core.reading import limits
@@ -48,14 +49,10 @@ def unpacked(content: bytes) -> bytes:
 
 
 def _from_gzip(content: bytes) -> bytes:
-    """The size that a gzip file declares cannot be trusted, so a first pass measures it and keeps nothing."""
     with gzip.open(io.BytesIO(content)) as stream:
         refuse_unread(stream.read(HEAD_BYTES))
-        while stream.read(limits.MEGABYTE):
-            limits.check_unpacked(stream.tell(), limits.MAX_FILE_BYTES)
-        size = stream.tell()
         stream.seek(0)
-        return stream.read(size)
+        return _within_limit(stream)
 
 
 def _from_zip(content: bytes) -> bytes | None:
@@ -76,11 +73,16 @@ def _from_zip(content: bytes) -> bytes | None:
         entry = _only_table(entries)
         limits.check_unpacked(entry.file_size, limits.MAX_FILE_BYTES)
         with archive.open(entry) as stream:
-            # In pieces, so that the content is never held twice, and a false size is never exceeded.
-            inner = io.BytesIO()
-            while chunk := stream.read(limits.MEGABYTE):
-                inner.write(chunk)
-            return inner.getvalue()
+            return _within_limit(stream)
+
+
+def _within_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    """Read in pieces, as a declared size may be false."""
+    inner = io.BytesIO()
+    while chunk := stream.read(limits.MEGABYTE):
+        limits.check_unpacked(inner.tell() + len(chunk), limits.MAX_FILE_BYTES)
+        inner.write(chunk)
+    return inner.getvalue()
 
 
 def _only_table(entries: list[zipfile.ZipInfo]) -> zipfile.ZipInfo:
