@@ -98,7 +98,7 @@ def packed_file(draw: random.Random, rows: Rows, file_format: str) -> bytes:
     inner = draw.choices([text_file, *WRITERS.values()], [40, *[1] * len(WRITERS)])[0](draw, rows)
     if file_format == "gzip":
         return sometimes_damaged(draw, gzip.compress(inner, mtime=0))
-    beside = draw.choice([{}, {}, {"README": ""}, {"other.csv": inner}, {"content.xml": inner}])
+    beside: dict[str, bytes] = draw.choice([{}, {}, {"README": b""}, {"other.csv": inner}, {"content.xml": inner}])
     return sometimes_damaged(draw, writers.zipped({"study.csv": inner, **beside}))
 
 

@@ -73,6 +73,10 @@ def is_blank(cells: Texts) -> Mask:
     return to_numpy(compute().binary_length(cells), np.int32) == 0
 
 
+def is_digits(cells: Texts) -> Mask:
+    return to_numpy(compute().ascii_is_decimal(cells), np.uint8).astype(bool)
+
+
 def matches(cells: Texts, pattern: str) -> Mask:
     """Whether each whole cell matches, in any letter case."""
     found = compute().match_substring_regex(cells, f"^(?:{pattern})$", ignore_case=True)
