@@ -96,6 +96,7 @@ REFUSED = {
     "pickle": (pickle.dumps(FRAME), "pickle", "to_csv"),
     "html": (b"\xef\xbb\xbf<HTML><table>", "a web page", "Open it in Excel"),
     "word": (zipped({"word/document.xml": "<a/>", "[Content_Types].xml": ""}), "a Word document", "Copy its table"),
+    "odt": (zipped({"META-INF/manifest.xml": "", "mimetype": "opendocument.text"}), "OpenDocument text", "Copy"),
     "two tables": (zipped({"a.csv": file(), "b.csv": file()}), "“a.csv” and “b.csv”", "give the one"),
     "empty zip": (zipped({}), "is empty", "Give the file"),
     "password": (with_password(zipped({"a.csv": file()})), "password", "Unpack"),
@@ -115,6 +116,6 @@ def test_a_refusal_names_the_cause_and_a_way_out(kind):
     assert way_out in message
 
 
-@pytest.mark.parametrize("name", ["PAR1", "PARENT", "X", "A", "BZh9", "RDX2", "MATLAB", "0"])
+@pytest.mark.parametrize("name", ["PAR1", "PARENT", "FEA1", "X", "A", "BZh9", "RDX2", "MATLAB", "0"])
 def test_a_header_that_starts_like_a_signature_is_text(name):
     assert read_grid(f"{name},id\n2,3\n".encode()).headers == (name, "id")

@@ -101,6 +101,11 @@ def test_parts_with_capitals_or_backslashes_are_a_workbook(rename):
 
     assert_clean(read_study(renamed(workbook({"S": [HEADER, *ROWS]}))))
     assert cells(renamed(formatted((0.455, "0%"), ("#REF!", "General")))) == ["45.5%", "#REF!"]
+    assert cells(renamed(xlsb({(0, 0): "x", (1, 0): ("percentage", 0.455)}))) == ["45.5%"]
+    assert cells(renamed(ods([ods_row([ods_cell("x")]), ods_row([ods_cell(7)])]))) == ["7"]
+    shared = parts_of(formatted((0, "General"))) | {"xl/sharedStrings.xml": "<sst><si><t>Drug</t></si></sst>"}
+    shared[SHEET_PART] = shared[SHEET_PART].replace(b'r="B2" t="n"', b'r="B2" t="s"')
+    assert cells(renamed(zipped(shared))) == ["Drug"]
 
 
 def test_an_office_file_that_is_not_an_open_workbook_is_named():

@@ -12,7 +12,7 @@ from typing import IO
 from crc_core.errors import InputError
 from crc_core.reading import limits
 from crc_core.reading.formats.unread import HEAD_BYTES, refuse_unread, refuse_zipped_document
-from crc_core.reading.formats.zipped import WORKBOOK_PARTS, ZIP_SIGNATURE, part_key
+from crc_core.reading.formats.zipped import ZIP_SIGNATURE, Parts, part_key
 from crc_core.reading.wording import quoted_list
 
 MAX_LAYERS = 2
@@ -58,7 +58,8 @@ def _from_gzip(content: bytes) -> bytes:
 def _from_zip(content: bytes) -> bytes | None:
     if content.count(_ENTRY_SIGNATURE) > MAX_ZIP_ENTRIES:
         raise InputError(f"The zip file holds more than {MAX_ZIP_ENTRIES:,} files. Give the one with the table.")
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    parts = Parts(content)
+    with parts.archive as archive:
         entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
         if any(entry.flag_bits & 1 for entry in entries):
             raise InputError("The zip file is protected by a password. Unpack it and give the table inside.")
@@ -66,10 +67,9 @@ def _from_zip(content: bytes) -> bytes | None:
             raise InputError(
                 "The zip file is packed by a method other than the usual Deflate. Unpack it and give the table inside."
             )
-        names = {part_key(entry.filename) for entry in entries}
-        if not names.isdisjoint(WORKBOOK_PARTS):
+        if parts.is_workbook:
             return None
-        refuse_zipped_document(names)
+        refuse_zipped_document(parts)
         entry = _only_table(entries)
         limits.check_unpacked(entry.file_size, limits.MAX_FILE_BYTES)
         with archive.open(entry) as stream:

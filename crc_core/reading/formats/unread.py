@@ -1,6 +1,7 @@
 """Formats that are recognised but not read, each with its way out."""
 
 import re
+from collections.abc import Container
 
 from crc_core.errors import InputError
 
@@ -14,7 +15,7 @@ _PANDAS = 'In Python, load it as a DataFrame and save it with to_csv("study.csv"
 
 _FORMATS = (
     (
-        rb"RD[XAB][23]\n",
+        rb"RD[XAB][23]\n[XAB]\n",
         "an R workspace (.RData or .rda)",
         f"In R, load() it and run {_FROM_R.format('your_data_frame')}.",
     ),
@@ -23,7 +24,7 @@ _FORMATS = (
         "an R data file (.rds)",
         "In R, run " + _FROM_R.format('readRDS("study.rds")') + ".",
     ),
-    (rb"ARROW1\0|FEA1", "a Feather or Arrow file", "Save the table as Parquet or CSV."),
+    (rb"ARROW1\0|FEA1.{0,12}\0", "a Feather or Arrow file", "Save the table as Parquet or CSV."),
     (rb"PARE(?:[\0-\x08\x15]|.\0)", "an encrypted Parquet file", "Save a copy without encryption."),
     (rb"\x80[\x04\x05]\x95|\x80[\x02\x03][c(\]}]", "a Python pickle", _PANDAS),
     (rb"\x93NUMPY", "a NumPy array (.npy)", _PANDAS),
@@ -62,6 +63,7 @@ _ZIPPED_DOCUMENTS = (
     ("word/document.xml", "a Word document", _COPY),
     ("ppt/presentation.xml", "a PowerPoint presentation", _COPY),
     ("index/document.iwa", "an Apple Numbers or Pages document", "There, export the table to Excel or CSV."),
+    ("meta-inf/manifest.xml", "an OpenDocument text or presentation", _COPY),
     ("xdata.json", "a jamovi file (.omv)", _AS_CSV),
     ("internal.sqlite", "a JASP file", _AS_CSV),
 )
@@ -74,7 +76,7 @@ def refuse_unread(content: bytes) -> None:
             raise _refusal(name, way_out)
 
 
-def refuse_zipped_document(part_names: set[str]) -> None:
+def refuse_zipped_document(part_names: Container[str]) -> None:
     for part, name, way_out in _ZIPPED_DOCUMENTS:
         if part in part_names:
             raise _refusal(name, way_out)

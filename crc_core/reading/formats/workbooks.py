@@ -69,21 +69,24 @@ def read_workbook(content: bytes, sheet: str | None, sheet_option: str) -> Grid:
 
 def _opened(content: bytes) -> tuple[Any, Callable[[str], Survey]]:
     """The workbook, and the way to survey a sheet. A sheet past a limit is refused before calamine builds it."""
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook
 
-    open_workbook = partial(CalamineWorkbook.from_filelike, io.BytesIO(content))
     if content.startswith(COMPOUND_SIGNATURE):
         in_order = survey_xls(content)
-        workbook = open_workbook()
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return workbook, dict(zip(workbook.sheet_names, in_order, strict=False)).__getitem__
     parts = Parts(content)
     limits.check_unpacked(parts.unpacked_size, limits.MAX_UNPACKED_BYTES)
     by_name = survey_ods(parts)
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except CalamineError:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(parts.with_usual_names()))
     if "xl/workbook.xml" in parts:
-        return open_workbook(), cache(partial(survey_xlsx, parts))
+        return workbook, cache(partial(survey_xlsx, parts))
     if "xl/workbook.bin" in parts:
-        return open_workbook(), cache(partial(survey_xlsb, parts))
-    return open_workbook(), by_name.__getitem__
+        return workbook, cache(partial(survey_xlsb, parts))
+    return workbook, by_name.__getitem__
 
 
 def _named_sheet(sheet: str, names: list[str], option: str) -> str:

@@ -9,8 +9,9 @@ from xml.etree import ElementTree
 from crc_core.reading.limits import MEGABYTE
 
 ZIP_SIGNATURE = b"PK\x03\x04"
-WORKBOOK_PARTS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
 CHUNK_BYTES = 4 * MEGABYTE
+
+_SPELLINGS = {name.lower(): name for name in ("META-INF/manifest.xml", "xl/sharedStrings.bin")}
 
 
 def part_key(name: str) -> str:
@@ -23,12 +24,26 @@ class Parts:
         self.archive = zipfile.ZipFile(io.BytesIO(content))
         self._entries = {part_key(entry.filename): entry for entry in self.archive.infolist()}
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self._entries
 
     @property
     def unpacked_size(self) -> int:
         return sum(entry.file_size for entry in self.archive.infolist())
+
+    @property
+    def is_workbook(self) -> bool:
+        is_excel = "xl/workbook.xml" in self or "xl/workbook.bin" in self
+        return is_excel or b"opendocument.spreadsheet" in next(self.chunks("mimetype"), b"")
+
+    def with_usual_names(self) -> bytes:
+        """The same workbook, for the formats in which calamine looks for each part by its exact name."""
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name in self._entries:
+                with archive.open(_SPELLINGS.get(name, name), "w") as part:
+                    part.writelines(self.chunks(name))
+        return packed.getvalue()
 
     def chunks(self, name: str) -> Iterator[bytes]:
         """Nothing if the part is absent. Reading in pieces stops at the declared size, even if that is false."""
