@@ -52,7 +52,7 @@ def main(arguments: "list[str]") -> None:
     if arguments[:1] == ["test"]:
         install("requirements-test.txt")
         sys.exit(python("-m", "pytest", "--numprocesses", "2", "--dist", "loadfile", *arguments[1:]))
-    start = ["-m", "streamlit", "run", "streamlit_app.py", *arguments]
+    start = ["-m", "crc_ui.launcher", *arguments]
     if os.name == "nt":
         sys.exit(python(*start))
     # Becoming the server means that whatever stops this process stops the dashboard too.

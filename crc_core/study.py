@@ -110,4 +110,5 @@ def tabulate(people: People, treatment_count: int, stratum_sizes: Sequence[int],
     if binary:
         return Table(everyone, observed, total)
     deviations = outcomes - ratio(total, observed).ravel()[cells]
-    return Table(everyone, observed, total, by_cell(cells, deviations**2))
+    squared = deviations * deviations
+    return Table(everyone, observed, total, by_cell(cells, squared), by_cell(cells, squared * deviations))

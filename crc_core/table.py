@@ -29,6 +29,8 @@ class Table:
     """The sum of their outcomes: the number of responders, for a binary outcome."""
     squares: Floats | None = None
     """The sum of squared deviations from the cell's mean. None marks a binary outcome."""
+    cubes: Floats | None = None
+    """The sum of cubed deviations, where the outcome's skewness is wanted."""
 
     @property
     def treatment_count(self) -> int:
@@ -42,18 +44,17 @@ class Table:
     def binary(self) -> bool:
         return self.squares is None
 
+    @property
+    def sums(self) -> list[Floats]:
+        return [part for part in (self.people, self.observed, self.total, self.squares, self.cubes) if part is not None]
+
     @classmethod
     def concatenate(cls, tables: Sequence[Self]) -> Self:
         """Join tables along their first batch axis."""
-        parts = ([table.people, table.observed, table.total, table.squares] for table in tables)
-        people, observed, total, *squares = (
-            np.concatenate(part) for part in zip(*parts, strict=True) if part[0] is not None
-        )
-        return cls(people, observed, total, *squares)
+        return cls(*map(np.concatenate, zip(*(table.sums for table in tables), strict=True)))
 
     def __getitem__(self, batch_index: Any) -> Self:
-        squares = None if self.squares is None else self.squares[batch_index]
-        return type(self)(self.people[batch_index], self.observed[batch_index], self.total[batch_index], squares)
+        return type(self)(*(part[batch_index] for part in self.sums))
 
 
 def ratio(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:

@@ -19,13 +19,13 @@ RARE = paper_with((0.01, 0.03), (0.02, 0.05))
 HIGH = paper_with((0.98, 0.995), (0.90, 0.97))
 
 
-def skewed(mean: float, sd: float) -> tuple[Normal, ...]:
-    """Eleven normals that approximate a shifted lognormal, with a skewness of about 3."""
+def skewed(mean: float, sd: float, log_sd: float = 0.7, sign: int = 1) -> tuple[Normal, ...]:
+    """Eleven normals that approximate a shifted lognormal, by default with a skewness of about 3."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(11)
-    weights, centres = weights / weights.sum(), np.exp(0.7 * nodes)
+    weights, centres = weights / weights.sum(), np.exp(log_sd * nodes)
     spreads, centres = 0.25 * centres, centres - weights @ centres
     scale = sd / np.sqrt(weights @ (centres**2 + spreads**2))
-    return tuple(Normal(*part) for part in zip(mean + scale * centres, scale * spreads, weights, strict=True))
+    return tuple(Normal(*part) for part in zip(mean + sign * scale * centres, scale * spreads, weights, strict=True))
 
 
 def with_skew(scenario: Scenario) -> Scenario:

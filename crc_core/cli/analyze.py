@@ -66,6 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
         text.why_this_interval(analysis),
         tables.estimates(analysis),
         tables.stratum_effects(analysis),
+        tables.target_estimates(analysis),
         tables.accounting(analysis.study),
         tables.group_by_arm(analysis),
         *text.cohort_worth(analysis),

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from itertools import chain
+from itertools import chain, compress
 
+from crc_core.controls import reference_notes
 from crc_core.defaults import (
     DEFAULT_LEVEL,
     DEFAULT_SEED,
     DEFAULT_ZERO_CELL,
 )
 from crc_core.errors import require
-from crc_core.estimation import breakdown, study_notes
+from crc_core.estimation import breakdown, cell_notes, study_notes
 from crc_core.estimation.adjusted import Adjusted, adjusted
 from crc_core.estimation.checks import design_checks
 from crc_core.estimation.crc import crc
@@ -23,12 +24,16 @@ from crc_core.estimation.methods import (
     valid_methods,
 )
 from crc_core.estimation.quantities import RATIOS, Method, comparisons, means_and_differences
+from crc_core.estimation.reliability import mostly_zero_count_rule
 from crc_core.estimation.results import Analysis
+from crc_core.estimation.samples import sole_outcomes
 from crc_core.estimation.settings import Settings, named, settings_rules, target_array
 from crc_core.estimation.tidy import tidy_estimates
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.formatting import Scale
 from crc_core.study import Study
+
+_NAME_THE_REFERENCE = "Name the reference (--reference) to turn them round, or to confirm it."
 
 
 def analyze(
@@ -96,13 +101,19 @@ def analyze(
         () if shares is None else recommended_series({headline: best.for_target(shares)}, linear + ratios, level)
     )
 
+    too_rare = table.binary & (mostly_zero_count_rule(plain) | (sole_outcomes(table) >= 0))
     checks = design_checks(study, scale, targeted=targeted)
-    gains = tuple(breakdown.gain(study, best, difference, targeted=targeted) for difference in differences)
+    gains = tuple(breakdown.gain(study, best, difference, level, targeted=targeted) for difference in differences)
     missing_ranges = tuple(breakdown.missing_ranges(study, differences, zero_cell))
     notes = chain(
         study.notes,
         study_notes.check_notes(checks),
-        study_notes.cell_notes(study, plain, zero_cell),
+        () if reference else reference_notes(study.treatments, settings.reference, _NAME_THE_REFERENCE),
+        cell_notes.sole_outcome_notes(study),
+        cell_notes.empty_cell_notes(study, plain, zero_cell),
+        cell_notes.zero_count_notes(study, plain, zero_cell),
+        cell_notes.borrowing_notes(plain, None if shares is None else plain.for_target(shares)),
+        cell_notes.reliability_notes(study, [plain] if shares is None else [plain, plain.for_target(shares)]),
         study_notes.size_notes(study, plain),
         study_notes.missing_notes(study, missing_ranges, scale),
         study_notes.method_notes(study, methods, estimates, settings),
@@ -117,7 +128,7 @@ def analyze(
         estimates=estimates,
         notes=tuple(sorted(notes, key=lambda note: note.severity != "warning")),
         checks=checks,
-        chances=tuple(chances(best_draws, study.treatments, settings)),
+        chances=tuple(chances(best_draws, study, settings)),
         draws=draws.count,
         histograms=tuple(histogram(draws.means["crc"], quantity, study.treatments) for quantity in linear),
         gains=gains,
@@ -126,4 +137,5 @@ def analyze(
         stratum_effects=tuple(chain(*(breakdown.stratum_effects(study, plain, q, level) for q in differences))),
         target_estimates=tidy_estimates(study, target_rows, headline),
         missing_ranges=missing_ranges,
+        too_rare=tuple(compress(study.treatments, too_rare)),
     )

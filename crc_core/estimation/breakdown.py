@@ -5,33 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
+from crc_core.defaults import DEFAULT_ZERO_CELL
 from crc_core.estimation.crc import crc
 from crc_core.estimation.intervals.design_based import linear_limits, recommended_limits
-from crc_core.estimation.quantities import Quantity
+from crc_core.estimation.quantities import Quantity, has_width
 from crc_core.estimation.results import Effect, Gain, MissingRange, defined
 from crc_core.estimation.samples import own_choice
 from crc_core.estimation.streams import stream1
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.formatting import group_name
 from crc_core.study import Study
-from crc_core.table import Floats, Table, ratio
+from crc_core.table import Floats, Table
 
 GROUP_SHARES = "The groups' sizes"
 
 
-def gain(study: Study, fit: WeightedMeans, difference: Quantity, *, targeted: bool) -> Gain:
-    """A trial alone needs sum(outcome variance / arm share) / variance people for the same precision.
-
-    Both variances use the steadied spreads, since a cell without events would otherwise claim to be exact.
-    """
-    plain, contrast = crc(study.table), difference.contrast(study.table.treatment_count)
+def gain(study: Study, fit: WeightedMeans, difference: Quantity, level: float, *, targeted: bool) -> Gain:
+    """The variance's sources use the shrunk spreads, since a cell without events would otherwise claim to be exact."""
+    contrast = difference.contrast(study.table.treatment_count)
     parts = np.where(fit.weight * contrast != 0, fit.weight**2 * fit.steady_cell_variance, 0.0)
     shares = fit.share_variance(contrast)
     variance = parts.sum() + shares
 
     arm_sizes = np.ones(len(contrast)) if targeted else study.table.people.sum((0, 1))[:-1]
-    trial_variance = ratio(plain.outcome_variance, arm_sizes / arm_sizes.sum())[contrast != 0].sum()
-    size = float(ratio(trial_variance, variance))
+    lower, upper = recommended_limits(fit, difference, level)
+    size = _trial_size(float(upper - lower), crc(study.table, DEFAULT_ZERO_CELL), arm_sizes, difference, level)
 
     sources = {
         f"{group_name(study.treatments, group)}, received {study.treatments[treatment]}": parts[group, treatment]
@@ -40,9 +38,26 @@ def gain(study: Study, fit: WeightedMeans, difference: Quantity, *, targeted: bo
     by_size = sorted(sources.items(), key=lambda source: -source[1]) if variance > 0 else []
     return Gain(
         *_names(study, difference),
-        round(size) if np.isfinite(size) else None,
+        size,
         {name: float(part / variance) for name, part in by_size},
     )
+
+
+def _trial_size(width: float, fit: WeightedMeans, arm_sizes: Floats, difference: Quantity, level: float) -> int | None:
+    """How many people a trial alone needs for an interval of this width, if it sees the means and SDs of `fit`."""
+    count, shares = len(arm_sizes), arm_sizes / arm_sizes.sum()
+    if not (width > 0 and (shares[difference.contrast(count) != 0] > 0).all()):
+        return None
+    sizes = np.geomspace(2 / shares[shares > 0].min(), 1e12, 300)
+    people, means, variances = np.zeros((3, len(sizes), 1, count + 1, count + 1))
+    people[..., -1, :-1] = sizes[:, None, None] * shares
+    means[..., :-1], variances[..., :-1] = np.nan_to_num([fit.estimate, fit.outcome_variance])
+    squares = () if fit.binary else (np.maximum(people - 1, 0) * variances, 0 * people)
+    lower, upper = recommended_limits(crc(Table(people, people, people * means, *squares)), difference, level)
+    widths = upper - lower
+    if not widths[0] >= width >= widths[-1] > 0:
+        return None
+    return round(np.exp(np.interp(-np.log(width), -np.log(widths), np.log(sizes))))
 
 
 def cohort_bias(study: Study, fit: WeightedMeans, quantity: Quantity, level: float) -> Effect:
@@ -65,7 +80,9 @@ def group_effects(study: Study, fit: WeightedMeans, difference: Quantity, level:
         coefficient = np.zeros(fit.cell_mean.shape)
         coefficient[group] = contrast
         known = fit.filled[group, contrast != 0].all()
-        estimate = difference.of(fit.cell_estimate[group]) if known else np.nan
+        # Between two cells with the same sole outcome, the zero-count rule would be the whole difference.
+        same = difference.of(fit.cell_mean[group]) == 0
+        estimate = (0.0 if same else difference.of(fit.cell_estimate[group])) if known else np.nan
         limits = linear_limits(fit, coefficient, np.zeros(()), level)
         yield _effect(study, group_name(study.treatments, int(group)), difference, estimate, *limits, sizes[group])
 
@@ -114,6 +131,6 @@ def _names(study: Study, difference: Quantity) -> tuple[str, str]:
 def _effect(study: Study, label: str, quantity: Quantity, *figures: Floats | float) -> Effect:
     estimate, lower, upper, size = map(defined, figures)
     reference = None if quantity.reference is None else study.treatments[quantity.reference]
-    if estimate is None:
+    if estimate is None or lower is None or upper is None or not has_width(lower, upper):
         lower = upper = None
     return Effect(label, study.treatments[quantity.treatment], reference, estimate, lower, upper, round(size or 0))

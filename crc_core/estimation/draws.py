@@ -12,6 +12,7 @@ from crc_core.estimation.intervals.posterior import covariance_of, pooled_poster
 from crc_core.estimation.methods import WITH_POSTERIOR, drawn_means
 from crc_core.estimation.quantities import Method, Quantity, comparisons, means_and_differences
 from crc_core.estimation.results import Chance, Histogram
+from crc_core.estimation.samples import sole_outcomes
 from crc_core.estimation.settings import MOST_DRAWS, Settings
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.study import Study
@@ -82,11 +83,13 @@ def approximate_draws(fit: WeightedMeans, seed: int, count: int = 100_000) -> Fl
     return fit.estimate + (fit.weight * errors).sum(-2) + noise
 
 
-def chances(means: Floats, treatments: Sequence[str], settings: Settings) -> Iterator[Chance]:
+def chances(means: Floats, study: Study, settings: Settings) -> Iterator[Chance]:
     """For each treatment, the shares of draws in which it beats the reference, and all the others."""
     means = means[~np.isnan(means).any(1)]
     if len(means) == 0:
         return
+    treatments, sole = study.treatments, sole_outcomes(study.table)
+    tied = (sole[:, None] == sole) & ~np.eye(len(sole), dtype=bool)
     direction = 1 if settings.higher_is_better else -1
     best = np.bincount((direction * means).argmax(1), minlength=len(treatments)) / len(means)
     differences = {
@@ -96,10 +99,11 @@ def chances(means: Floats, treatments: Sequence[str], settings: Settings) -> Ite
     for index, treatment in enumerate(treatments):
         positive = passes = None
         if index in differences:
-            positive = float((differences[index] > 0).mean())
-            if settings.margin is not None:
+            with_reference = tied[index, treatments.index(settings.reference)]
+            positive = None if with_reference else float((differences[index] > 0).mean())
+            if settings.margin is not None and (settings.margin != 0 or not with_reference):
                 passes = float((direction * differences[index] > settings.margin).mean())
-        yield Chance(treatment, float(best[index]), positive, passes)
+        yield Chance(treatment, None if tied[index].any() else float(best[index]), positive, passes)
 
 
 def histogram(means: Floats, quantity: Quantity, treatments: Sequence[str]) -> Histogram:

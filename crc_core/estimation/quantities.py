@@ -1,7 +1,7 @@
 """What is estimated, named as in the JSON results."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -53,3 +53,8 @@ def comparisons(measure: Measure, treatment_count: int, reference: int) -> list[
 def means_and_differences(treatment_count: int, reference: int) -> list[Quantity]:
     means = [Quantity("mean", treatment) for treatment in range(treatment_count)]
     return means + comparisons("difference", treatment_count, reference)
+
+
+def has_width(lower: Any, upper: Any) -> Any:
+    """An interval of no width comes from a sample without variation, and claims a certainty that nobody has."""
+    return upper * (1 - 1e-13 * np.sign(upper)) > lower

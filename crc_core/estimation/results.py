@@ -33,10 +33,13 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Chance:
-    """Probabilities about one treatment. The last two are None for the reference."""
+    """Probabilities about one treatment. The last two are None for the reference.
+
+    So is any that would only echo the prior, between treatments on which everyone had the same outcome.
+    """
 
     treatment: str
-    best: float
+    best: float | None
     difference_positive: float | None
     passes_margin: float | None
 
@@ -114,6 +117,8 @@ class Analysis:
     stratum_effects: tuple[Effect, ...]
     target_estimates: tuple[Estimate, ...]
     missing_ranges: tuple[MissingRange, ...]
+    too_rare: tuple[str, ...] = ()
+    """The treatments on which one outcome is so rare that a ratio would come from the rule for zero counts."""
 
     def recommended(self, measure: Measure = "difference", treatment: str | None = None) -> Estimate:
         """The row to report for a quantity: by default, the first treatment's difference from the reference."""

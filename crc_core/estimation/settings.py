@@ -13,6 +13,7 @@ from crc_core.study import Study
 from crc_core.table import Floats
 
 MOST_DRAWS = 2_000_000
+SMALLEST_VALIDATED_ARM = 12
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,14 @@ def target_array(study: Study, shares: Mapping[str, float] | None) -> Floats | N
         (
             all(share >= 0 for share in known.values()),
             "A share of the other population is negative. Give 0 or more.",
+        ),
+        *(
+            (
+                size > 0 or not known.get(name),
+                f"Nobody in the registry is in stratum {name}, so it cannot speak for that part of the other "
+                "population. Give it a share of 0.",
+            )
+            for name, size in zip(study.strata, study.table.people.sum((1, 2)), strict=True)
         ),
         sum_rule("The other population's shares", list(known.values())),
     )

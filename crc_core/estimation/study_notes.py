@@ -8,62 +8,13 @@ from crc_core.estimation.adjusted import Adjusted
 from crc_core.estimation.breakdown import missing_outcomes
 from crc_core.estimation.quantities import Method
 from crc_core.estimation.results import Check, Estimate, Gain, MissingRange
-from crc_core.estimation.settings import Settings
+from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM, Settings
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.formatting import Scale, group_name, listed, people, percent, small_percent
+from crc_core.formatting import Scale, group_name, listed, people, percent
 from crc_core.notes import Note
 from crc_core.study import Study
 
-SMALLEST_VALIDATED_ARM = 12
 LITTLE_GAIN = 1.1
-_MUCH_BORROWED = 0.1
-
-
-def cell_notes(study: Study, fit: WeightedMeans, zero_cell: float) -> Iterator[Note]:
-    names = study.treatments
-    for group, treatment in np.argwhere(~fit.filled & (fit.weight > 0)):
-        if not fit.binary:
-            rule = (
-                f"The mean of those randomized to {names[treatment]} stands in for theirs, which may bias the result."
-            )
-        elif zero_cell > 0:
-            rule = (
-                "Their rate is set to 50%, which is only a placeholder; the recommended interval allows for any rate."
-            )
-        else:
-            rule = "With zero counts left as they are, the capture-recapture estimate is undefined."
-        yield Note(
-            "empty_cell",
-            f"Nobody with an outcome received {names[treatment]} in the group “{group_name(names, group)}”, which is "
-            f"{small_percent(fit.weight[group, 0])} of the population. {rule} Randomize more people from this group.",
-            "warning",
-        )
-
-    uniform = np.argwhere(fit.filled & ((fit.cell_mean <= 0) | (fit.cell_mean >= 1 - 1e-12)))
-    if fit.binary and len(uniform):
-        cells = "; ".join(f"{group_name(names, group)}, received {names[treatment]}" for group, treatment in uniform)
-        rule = (
-            f"As in the paper, the zero count there is taken as {zero_cell:g} in the estimate and its standard error."
-            if zero_cell > 0
-            else "The zero count is left as it is, so that cell adds nothing to the standard error."
-        )
-        yield Note(
-            "zero_cell" if zero_cell > 0 else "zero_count",
-            f"Everyone had the same outcome in: {cells}. {rule} Wald intervals are too narrow here; "
-            "use the recommended interval.",
-        )
-
-    borrowing = (fit.samples.size == 0) & (fit.people > 0) & fit.filled
-    if borrowing.any():
-        share = (fit.stratum_weight * borrowing).sum((0, 1)).max()
-        yield Note(
-            "thin_cells_pooled",
-            f"In {borrowing.sum()} of the stratum-by-group-by-treatment cells nobody has an outcome. "
-            "They stand for up to "
-            f"{small_percent(share)} of the population, and borrow the mean of the same group in the other strata. "
-            "If that share is large, merge similar strata that were sampled at the same rate.",
-            "warning" if share > _MUCH_BORROWED else "info",
-        )
 
 
 def size_notes(study: Study, fit: WeightedMeans) -> Iterator[Note]:
@@ -83,7 +34,7 @@ def size_notes(study: Study, fit: WeightedMeans) -> Iterator[Note]:
     if not fit.binary and not (fit.outcome_variance > 1e-24 * fit.estimate**2).all():
         yield Note(
             "no_variation",
-            "The outcome does not vary on at least one treatment, so its interval is missing or has no width. "
+            "The outcome does not vary on at least one treatment, so it has no interval. "
             "Check that the right column is the outcome.",
             "warning",
         )
@@ -142,6 +93,12 @@ def method_notes(
             "chapman_above_one",
             f"The Chapman estimate for {listed(above)} is over 100%. It is imprecise when the streams overlap little, "
             "and is shown for comparison only.",
+        )
+    blank = [row for row in estimates if row.estimate is not None and row.lower is None and not row.recommended]
+    if blank:
+        yield Note(
+            "no_width",
+            "Some intervals are withheld, since their formula finds no variation here and would give them no width.",
         )
     unchosen = [name for name, size in zip(study.treatments, study.table.people.sum((0, 2)), strict=False) if size == 0]
     if unchosen:

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from crc_core.estimation.intervals.design_based import recommended_interval
-from crc_core.estimation.methods import (
-    Series,
-)
-from crc_core.estimation.quantities import RATIOS, Method
+from crc_core.estimation.methods import Series
+from crc_core.estimation.quantities import RATIOS, Method, has_width
 from crc_core.estimation.results import Estimate, defined
+from crc_core.estimation.samples import sole_outcomes
 from crc_core.study import Study
 
 _NATURAL_RANGE = {"mean": (0.0, 1.0), "difference": (-1.0, 1.0)}
@@ -17,7 +16,8 @@ _METHOD_ORDER = ("stream1", "stream2", "chapman", "psi", "crc", "adjusted")
 
 
 def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tuple[Estimate, ...]:
-    binary = study.table.binary
+    """What says nothing is withheld: an interval of no width, and an SE or a ratio where nobody's outcome varies."""
+    binary, sole = study.table.binary, sole_outcomes(study.table)
 
     def estimate(row: Series) -> Estimate:
         quantity = row.quantity
@@ -26,6 +26,16 @@ def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tu
             lower, upper = np.clip([lower, upper], *_NATURAL_RANGE[quantity.measure])
         value = defined(row.estimate)
         se, low, high = (None if value is None else defined(figure) for figure in (row.se, lower, upper))
+        outcomes = sole[[index for index in (quantity.treatment, quantity.reference) if index is not None]]
+        if quantity.measure in RATIOS and outcomes[0] == outcomes[1]:
+            value = low = high = None
+        if se == 0 or not np.isnan(outcomes).any():
+            se = None
+        if low is None or high is None or not has_width(low, high) or (se is None and row.interval == "wald"):
+            low = high = None
+        elif row.interval == "credible" and value is not None and not np.isnan(outcomes).all():
+            # The prior keeps a posterior off the bound at which the estimate lies.
+            low, high = min(low, value), max(high, value)
         return Estimate(
             row.method,
             quantity.measure,

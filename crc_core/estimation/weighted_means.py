@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.samples import Samples
+from crc_core.estimation.shrinkage import PRIOR_DF, common_variance, shrunk_skewness, shrunk_variance
+from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, ratio
 
-PRIOR_FREEDOM = 2
-"""A cell's variance is shrunk toward a common one by this many degrees of freedom."""
+_MOST_GAIN_FROM_STRATA = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,9 @@ class WeightedMeans:
     @cached_property
     def estimate(self) -> Floats:
         """Shape (*batch, treatment)."""
-        return np.where(self.weight > 0, self.weight * self.cell_estimate, 0.0).sum(-2)
+        means = np.where(self.weight > 0, self.weight * self.cell_estimate, 0.0).sum(-2)
+        # Weights sum to 1 only within rounding, and an odds ratio would magnify what is left.
+        return np.where(np.abs(means - 1) < 1e-14, 1.0, means) if self.binary else means
 
     def for_target(self, shares: Floats) -> Self:
         return replace(self, target_shares=shares)
@@ -54,9 +57,10 @@ class WeightedMeans:
         return within.sum(-1) + self.share_variance(contrast)
 
     def share_variance(self, contrast: Floats) -> Floats:
-        """The part of that variance which comes from estimating the weights."""
+        """The part of that variance which comes from estimating the weights, and from strata that borrow."""
         effect = (self._deviation * contrast[..., None, None, :]).sum(-1, keepdims=True)
-        return (self._share_factor * effect**2).sum((-3, -2, -1))
+        variance = (self._share_factor * effect**2).sum((-3, -2, -1))
+        return variance + (self.pooling.borrowing_bias * contrast).sum(-1) ** 2 if self.stratified else variance
 
     @cached_property
     def weight(self) -> Floats:
@@ -71,22 +75,24 @@ class WeightedMeans:
     @cached_property
     def filled(self) -> NDArray[np.bool_]:
         """Whether anyone in the cell has an outcome."""
-        return np.asarray(self._usable.any(-3))
+        return np.asarray(self.pooling.usable.any(-3))
 
     @cached_property
     def cell_mean(self) -> Floats:
         """The observed mean; 0 where `cell_size` is 0."""
-        return (self._pooling * self.samples.mean).sum(-3) if self.stratified else self.samples.mean[..., 0, :, :]
+        return self.pooling.mean if self.stratified else self.samples.mean[..., 0, :, :]
 
     @cached_property
     def cell_size(self) -> Floats:
         """The people observed. With strata, the size of a simple random sample that is as precise."""
         if not self.stratified:
             return self.samples.size[..., 0, :, :]
-        spread = self.cell_mean * (1 - self.cell_mean)
-        explained = np.minimum(ratio(self._between_strata(spread), spread, 0.0), 0.9) if self.binary else 0.0
-        sampling = self._squared_pooling.sum(-3)
-        size = ratio(1.0, (1 - explained) * sampling + explained * self._borrowing, 0.0)
+        size = ratio(1.0, self._leverage.sum(-3), 0.0)
+        if self.binary:
+            # Korn and Graubard's effective size, or Kish's where everyone had the same outcome.
+            effective = ratio(self.cell_mean * (1 - self.cell_mean), self.steady_cell_variance, np.inf)
+            varies = (self.cell_mean > 0) & (self.cell_mean < 1 - 1e-12)
+            size = np.where(varies, np.fmin(effective, _MOST_GAIN_FROM_STRATA * size), size)
         return size * self.filled
 
     @cached_property
@@ -94,31 +100,51 @@ class WeightedMeans:
         """The mean after the rules for zero counts and for empty cells."""
         if not self.binary:
             return self._mean_or_arm
-        return ratio(*self._counts_without_zeros)
+        rates = ratio(*self._counts_without_zeros)
+        if self.zero_cell == 0:
+            return rates
+        # With no event at all on a treatment, the rule would be all that its rate rests on.
+        sole = self.samples.pooled((-3, -2)).sole_outcome[..., 0, :, :]
+        return np.where(np.isnan(sole), rates, sole)
 
     @cached_property
     def cell_variance(self) -> Floats:
         """The variance of `cell_estimate`."""
         if self.binary:
-            return ratio(self.cell_estimate * (1 - self.cell_estimate), self._counts_without_zeros[1])
+            rate = ratio(*self._counts_without_zeros)
+            return ratio(rate * (1 - rate), self._counts_without_zeros[1])
         return self.steady_cell_variance
 
     @cached_property
     def steady_cell_variance(self) -> Floats:
         """The variance of a cell's mean, with its spread shrunk so that a small cell cannot claim too little."""
-        sampling = (self._squared_pooling * self._steady_spread).sum(-3)
-        if self.stratified:
-            sampling = sampling + self._between_strata(self._common_spread[..., 0, :, :]) * self._borrowing
-        return np.where(self.filled, sampling, np.fmax(self._whole_arm.variance, self._common_spread[..., 0, :, :]))
+        spread = self._steady_spread
+        sampling = self.pooling.variance(spread) if self.stratified else (self._leverage * spread)[..., 0, :, :]
+        if self.filled.all():
+            return sampling
+        one_person = np.fmax(self._whole_arm.variance, common_variance(self.samples, self.arms)[..., 0, :, :])
+        return np.where(self.filled, sampling, one_person)
+
+    @cached_property
+    def cell_third_cumulant(self) -> Floats:
+        """Of a cell's mean."""
+        parts = self._leverage * self._steady_spread
+        return (parts * np.sqrt(ratio(parts, self.samples.size, 0.0)) * shrunk_skewness(self.samples)).sum(-3)
+
+    @cached_property
+    def cell_unseen_variance(self) -> Floats:
+        """What a cell's variance would gain if its outcomes varied as much as its treatment's do in general."""
+        lacking = np.maximum(common_variance(self.samples, self.arms) - self._steady_spread, 0.0)
+        return (self._leverage * lacking).sum(-3)
 
     @cached_property
     def cell_freedom(self) -> Floats:
         """Satterthwaite's degrees of freedom for `steady_cell_variance`."""
-        parts = self._squared_pooling * self._steady_spread
+        parts = self._leverage * self._steady_spread
         # Borrowed spread earns no freedom: counting it leaves the interval short when cells differ.
-        own = np.maximum(self.samples.size - 1, PRIOR_FREEDOM)
-        freedom = ratio(parts.sum(-3) ** 2, (parts**2 / own).sum(-3), PRIOR_FREEDOM)
-        return np.where(self.filled, freedom, np.maximum(self._whole_arm.size - 1, PRIOR_FREEDOM))
+        own = np.maximum(self.samples.size - 1, PRIOR_DF)
+        freedom = ratio(parts.sum(-3) ** 2, (parts**2 / own).sum(-3), PRIOR_DF)
+        return np.where(self.filled, freedom, np.maximum(self._whole_arm.size - 1, PRIOR_DF))
 
     @cached_property
     def outcome_variance(self) -> Floats:
@@ -131,10 +157,6 @@ class WeightedMeans:
         if not self.stratified:
             return self.cell_estimate[..., None, :, :]
         return np.where(self.samples.size > 0, self.samples.mean, self.cell_estimate[..., None, :, :])
-
-    @cached_property
-    def _usable(self) -> NDArray[np.bool_]:
-        return (self.samples.size > 0) & (self.stratum_weight > 0)
 
     @cached_property
     def _mean_or_arm(self) -> Floats:
@@ -175,48 +197,13 @@ class WeightedMeans:
         return ratio(self.stratum_weight**2, self.people, 0.0)
 
     @cached_property
-    def _ideal_pooling(self) -> Floats:
-        return ratio(self.stratum_weight, self.weight[..., None, :, :], 0.0)
+    def pooling(self) -> Pooling:
+        return Pooling(self.stratum_weight, self.people, self.samples, self.arms.size)
 
     @cached_property
-    def _pooling(self) -> Floats:
-        """Each stratum's part in a cell's mean. Empty samples pass their part to the group's other strata.
-
-        A stratum takes its share by the odds that it, too, might have been empty. That is inverse-probability
-        weighting, so thinly sampled strata stay represented on average.
-        """
-        own = self._ideal_pooling * self._usable
-        sampling_rate = np.minimum(ratio(self.arms.size, self._stratum_size, 0.0), 0.999)
-        chance_empty = np.minimum(np.exp(np.log1p(-sampling_rate) * self.people), 0.9)
-        claim = own * (chance_empty / (1 - chance_empty) + 1e-9)
-        unclaimed = (self._ideal_pooling * ~self._usable).sum(-3, keepdims=True)
-        return own + unclaimed * ratio(claim, claim.sum(-3, keepdims=True), 0.0)
-
-    @cached_property
-    def _squared_pooling(self) -> Floats:
-        return ratio(self._pooling**2 if self.stratified else 1.0, self.samples.size, 0.0)
-
-    @cached_property
-    def _borrowing(self) -> Floats:
-        return ((self._pooling - self._ideal_pooling) ** 2).sum(-3)
-
-    def _between_strata(self, spread: Floats) -> Floats:
-        """The variance of a cell's true mean across strata: what is seen, less what `spread` explains."""
-        seen = self._pooling * (self.samples.mean - self.cell_mean[..., None, :, :]) ** 2
-        noise = ratio(self._pooling * (1 - self._pooling), self.samples.size, 0.0)
-        return np.maximum(seen.sum(-3) - spread * noise.sum(-3), 0.0)
-
-    @cached_property
-    def _common_spread(self) -> Floats:
-        """What small cells shrink toward: the arm's variance, or that within cells if it is larger."""
-
-        def within(samples: Samples) -> Floats:
-            freedom = np.maximum(samples.size - 1, 0.0).sum((-3, -2), keepdims=True)
-            return ratio(samples.deviations.sum((-3, -2), keepdims=True), freedom)
-
-        return np.fmax(within(self.arms), within(self.samples))
+    def _leverage(self) -> Floats:
+        return self.pooling.leverage if self.stratified else ratio(1.0, self.samples.size, 0.0)
 
     @cached_property
     def _steady_spread(self) -> Floats:
-        freedom = np.maximum(self.samples.size - 1, 0.0) + PRIOR_FREEDOM
-        return (self.samples.deviations + PRIOR_FREEDOM * self._common_spread) / freedom
+        return shrunk_variance(self.samples, self.arms)

@@ -60,7 +60,7 @@ def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> P
         return float(count / runs), math.sqrt(count / runs * (1 - count / runs) / runs)
 
     mean, mean_mcse = _average(estimate)
-    detected = np.count_nonzero((lower > _ROUNDING) | (upper < -_ROUNDING))
+    detected = np.count_nonzero(((lower > _ROUNDING) | (upper < -_ROUNDING)) & (upper > lower))
     return Performance(
         design.population,
         p2,

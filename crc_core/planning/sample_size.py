@@ -8,10 +8,13 @@ import numpy as np
 
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED
 from crc_core.errors import require
-from crc_core.estimation.study_notes import LITTLE_GAIN, SMALLEST_VALIDATED_ARM
+from crc_core.estimation.reliability import doubtful
+from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
+from crc_core.estimation.study_notes import LITTLE_GAIN
 from crc_core.formatting import exact_percent, group_name, percent, probability
 from crc_core.notes import Note
 from crc_core.planning.allocation import CELL_FLOOR, apportion
+from crc_core.planning.cautions import coverage_notes, scenario_notes
 from crc_core.planning.design import Design, expected_people, expected_receivers
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
@@ -22,7 +25,7 @@ from crc_core.strict_json import RESULT_FORMAT, strict
 from crc_core.version import __version__
 
 _LIKELY_EMPTY = 0.05
-_POOR_COVERAGE_GAP = 0.02
+_OFTEN = 0.5
 
 
 @dataclass(frozen=True)
@@ -160,14 +163,16 @@ def _warnings(scenario: Scenario, goal: Goal, search: Search, found: Attempt) ->
             f"{scenario.treatments[treatment]} in “{group_name(scenario.treatments, int(group))}”. {remedy}",
             "warning",
         )
-    if found.coverage < goal.level - _POOR_COVERAGE_GAP:
+    yield from coverage_notes([*found.rows, *search.means(found)], goal.level, margin_of_error=0)
+    rough = float(np.mean(np.hstack([doubtful(fit).any(-1) for fit in found.fits])))
+    if rough > _OFTEN:
         yield Note(
-            "poor_coverage",
-            f"At this size the {exact_percent(goal.level)} interval holds the truth in only "
-            f"{percent(found.coverage, 1)} "
-            "of simulated studies. Randomize more people than the target alone requires.",
+            "interval_may_be_short",
+            f"In {percent(rough)} of simulated studies a treatment's mean rests on so few people that the analysis "
+            "would call its intervals rough. Randomize more people than the target alone requires.",
             "warning",
         )
+    yield from scenario_notes(scenario)
 
 
 def _remarks(scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None) -> Iterator[Note]:

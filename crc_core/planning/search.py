@@ -11,7 +11,8 @@ from crc_core.estimation.crc import crc
 from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.methods import Series, recommended_series
 from crc_core.estimation.quantities import Limits, Quantity, comparisons
-from crc_core.estimation.study_notes import SMALLEST_VALIDATED_ARM
+from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
+from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.planning.design import Design, design_for, expected_people, expected_receivers, size_range
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance, performance
@@ -34,6 +35,7 @@ class Attempt:
 
     design: Design
     rows: tuple[Performance, ...]
+    fits: tuple[WeightedMeans, ...]
 
     @property
     def power(self) -> float:
@@ -101,14 +103,21 @@ class Search:
     def attempt(self, design: Design) -> Attempt:
         scenario, goal = self._scenario, self._goal
         rng = np.random.default_rng([goal.seed, design.sample_size])
-        batches, size = [], batch_size(scenario)
+        fits, batches, size = [], [], batch_size(scenario)
         for start in range(0, self.replicates, size):
             table = simulate_tables(scenario, design, min(size, self.replicates - start), rng)
             fit = crc(table, 0.0 if self._trial_alone else DEFAULT_ZERO_CELL)
+            fits.append(fit)
             batches.append(list(recommended_series({"crc": fit}, self._differences, goal.level)))
         rows = (self._with_covariates(row, design) for row in joined(batches))
         p2 = design.sample_size / design.population
-        return Attempt(design, tuple(performance(row, scenario, design, p2) for row in rows))
+        return Attempt(design, tuple(performance(row, scenario, design, p2) for row in rows), tuple(fits))
+
+    def means(self, attempt: Attempt) -> list[Performance]:
+        """How each treatment's own mean fares in the attempt's studies."""
+        design, means = attempt.design, [Quantity("mean", index) for index in range(len(self._scenario.treatments))]
+        rows = joined([list(recommended_series({"crc": fit}, means, self._goal.level)) for fit in attempt.fits])
+        return [performance(row, self._scenario, design, design.sample_size / design.population) for row in rows]
 
     def _design(self, size: int) -> Design:
         population = size if self._trial_alone else self._goal.population

@@ -18,6 +18,7 @@ from crc_core.defaults import (
 from crc_core.errors import require
 from crc_core.notes import Note
 from crc_core.planning.allocation import sample_size
+from crc_core.planning.cautions import coverage_notes, scenario_notes
 from crc_core.planning.design import design_for, design_rules, size_range
 from crc_core.planning.performance import Performance, performance
 from crc_core.planning.replicates import Replicator, joined
@@ -117,10 +118,10 @@ def simulate(
                 progress(done / (replicates * len(rates)))
         rows = batches[0] if len(batches) == 1 else joined(batches)
         results += (performance(row, scenario, design, rate) for row in rows)
-    notes = (Note("no_bootstrap", "The t interval was simulated, and the paper's slower bootstrap was not."),)
-    return Simulation(
-        scenario, replicates, level, seed, tuple(results), notes if continuous and not draw_by_draw else ()
-    )
+    notes = [*scenario_notes(scenario), *coverage_notes(results, level, margin_of_error=2)]
+    if continuous and not draw_by_draw:
+        notes.append(Note("no_bootstrap", "The t interval was simulated, and the paper's slower bootstrap was not."))
+    return Simulation(scenario, replicates, level, seed, tuple(results), tuple(notes))
 
 
 def _size_rules(scenario: Scenario, population: int, rates: list[float], targeted: bool) -> Iterator[tuple[bool, str]]:

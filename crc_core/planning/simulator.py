@@ -13,12 +13,18 @@ from crc_core.table import Floats, Integers, Table, ratio
 def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Table:
     """A table with one batch axis. It has the scenario's strata only if Stream 2 is stratified by them."""
     people = simulate_people(scenario, design, replicates, rng)
+    return simulate_outcomes(people, cell_mixtures(scenario), design.dropout, rng, binary=scenario.outcome == "binary")
+
+
+def simulate_outcomes(
+    people: Integers, mixtures: tuple[Floats, Floats, Floats], dropout: float, rng: np.random.Generator, *, binary: bool
+) -> Table:
     observed = people.copy(order="F")
     observed[..., -1, -1] = 0
-    if design.dropout:
-        observed = _fortran(rng.binomial(observed.T, 1 - design.dropout).T)
-    weight, mean, sd = cell_mixtures(scenario)
-    if scenario.outcome == "binary":
+    if dropout:
+        observed = _fortran(rng.binomial(observed.T, 1 - dropout).T)
+    weight, mean, sd = mixtures
+    if binary:
         rates = np.clip((weight * mean).sum(-1), 0, 1)
         return Table(_floats(people), _floats(observed), _floats(rng.binomial(observed.T, rates.T[..., None]).T))
 
@@ -26,8 +32,9 @@ def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np
     sizes = _floats(_split(observed, weight, rng))
     totals = sizes * mean + np.sqrt(sizes) * sd * rng.standard_normal(sizes.T.shape).T
     squares = 2 * sd**2 * rng.standard_gamma(np.maximum(sizes.T - 1, 0) / 2).T
-    cells = Samples(sizes, totals, squares).pooled(-1)[..., 0]
-    return Table(_floats(people), cells.size, cells.total, cells.squares)
+    # Skewness comes from the mixture. What chance adds within a normal component is too slight to move an interval.
+    cells = Samples(sizes, totals, squares, np.zeros((1,) * sizes.ndim)).pooled(-1)[..., 0]
+    return Table(_floats(people), cells.size, cells.total, cells.squares, cells.cubes)
 
 
 def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator) -> Study:

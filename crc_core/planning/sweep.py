@@ -4,7 +4,7 @@ import numpy as np
 
 from crc_core.defaults import DEFAULT_REPLICATES
 from crc_core.errors import require
-from crc_core.estimation.study_notes import SMALLEST_VALIDATED_ARM
+from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
 from crc_core.formatting import small_percent
 from crc_core.planning.design import size_range
 from crc_core.planning.replicates import table_cells

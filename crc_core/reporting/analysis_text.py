@@ -62,6 +62,17 @@ def _result(analysis: Analysis, rows: Sequence[Estimate], opening: str) -> list[
     means = [f"{scale.mean(row.estimate)} on {row.treatment}" for row in rows if row.measure == "mean"]
     adjusted = "adjusted " if rows[0].method == "adjusted" else ""
     sentences = [f"{opening}, the {adjusted}{outcome_phrase(analysis.study)} is estimated at {listed(means)}."]
+    if scale.binary and {row.estimate for row in rows if row.measure == "mean"} in ({0}, {1}):
+        ranges = [
+            f"{scale.bare(row.lower)} to {scale.mean(row.upper)} on {row.treatment}"
+            for row in rows
+            if row.measure == "mean"
+        ]
+        sentences = [
+            f"{'Everyone' if rows[0].estimate else 'Nobody'} had the event. {opening}, the "
+            f"{exact_percent(analysis.settings.level)} interval for the {outcome_phrase(analysis.study)} is "
+            f"{listed(ranges)}."
+        ]
     for row in rows:
         if row.measure != "difference":
             continue
@@ -97,13 +108,22 @@ def other_measures(analysis: Analysis) -> Iterator[str]:
             risk, odds = (
                 analysis.recommended(measure, difference.treatment) for measure in ("risk_ratio", "odds_ratio")
             )
-            if difference.estimate is not None:
+            if difference.estimate is None or risk.lower is None:
+                continue
+            subject = f"{difference.treatment} against {difference.reference}"
+            needed = number_needed_to_treat(difference, higher_is_better=analysis.settings.higher_is_better)
+            if {difference.treatment, difference.reference}.isdisjoint(analysis.too_rare):
                 yield (
-                    f"{difference.treatment} against {difference.reference}: risk ratio {ratio_text(risk.estimate)} "
-                    f"({_interval(analysis, risk)}), odds ratio {ratio_text(odds.estimate)} "
-                    f"({limits_text(odds, analysis.scale)}). "
-                    f"{number_needed_to_treat(difference, higher_is_better=analysis.settings.higher_is_better)}"
+                    f"{subject}: risk ratio {ratio_text(risk.estimate)} ({_interval(analysis, risk)}), "
+                    f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}). {needed}"
                 )
+                continue
+            settled = (difference.lower or 0) * (difference.upper or 0) > 0
+            yield (
+                f"{subject}: one outcome is too rare to estimate a ratio, but the risk ratio has a "
+                f"{exact_percent(analysis.settings.level)} interval of {limits_text(risk, analysis.scale)}, and the "
+                f"odds ratio of {limits_text(odds, analysis.scale)}.{f' {needed}' * settled}"
+            )
 
 
 def number_needed_to_treat(difference: Estimate, *, higher_is_better: bool) -> str:
@@ -155,8 +175,9 @@ def probabilities(analysis: Analysis) -> Iterator[str]:
                 else f"is not worse than {settings.reference} by {size} or more"
             )
             yield f"The probability that {chance.treatment} {claim}, {good}, is {probability(chance.passes_margin)}."
-    if len(analysis.chances) > 2:
-        each = listed([f"{probability(chance.best)} for {chance.treatment}" for chance in analysis.chances])
+    best = {chance.treatment: chance.best for chance in analysis.chances if chance.best is not None}
+    if best and len(analysis.chances) > 2:
+        each = listed([f"{probability(chance)} for {name}" for name, chance in best.items()])
         yield f"The probability of being the best treatment, {good}, is {each}."
 
 
@@ -167,11 +188,11 @@ def cohort_worth(analysis: Analysis) -> Iterator[str]:
         if gain.trial_alone_sample_size:
             yield (
                 f"For {contrast_name(gain.treatment, gain.reference)}, a trial alone{adjusted} would need about "
-                f"{people(gain.trial_alone_sample_size)} with outcomes to be this precise. This study has "
+                f"{people(gain.trial_alone_sample_size)} with outcomes for an interval this narrow. This study has "
                 f"{randomized:,.0f} in Stream 2."
             )
     for bias in analysis.cohort_bias:
-        if bias.reference is not None and bias.estimate is not None:
+        if bias.reference is not None and bias.lower is not None:
             yield (
                 f"The cohort-only estimate of {contrast_name(bias.treatment, bias.reference)} is off by "
                 f"{analysis.scale.difference(bias.estimate)} ({_interval(analysis, bias)}): that is its estimated bias."
@@ -206,7 +227,9 @@ def methods_paragraph(analysis: Analysis) -> str:
     if any(note.code == "missing_outcomes" for note in analysis.notes):
         sentences.append("Missing outcomes were taken as missing at random within group and treatment.")
     interval = (
-        "score intervals with a one-sided skewness correction" if table.binary else "Welch-Satterthwaite t intervals"
+        "score intervals with a one-sided skewness correction"
+        if table.binary
+        else "Welch-Satterthwaite t intervals with an allowance for skewness"
     )
     published = (
         "credible intervals use {:,} posterior draws" if table.binary else "bootstrap intervals use {:,} resamples"

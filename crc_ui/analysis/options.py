@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Study
+from crc_core.controls import likely_control
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_ui.text import plain
 from crc_ui.upload.dialogue import widget_key
@@ -33,7 +34,7 @@ def analysis_options(study: Study) -> dict[str, Any]:
         reference = first.selectbox(
             "Reference treatment",
             study.treatments,
-            len(study.treatments) - 1,
+            study.treatments.index(likely_control(study.treatments) or study.treatments[-1]),
             help="The others are compared with this one.",
             **_kept("reference", *study.treatments),
         )

@@ -8,6 +8,7 @@ import numpy as np
 import streamlit as st
 
 from crc_core import Scenario
+from crc_core.controls import likely_control
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses, cohort_only_means
 from crc_core.planning.saved_plan import SavedPlan
@@ -191,7 +192,7 @@ def _more_options(goal: Goal, initial: Scenario, names: tuple[str, ...]) -> tupl
     reference = third.selectbox(
         "Reference treatment",
         names,
-        names.index(initial.reference if initial.reference in names else default),
+        names.index(initial.reference if initial.reference in names else likely_control(names) or default),
         help="The others are compared with this one.",
         key=key(f"reference{names}"),
         persist_state="session",
@@ -209,7 +210,7 @@ def _more_options(goal: Goal, initial: Scenario, names: tuple[str, ...]) -> tupl
                 )
     design = {
         "allocation": None if set(allocation.values()) == {1} else allocation,
-        "reference": None if reference == default else reference,
+        "reference": None if reference == default and likely_control(names) in (None, default) else reference,
     }
     return replace(goal, level=level, r_squared=r_squared), design
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from crc_core.estimation.intervals.score import Cells, score_limits
+from crc_core.estimation.intervals.score import score_limits
+from crc_core.estimation.intervals.score_cells import score_cells
 from crc_core.estimation.intervals.score_ratio import ratio_limits
-from crc_core.estimation.intervals.student import t_limits
+from crc_core.estimation.intervals.student import Tail, t_limits
 from crc_core.estimation.quantities import RATIOS, Interval, Limits, Quantity
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.table import Floats
+from crc_core.table import Floats, ratio
 
 
 def recommended_interval(*, binary: bool) -> Interval:
@@ -32,8 +33,20 @@ def linear_limits(fit: WeightedMeans, coefficient: Floats, share_variance: Float
         used = coefficient != 0
         estimate = np.where(used, coefficient * fit.cell_estimate, 0.0).sum((-2, -1))
         parts = np.where(used, coefficient**2 * fit.cell_variance, 0.0)
-        return t_limits(estimate, parts, np.where(used, fit.cell_freedom, 1.0), share_variance, level)
-    arrays = np.broadcast_arrays(coefficient, np.clip(fit.cell_mean, 0, 1), fit.cell_size)
-    used = np.asarray(coefficient.any(tuple(range(coefficient.ndim - 2))))
-    used[0, 0] |= not used.any()
-    return score_limits(Cells(*(array[..., used] for array in arrays)), share_variance, level)
+        tail = long_tail(fit, coefficient)
+        return t_limits(estimate, parts, np.where(used, fit.cell_freedom, 1.0), share_variance, tail, level)
+    cells, extra_variance = score_cells(fit, coefficient)
+    return score_limits(cells, share_variance + extra_variance, level)
+
+
+def long_tail(fit: WeightedMeans, coefficient: Floats) -> Tail:
+    def total(values: Floats) -> Floats:
+        return np.nansum(values, (-2, -1))
+
+    squared, sizes = coefficient * coefficient, fit.samples.size.sum(-3)
+    parts = squared * fit.cell_variance
+    return Tail(
+        total(squared * coefficient * fit.cell_third_cumulant),
+        total(squared * fit.cell_unseen_variance),
+        ratio(total(parts * ratio(sizes, sizes.sum(-2, keepdims=True), 0.0)), total(parts), 0.0),
+    )

@@ -8,6 +8,7 @@ this gives Koopman's and Cornfield's intervals. They exclude 1 just when the dif
 import numpy as np
 
 from crc_core.estimation.intervals.score import Cells, rates_at_upper_limit
+from crc_core.estimation.intervals.score_cells import proportions
 from crc_core.estimation.quantities import Limits, Quantity
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.table import Floats
@@ -21,9 +22,12 @@ def ratio_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits
     assert quantity.reference is not None
     batch = fit.estimate.ndim - 1
     pair = [quantity.treatment, quantity.reference]
+    (share, rate, size), left_out = proportions(fit)
     weight, rate, size = (
-        array[..., pair] for array in np.broadcast_arrays(fit.weight, np.clip(fit.cell_mean, 0, 1), fit.cell_size)
+        array[..., pair].reshape(*array.shape[:-3], -1, 2)
+        for array in np.broadcast_arrays(fit.weight[..., None, :, :] * share, rate, size)
     )
+    extra_variance = (fit.weight**2 * left_out).sum(-2)
     # Two leading axes: the slopes tried at once, and the lower and upper limit.
     side = np.array([-1.0, 1.0]).reshape(2, *[1] * batch)
     steps = np.linspace(0, 1, _SECTIONS + 1).reshape(-1, 1, *[1] * batch)
@@ -33,7 +37,8 @@ def ratio_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits
         contrast = np.zeros((*signed.shape[:-1], fit.estimate.shape[-1]))
         contrast[..., pair] = signed
         cells = Cells(*(a.reshape(*a.shape[:-2], -1) for a in (weight * signed[..., None, :], rate, size)))
-        rates = rates_at_upper_limit(cells, fit.share_variance(contrast), level)
+        variance = fit.share_variance(contrast) + (contrast**2 * extra_variance).sum(-1)
+        rates = rates_at_upper_limit(cells, variance, level)
         means = (weight * rates.reshape(*rates.shape[:-1], -1, 2)).sum(-2)
         return np.where(means < _AT_BOUND**2, 0.0, np.where(means > 1 - 1e-12, 1.0, means))
 

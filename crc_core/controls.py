@@ -1,0 +1,38 @@
+"""Which treatment's name says that it is the control."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from crc_core.notes import Note
+
+_CONTROL = re.compile(
+    r"\b(?:[ck]ontrol+\w*|ctrl|ctl|placebo\w*|pbo|sham|comparator|reference|usual|standard|soc|tau|routine|untreated"
+    r"|wait\w* ?list|no (?:treatment|intervention|therapy)|temoins?|testigo|контрол\w*|плацебо)\b|对照|対照|安慰剂|대조"
+)
+_NOTHING = {"0", "no", "none", "nothing", "false"}
+_SOMETHING_ADDED = re.compile(r"\+|&|\b(?:plus|and|with|non|not|enhanced)\b")
+
+
+def likely_control(treatments: Sequence[str]) -> str | None:
+    """None unless just one name looks like a control's. “Usual care + drug” does not."""
+    found = [name for name in treatments if _looks_like_control(name)]
+    return found[0] if len(found) == 1 else None
+
+
+def reference_notes(treatments: Sequence[str], reference: str, remedy: str) -> Iterator[Note]:
+    """For a reference that nobody chose."""
+    controls = [name for name in treatments if _looks_like_control(name)]
+    if controls and reference not in controls:
+        yield Note(
+            "reference_not_control",
+            f"The reference is {reference}, because it is the last by name, but {controls[0]} looks like the control. "
+            f"Every difference, ratio and margin is against {reference}. {remedy}",
+            "warning",
+        )
+
+
+def _looks_like_control(name: str) -> bool:
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", name.casefold()))
+    words = re.sub(r"[\s_.-]+", " ", unicodedata.normalize("NFC", unaccented)).strip()
+    return words in _NOTHING or bool(_CONTROL.search(words) and not _SOMETHING_ADDED.search(words))
