@@ -45,7 +45,7 @@ def take_census(grid: Grid, trial: Grid | None, roles: Roles, options: Options, 
     if counts is not None:
         grid = repeated(grid, counts)
     elif "id" not in options and not findings.problems:
-        check_for_visits(grid, roles.get("id"), _streams(roles), roles.values(), findings)
+        check_for_visits(grid, roles.get("id"), _streams(roles), _taken(grid, roles, options), findings)
         findings.raise_problems()
     return Roster((grid,), len(grid))
 
@@ -54,9 +54,9 @@ def _streams(roles: Roles) -> list[str]:
     return [roles[role] for role in ("stream1", "stream2") if role in roles]
 
 
-def _taken(grid: Grid, roles: Roles, options: Options) -> set[str | None]:
+def _taken(grid: Grid, roles: Roles, options: Options) -> set[str]:
     names = [options.get("strata", ""), options.get("received", ""), *options.get("covariates", ())]
-    return {*roles.values(), *(grid.find(name) for name in names if name)}
+    return {*roles.values(), *filter(None, (grid.find(name) for name in names if name))}
 
 
 def _check_count_column(files: list[tuple[Grid, Roles]], options: Options, findings: Findings) -> None:
@@ -78,7 +78,7 @@ def _counted(grid: Grid, roles: Roles, options: Options, findings: Findings) -> 
     """The rows that stand for anyone, and for how many. None where each is one person."""
     if "count" not in options:
         keys = [*_streams(roles), roles.get("outcome", "")]
-        if headers := frequency_columns(grid, roles.get("id"), keys, set(filter(None, _taken(grid, roles, options)))):
+        if headers := frequency_columns(grid, roles.get("id"), keys, _taken(grid, roles, options)):
             findings.ask(count_question(grid, headers))
     header = grid.find(options["count"]) if options.get("count") else None
     if header is None:

@@ -19,11 +19,12 @@ MOST_CODES = 6
 """At either end of the range."""
 FEWEST_LEVELS = 4
 MANY_LEVELS = 20
+SAMPLE_SIZE = 50_000
 
 
 def warn_of_likely_codes(column: Column, numbers: Numbers, findings: Findings) -> None:
     values = numbers.values
-    levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    levels, counts = _histogram(values)
     if len(levels) < 2:
         return
     low = _repeated_below(levels, counts)
@@ -37,6 +38,19 @@ def warn_of_likely_codes(column: Column, numbers: Numbers, findings: Findings) -
             f"{name} looks like a code for a missing value ({column.place(rows)}), but "
             "was used as a number. If it is a code, name it as a missing code.",
         )
+
+
+def _histogram(values: Floats) -> tuple[Floats, Integers]:
+    """Each value, in order, and how often it occurs. In a long column only the tails are counted in full."""
+    stride = len(values) // SAMPLE_SIZE
+    sample = np.sort(values[:: max(1, stride)])
+    sample = sample[~np.isnan(sample)]
+    if stride < 2 or len(sample) < SAMPLE_SIZE / 10:
+        return np.unique(values[~np.isnan(values)], return_counts=True)
+    low, high = sample[len(sample) // 100], sample[-len(sample) // 100]
+    parts = (values[values < low], sample[(sample >= low) & (sample <= high)], values[values > high])
+    levels, counts = zip(*(np.unique(part, return_counts=True) for part in parts), strict=True)
+    return np.concatenate(levels), np.concatenate([counts[0], counts[1] * stride, counts[2]])
 
 
 def _repeated_below(levels: Floats, counts: Integers) -> list[float]:

@@ -30,6 +30,9 @@ def read_outcomes(columns: Sequence[Column], options: Options, findings: Finding
         findings.fault("A continuous outcome has no event. Give either the event or the outcome type.")
         return None
 
+    if wanted != "continuous" and "event" not in options and _are_ones_and_zeros(columns, numbers):
+        return Outcomes([found.values + 0.0 for found in numbers], binary=True)
+
     levels = distinct_numbers(np.concatenate([found.values for found in numbers]))
     has_text = any(found.is_text.any() for found in numbers)
     labels = {code: label for column in columns for code, label in column.value_labels.items()}
@@ -44,6 +47,15 @@ def read_outcomes(columns: Sequence[Column], options: Options, findings: Finding
     else:
         outcomes = read_categories(columns, numbers, options, findings)
     return outcomes if len(findings.problems) == problems_before else None
+
+
+def _are_ones_and_zeros(columns: Sequence[Column], numbers: list[Numbers]) -> bool:
+    """The commonest outcome needs no look at its labels."""
+    ones, zeros = (sum(np.count_nonzero(found.values == code) for found in numbers) for code in (1, 0))
+    is_plain = not any(column.value_labels for column in columns) and not any(each.has_unit.any() for each in numbers)
+    return bool(
+        is_plain and ones and zeros and ones + zeros == sum(np.count_nonzero(~each.missing) for each in numbers)
+    )
 
 
 def _measurements(

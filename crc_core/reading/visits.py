@@ -11,7 +11,7 @@ from crc_core.reading.column_habits import is_empty
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import typed_flags
 from crc_core.reading.questions import Answer, Findings, Question
-from crc_core.reading.spelling import header_key
+from crc_core.reading.spelling import header_key, name_key
 from crc_core.reading.wording import quoted, row_list
 from crc_core.table import Integers
 
@@ -40,8 +40,9 @@ def check_for_visits(
         repeats = [group for group in groups if len(group) > 1]
         if len(groups) < FEWEST_PEOPLE or 5 * len(repeats) < len(groups) or len(positions) > MOST_VISITS * len(groups):
             continue
-        rows = [[int(grid.rows[positions[index]]) for index in group] for group in groups]
-        treatments = [["" if is_empty(t) else t for t in screening.texts_at(grid, each, positions)] for each in streams]
+        numbers = grid.rows[positions].tolist()
+        rows = [[numbers[index] for index in group] for group in groups]
+        treatments = [_treatments(grid, each, positions) for each in streams]
         if len(streams) == 2 and _share_treatments(repeats, *treatments):
             # A baseline value repeats with its person too, but has fewer values than the id.
             best = (header, rows) if best is None or len(rows) > len(best[1]) else best
@@ -66,11 +67,19 @@ def _groups(grid: Grid, header: str, *, search: bool) -> tuple[Integers, Groups]
         found = arrow.compute().is_in(cells, value_set=cells[: len(positions) // 4])
         positions = np.flatnonzero(arrow.to_numpy(found, np.uint8))[: MOST_VISITS * len(positions)]
         texts = screening.texts_at(grid, header, positions)
+    if not FEWEST_PEOPLE <= len(set(texts)) < len(texts):
+        return positions, []
     by_value = defaultdict(list)
     for index, text in enumerate(texts):
         by_value[text].append(index)
     gaps = sum(len(by_value.pop(text)) for text in list(by_value) if is_empty(text))
     return positions, list(by_value.values()) if 20 * gaps <= len(texts) else []
+
+
+def _treatments(grid: Grid, header: str, positions: Integers) -> list[str]:
+    texts = screening.texts_at(grid, header, positions)
+    keys = {text: "" if is_empty(text) else name_key(text) for text in set(texts)}
+    return [keys[text] for text in texts]
 
 
 def _share_treatments(repeats: Groups, stream1: list[str], stream2: list[str]) -> bool:

@@ -44,6 +44,12 @@ def test_any_number_can_be_a_code_but_an_outlier_a_ceiling_and_a_real_zero_are_n
     assert [found.message.split()[0] for found in measured(values).notes] == codes
 
 
+def test_in_a_long_column_rare_and_common_codes_are_still_found():
+    values = np.random.default_rng(2).normal(50, 8, 150_000).round(2)
+    values[[7, 100_001]], values[20_000:25_000] = 555, -40
+    assert [found.message.split()[0] for found in measured(values.tolist()).notes] == ["-40", "555"]
+
+
 def test_ordinary_measurements_seldom_raise_the_warning():
     rng = np.random.default_rng(1)
     kinds = (
@@ -77,6 +83,11 @@ def test_plain_numbers_among_percentages_are_a_question():
     readings = [outcomes_of(read_study(content, **answer.options))[:2] for answer in question(content).answers]
     assert readings == [[45, 0.07], [45, 7]]
     assert outcomes_of(read_study(with_outcomes(["45%", "-99", "30%", "2%"]), missing=["-99"]))[:2] == [45, 30]
+
+
+def test_so_is_a_workbook_with_some_cells_formatted_as_percentages():
+    path = CASES / "percent_mixed.xlsx"
+    assert round(difference(read_study(path, **question(path).answers[0].options)), 1) == 7.5
 
 
 def test_so_are_percentages_in_one_file_and_fractions_in_the_other():
