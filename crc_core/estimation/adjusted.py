@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from crc_core.estimation.crc import crc
 from crc_core.estimation.outcome_model import left_out_predictions
-from crc_core.estimation.samples import arms, receivers
+from crc_core.estimation.samples import Samples
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.study import People, tabulate
 from crc_core.table import Floats, Integers, Table, ratio
@@ -26,19 +26,17 @@ _UNEQUAL_MISSINGNESS_Z = 3.0
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Adjusted(WeightedMeans):
-    """`samples` holds the adjusted means with the residuals' squared deviations."""
+    """`samples` is what the interval works on: `residuals`' own, or for a binary outcome counts that match them."""
 
     unadjusted: WeightedMeans
+    residuals: WeightedMeans
+    """Its cells have the adjusted means, and the spread of the residuals."""
     prediction_covariance: Floats
     """What averaging predictions adds to the covariance of the means, by (stratum, group, treatment, treatment)."""
     sample_only: NDArray[np.bool_]
     """The groups whose predictions are averaged over their Stream 2 members alone."""
     modelled: NDArray[np.bool_]
     """The treatments that had enough outcomes for a model."""
-
-    @property
-    def binary(self) -> bool:
-        return self.unadjusted.binary
 
     @cached_property
     def estimate(self) -> Floats:
@@ -47,25 +45,52 @@ class Adjusted(WeightedMeans):
 
     @cached_property
     def cell_estimate(self) -> Floats:
-        return np.where(self.filled, self.cell_mean, self.unadjusted.cell_estimate)
+        return np.where(self.filled, self.residuals.cell_mean, self.unadjusted.cell_estimate)
 
     @cached_property
     def cell_variance(self) -> Floats:
         return self.steady_cell_variance
 
     @cached_property
+    def steady_cell_variance(self) -> Floats:
+        return self.residuals.steady_cell_variance
+
+    @cached_property
     def cell_size(self) -> Floats:
-        """The score interval counts a cell as larger by the factor by which its variance fell."""
-        gain = ratio(self.unadjusted.steady_cell_variance, self.steady_cell_variance, 1.0)
-        return self.unadjusted.cell_size * np.clip(gain, 1 / _MOST_GAIN, _MOST_GAIN)
+        return self.unadjusted.cell_size * _gain(self.unadjusted, self.residuals)
 
     def share_variance(self, contrast: Floats) -> Floats:
         covariance = (self.stratum_weight[..., None] ** 2 * self.prediction_covariance).sum((-4, -3))
         predictions = np.einsum("...k,...kl,...l->...", contrast, covariance, contrast)
-        return np.maximum(super().share_variance(contrast) + predictions, 0.0)
+        return np.maximum(self.residuals.share_variance(contrast) + predictions, 0.0)
 
     def for_target(self, shares: Floats) -> Self:
-        return replace(self, target_shares=shares, unadjusted=replace(self.unadjusted, target_shares=shares))
+        unadjusted, residuals = self.unadjusted.for_target(shares), self.residuals.for_target(shares)
+        samples = _interval_samples(unadjusted, residuals)
+        return replace(self, samples=samples, target_shares=shares, unadjusted=unadjusted, residuals=residuals)
+
+
+def _gain(unadjusted: WeightedMeans, residuals: WeightedMeans) -> Floats:
+    """The factor by which each cell's variance fell."""
+    gain = ratio(unadjusted.steady_cell_variance, residuals.steady_cell_variance, 1.0)
+    return np.clip(gain, 1 / _MOST_GAIN, _MOST_GAIN)
+
+
+def _interval_samples(unadjusted: WeightedMeans, residuals: WeightedMeans) -> Samples:
+    """A score interval needs counts, so each cell's grow by its gain and move to its adjusted rate.
+
+    A cell's strata move together, toward 0 or toward 1. Their own adjusted rates often lie outside that range,
+    and clipping each would bias their sum.
+    """
+    if not unadjusted.binary:
+        return residuals.samples
+    before, after = unadjusted.cell_mean[..., None, :, :], np.clip(residuals.cell_mean, 0, 1)[..., None, :, :]
+    rate = unadjusted.samples.mean
+    rate = np.where(
+        after < before, rate * ratio(after, before), rate + (1 - rate) * ratio(after - before, 1 - before, 0)
+    )
+    size = unadjusted.samples.size * _gain(unadjusted, residuals)[..., None, :, :]
+    return Samples(size, size * rate)
 
 
 def adjusted(people: People, table: Table, zero_cell: float, seed: int | None = None) -> Adjusted:
@@ -88,24 +113,24 @@ def adjusted(people: People, table: Table, zero_cell: float, seed: int | None = 
     # Taking off the centred prediction leaves cells whose means are adjusted and whose spread is the residuals'.
     outcome = people.outcome - predictions[assigned, np.arange(len(block))]
     residual_table = tabulate(replace(people, outcome=outcome), count, table.people.sum((1, 2)).tolist(), binary=False)
-    samples = receivers(residual_table)
+    unadjusted, residuals = crc(table, zero_cell), crc(residual_table)
 
     covariance = np.zeros((*shape, count, count))
     for first, second in combinations_with_replacement(range(count), 2):
         covariance[..., first, second] = everyone.covariance(predictions[first], predictions[second])
         covariance[..., second, first] = covariance[..., first, second]
     in_both = _Blocks(block * count + assigned, averaged & ~np.isnan(outcome), (*shape, count))
-    residuals = in_both.centred(outcome)
-    cross = np.stack([in_both.covariance(residuals, predicted) for predicted in predictions], axis=-1)
-    cross *= ratio(in_both.size, samples.size, 0.0)[..., None]
+    deviations = in_both.centred(outcome)
+    cross = np.stack([in_both.covariance(deviations, predicted) for predicted in predictions], axis=-1)
+    cross *= ratio(in_both.size, residuals.samples.size, 0.0)[..., None]
     covariance += cross + cross.swapaxes(-2, -1)
 
-    unadjusted = crc(table, zero_cell)
     return Adjusted(
         unadjusted.people,
-        samples,
-        arms(residual_table),
+        _interval_samples(unadjusted, residuals),
+        residuals.arms,
         unadjusted=unadjusted,
+        residuals=residuals,
         prediction_covariance=ratio(covariance, everyone.size[..., None, None], 0.0),
         sample_only=sample_only,
         modelled=modelled,

@@ -10,12 +10,15 @@ import pytest
 from crc_core import InputError, analyze, read_study
 from crc_core.estimation import model_terms, outcome_model
 from crc_core.estimation.adjusted import adjusted
+from crc_core.estimation.intervals.design_based import recommended_limits
 from crc_core.estimation.model_terms import Terms
 from crc_core.estimation.outcome_model import PENALTIES, left_out_predictions
+from crc_core.estimation.quantities import Quantity
 from crc_core.study import People
 from tests.studies import ROOT
 from validation.covariate_designs import random_design
 from validation.hunt_covariates import hunt, stacked
+from validation.people import run_study, stratified_registry
 
 
 def refitted_slopes(x, y, block):
@@ -143,6 +146,20 @@ def test_covariates_that_never_vary_leave_the_estimate_alone():
     fit = adjusted(people, study.table, 0.5)
     assert not fit.modelled.any()
     assert fit.estimate == pytest.approx(fit.unadjusted.estimate)
+
+
+@pytest.mark.parametrize("shares", [None, np.arange(10, 0, -1) / 55])
+@pytest.mark.parametrize("useful", [True, False])
+def test_a_stratified_score_interval_keeps_its_form(shares, useful):
+    rng = np.random.default_rng(5)
+    registry = stratified_registry(3000, rng, binary=True, shift=-1.0)
+    x = useful * (registry.potential.sum(1) + rng.normal(size=3000))
+    study = run_study(replace(registry, covariates={"x": x}), np.linspace(0.05, 0.3, 10), rng)
+    fit = adjusted(study.people, study.table, 0.0)
+    fit = fit if shares is None else fit.for_target(shares)
+    assert fit.cell_mean == pytest.approx(np.clip(fit.cell_estimate, 0, 1))
+    ours, plain = (np.array(recommended_limits(each, Quantity("mean", 0), 0.95)) for each in (fit, fit.unadjusted))
+    assert np.ptp(ours) < 0.97 * np.ptp(plain) if useful else ours == pytest.approx(plain)
 
 
 def test_a_small_hunt_finds_no_low_coverage():
