@@ -3,8 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from crc_core.estimation.shrinkage import shrunk_skewness
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.table import Floats
+from crc_core.table import Floats, ratio
+
+_FEWEST_EFFECTIVE = 10
+_CLEAR_SKEWNESS = 0.5
+_FEWEST_TO_SEE_A_TAIL = 60
 
 
 def borrowed_share(fit: WeightedMeans) -> Floats:
@@ -20,4 +25,13 @@ def mostly_zero_count_rule(fit: WeightedMeans) -> NDArray[np.bool_]:
 
 
 def doubtful(fit: WeightedMeans) -> NDArray[np.bool_]:
-    return np.zeros(fit.estimate.shape, bool)
+    """The treatments whose intervals cannot be vouched for. The score interval held in every design tried.
+
+    A t interval can fail when its mean rests on a handful of people, or when a long tail has been seen in too few.
+    """
+    if fit.binary:
+        return np.zeros(fit.estimate.shape, bool)
+    effective_size = ratio(1.0, (fit.stratum_weight**2 / np.maximum(fit.samples.size, 1)).sum((-3, -2)))
+    skewness = np.abs((fit.stratum_weight * shrunk_skewness(fit.samples)).sum((-3, -2)))
+    unseen_tail = (skewness > _CLEAR_SKEWNESS) & (fit.samples.size.sum((-3, -2)) < _FEWEST_TO_SEE_A_TAIL)
+    return np.asarray((effective_size < _FEWEST_EFFECTIVE) | unseen_tail)

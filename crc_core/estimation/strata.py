@@ -10,6 +10,7 @@ from crc_core.estimation.samples import Samples
 from crc_core.table import Floats, ratio
 
 _PRIOR_SIZE = 5
+_RIDGE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,18 +62,15 @@ class Pooling:
     @cached_property
     def borrowing_bias(self) -> Floats:
         """How far borrowing moves each treatment's mean, going by how the strata differ in all their cells."""
-        size = self.samples.size
-        excess = self.samples.total - size * self.samples.pooled(-3).mean
-        # A stratum's level on a treatment leans on its level on all of them.
-        level = ratio(excess.sum((-2, -1), keepdims=True), size.sum((-2, -1), keepdims=True), 0.0)
-        level = (excess.sum(-2, keepdims=True) + _PRIOR_SIZE * level) / (size.sum(-2, keepdims=True) + _PRIOR_SIZE)
         share = self.share
         if self.samples.squares is not None:
             # An empty cell of a continuous outcome takes its arm's mean, and so the arm's mix of strata.
             arm = ratio(self.randomized, self.randomized.sum(-3, keepdims=True), 0.0)
             share = np.where(self.usable.any(-3, keepdims=True), share, arm)
         lent = self.weight.sum(-3, keepdims=True) * (share - self.due_share) * share.any(-3, keepdims=True)
-        return (lent * level).sum((-3, -2))
+        if np.abs(lent).max() < 1e-12:
+            return np.zeros(lent.shape[-1])
+        return (lent * _stratum_levels(self.samples)).sum((-3, -2))
 
     @cached_property
     def _lending(self) -> Floats:
@@ -90,3 +88,23 @@ class Pooling:
         seen = self.share * (self.samples.mean - self.mean[..., None, :, :]) ** 2
         chance = ratio(self.share * (1 - self.share) * person_variance, self.samples.size, 0.0)
         return np.maximum((seen - chance).sum(-3), 0.0)
+
+
+def _stratum_levels(samples: Samples) -> Floats:
+    """Each stratum's level on each treatment, from the least-squares fit of outcome = stratum + cell.
+
+    Plain averages would not do: providers' choices follow the strata, so a cell's mean hides its main stratum's level.
+    """
+
+    def by_cell(array: Floats) -> Floats:
+        return array.reshape(*array.shape[:-2], -1)
+
+    size = samples.size
+    mix = ratio(size, size.sum(-3, keepdims=True), 0.0)
+    excess = samples.total - mix * samples.total.sum(-3, keepdims=True)
+    overlap = np.ascontiguousarray(by_cell(size)) @ np.ascontiguousarray(by_cell(mix)).swapaxes(-2, -1)
+    information = np.eye(size.shape[-3]) * (by_cell(size).sum(-1, keepdims=True) + _RIDGE) - overlap
+    common = np.linalg.solve(information, by_cell(excess).sum(-1, keepdims=True))[..., None]
+    # What is left on one treatment moves that treatment's level, as far as its people can be compared across strata.
+    left = excess - size * (common - (mix * common).sum(-3, keepdims=True))
+    return common + left.sum(-2, keepdims=True) / ((2 * size * (1 - mix)).sum(-2, keepdims=True) + _PRIOR_SIZE)

@@ -1,0 +1,53 @@
+"""A small part of the random hunt for low coverage, and the skewed outcome person by person."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from crc_core.estimation.crc import crc
+from crc_core.estimation.intervals.design_based import recommended_limits
+from crc_core.estimation.quantities import Quantity
+from crc_core.estimation.samples import receivers
+from crc_core.study import People, tabulate
+from crc_core.table import Table
+from validation import hunt
+from validation.random_designs import random_design
+
+SEED = 7
+
+
+def test_random_designs_are_covered():
+    small = [number for number in range(60) if random_design(number, SEED).mixtures[0].size < 800]
+    findings = [hunt.investigate(number, SEED) for number in small]
+    assert {finding.kind for finding in findings} == {"binary", "normal", "skewed"}
+    assert [finding.design for finding in findings if finding.silently_low] == []
+
+
+def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
+    monkeypatch.setattr(hunt, "DEFAULT_LEVEL", 0.8)
+    monkeypatch.setattr(hunt, "STAGES", ((1000, 0),))
+    assert hunt.investigate(0, SEED).worst.coverage < hunt.ACCEPTABLE
+
+
+def lognormal_study(rng, arm, population):
+    group = rng.choice(2, population, p=[0.6, 0.4])
+    arms = np.r_[np.repeat([0, 1], arm), np.full(population - 2 * arm, 2)]
+    return People(np.zeros(population, int), group, arms, rng.lognormal(0, 0.75, population))
+
+
+@pytest.mark.parametrize("arm", [25, 50])
+def test_the_mean_of_a_lognormal_outcome_is_covered_person_by_person(arm):
+    rng = np.random.default_rng(arm)
+    tables = [tabulate(lognormal_study(rng, arm, 600), 2, [600], binary=False)[None] for _ in range(4000)]
+    fit, truth = crc(Table.concatenate(tables)), np.exp(0.75**2 / 2)
+    for treatment in range(2):
+        lower, upper = recommended_limits(fit, Quantity("mean", treatment), 0.95)
+        assert 0.935 < ((lower <= truth) & (truth <= upper)).mean() < 0.975
+
+
+def test_merged_samples_keep_their_third_moment():
+    people = lognormal_study(np.random.default_rng(0), 30, 200)
+    merged = receivers(tabulate(people, 2, [200], binary=False)).pooled(-2)[0, 0]
+    for treatment in range(2):
+        outcomes = people.outcome[people.assigned(2) == treatment]
+        assert merged.cubes[treatment] == pytest.approx(len(outcomes) * stats.moment(outcomes, 3))
