@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
+from crc_core.reading.row_words import is_summary
 from crc_core.reading.spelling import MISSING
 
 USUAL_SHARE = 2 / 3
@@ -54,6 +55,27 @@ class Habit:
         rare = sum("0" in each for each in shapes) - len(numbered)
         follows_a_scheme = len(numbered) + rare / 3 <= MOST_ID_SHAPES and self._is_usual(sum(numbered.values()))
         return frozenset(numbered if follows_a_scheme else ())
+
+    def fits_as_id(self, text: str) -> bool | None:
+        """None if it is empty, or the ids have nothing in common, as names have not."""
+        if is_empty(text):
+            return None
+        if self.id_shapes:
+            return shape(text) in self.id_shapes or is_number(text)
+        return len(text) == self._id_length if self._id_length else None
+
+    def is_strange_id(self, text: str) -> bool:
+        """Words where the others have codes. An id such as 17b is only a little unusual."""
+        is_wordy = is_summary(text) or not re.search(r"\d", text) or re.search(r'a a|"', shape(text))
+        return bool(is_wordy) and self.fits_as_id(text) is False
+
+    @cached_property
+    def _id_length(self) -> int:
+        """The one length of random codes, or 0."""
+        codes = [text for text in self._times if " " not in text]
+        length, times = max(Counter(map(len, codes)).items(), key=lambda item: item[1], default=(0, 0))
+        is_coded = any(re.search(r"\d", text) for text in codes) and times >= max(3, 0.9 * self._filled)
+        return length if is_coded else 0
 
     def times(self, text: str) -> int:
         return self._times[text]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from crc_core.reading.column_habits import is_empty, is_number
 from crc_core.reading.grid import Column
+from crc_core.reading.label_doubts import RARE_ROWS
 from crc_core.reading.labels import Labels, read_labels, titles
 from crc_core.reading.likely_codes import USUAL_CODES
 from crc_core.reading.numbers import MAX_CODES, Numbers, as_categories, text_question
@@ -147,10 +148,10 @@ def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[
         findings.ask(text_question(labels.place(*odd), [labels.names[key] for key in odd], expected, *more))
         return
     names = sorted(labels.names.values())
-    rarest = labels.totals.most_common()[-1][0]
+    rarest, rows = labels.totals.most_common()[-1]
+    slip = f"; the rarest is {quoted(labels.names[rarest])} ({labels.place(rarest)})" if rows <= RARE_ROWS else ""
     text = (
-        f"The outcome has {len(names)} values, {quoted_list(names)}; the rarest is "
-        f"{quoted(labels.names[rarest])} ({labels.place(rarest)}). "
+        f"The outcome in {titles(labels.columns)} has {len(names)} values, {quoted_list(names)}{slip}. "
         "Which count as the event, and do any mean missing?"
     )
     remedy = (

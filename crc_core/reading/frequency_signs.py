@@ -62,6 +62,8 @@ def frequency_columns(grid: Grid, id_header: str | None, keys: Sequence[str], ta
 def _never_alike(columns: Sequence[Sequence[str]], needed: float) -> bool:
     if not columns or len(set(zip(*columns, strict=True))) < len(columns[0]):
         return False
+    if len(columns) > 2 and len(columns[0]) == math.prod(len(set(texts)) for texts in columns) >= FEWEST_COMBINATIONS:
+        return True
     pairs = math.comb(len(columns[0]), 2)
     chance = math.prod(sum(math.comb(times, 2) for times in Counter(texts).values()) / pairs for texts in columns)
     return pairs * chance >= needed

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from crc_core.reading import arrow, screening
-from crc_core.reading.column_habits import Habit, is_empty, is_number, shape
+from crc_core.reading.column_habits import Habit, is_empty, is_number
 from crc_core.reading.grid import Grid
 from crc_core.reading.numbers import read_numbers
 from crc_core.reading.questions import Findings
@@ -38,10 +38,13 @@ def odd_rows(grid: Grid, id_header: str | None, treatment_headers: list[str]) ->
     table = _Table(grid, id_header, treatment_headers)
     headers = table.repeated_headers()
     sure, likely = set(), set(headers)
-    for position, row in table.rows(table.suspects()).items():
+    suspects = table.rows(table.suspects())
+    # If some who are in a stream have words for ids, so may those in neither.
+    has_worded_ids = sum(map(table.is_treated_with_a_worded_id, suspects.values())) > 1
+    for position, row in suspects.items():
         if table.is_named_summary(row):
             sure.add(position)
-        elif table.may_be_summary(row):
+        elif table.may_be_summary(row) and (not has_worded_ids or is_summary(row[table.labels[0]])):
             likely.add(position)
     likely |= table.second_headers(sure | headers) | table.closing_rows(sure | likely)
     if 2 * len(sure | likely) > len(grid):
@@ -95,13 +98,16 @@ class _Table:
             if header == self.id and self.habits[header].id_shapes and wordy.sum() <= MOST_SUSPECTS:
                 found |= wordy
             else:
-                words = SUMMARY if self.habits[header].is_numeric else TOTAL
+                words = SUMMARY if header == self.id or self.habits[header].is_numeric else TOTAL
                 labelled = screening.matching(self._cells(header), rf"\s*(?:{words})\s*", wordy)
                 found |= labelled if labelled.sum() <= MOST_SUSPECTS else False
         return np.flatnonzero(found)
 
     def is_named_summary(self, row: Row) -> bool:
         return self._has_strange_id(row) and is_summary(row[self.labels[0]]) and not self._is_treated(row)
+
+    def is_treated_with_a_worded_id(self, row: Row) -> bool:
+        return self._has_strange_id(row) and self._is_treated(row)
 
     def may_be_summary(self, row: Row) -> bool:
         """Anywhere in the file."""
@@ -111,8 +117,7 @@ class _Table:
         if self._is_treated(row):
             return self._has_strange_id(row) and is_summary(label)
         if self._has_strange_id(row):
-            others = [self.habits[header].fits(row[header]) for header in self.headers if header != self.id]
-            return " " in label or False in others
+            return True
         if self.id and not is_empty(label):
             return False
         first = row[self.grid.headers[0]]
@@ -142,7 +147,7 @@ class _Table:
         for position in range(start, len(self.grid)):
             row = tail[position]
             if self.id and not is_empty(row[self.id]) and not self._has_strange_id(row):
-                found = {position} if self._sums_up(row, position, means=False) else set()
+                found = {position} if self._sums_up(row, position, means=is_summary(row[self.id])) else set()
             elif found or position in known or self._closes(row, position):
                 found.add(position)
         return found
@@ -179,16 +184,10 @@ class _Table:
         return False
 
     def _id_fits(self, row: Row) -> bool | None:
-        if self.id is None or is_empty(row[self.id]) or not self.habits[self.id].id_shapes:
-            return None
-        return shape(row[self.id]) in self.habits[self.id].id_shapes or is_number(row[self.id])
+        return self.habits[self.id].fits_as_id(row[self.id]) if self.id else None
 
     def _has_strange_id(self, row: Row) -> bool:
-        """Words where the others have numbers. An id such as 17b is only a little unusual."""
-        label = row[self.labels[0]]
-        return self._id_fits(row) is False and (
-            is_summary(label) or not re.search(r"\d", label) or "a a" in shape(label)
-        )
+        return self.id is not None and self.habits[self.id].is_strange_id(row[self.id])
 
     def _is_treated(self, row: Row) -> bool:
         return any(

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def check_for_visits(
     for header in [header for header in grid.headers if header not in taken][:MOST_COLUMNS]:
         positions, groups = _groups(grid, header, search=id_header is None)
         repeats = [group for group in groups if len(group) > 1]
-        if len(groups) < FEWEST_PEOPLE or 5 * len(repeats) < len(groups) or len(positions) > MOST_VISITS * len(groups):
+        if len(groups) < FEWEST_PEOPLE or not repeats or len(positions) > MOST_VISITS * len(groups):
             continue
         numbers = grid.rows[positions].tolist()
         rows = [[numbers[index] for index in group] for group in groups]
@@ -46,7 +47,7 @@ def check_for_visits(
         if len(streams) == 2 and _share_treatments(repeats, *treatments):
             # A baseline value repeats with its person too, but has fewer values than the id.
             best = (header, rows) if best is None or len(rows) > len(best[1]) else best
-        elif _NAMES_A_PERSON.fullmatch(header_key(header)):
+        elif len(repeats) > 1 and _NAMES_A_PERSON.fullmatch(header_key(header)):
             named.append((header, rows))
     if best:
         findings.ask(_question(*best, id_header))
@@ -88,7 +89,9 @@ def _share_treatments(repeats: Groups, stream1: list[str], stream2: list[str]) -
     _, times = np.unique(np.array(stream2, object), return_counts=True)
     expected = len(pairs) * (1 - ((times / len(stream2)) ** 2).sum())
     differing = sum((stream1[one], stream2[one]) != (stream1[other], stream2[other]) for one, other in pairs)
-    if expected >= EXPECTED_EXCEPTIONS and 10 * differing <= expected:
+    # In a file sorted by treatment, neighbours are alike whoever they are, and so no exception is allowed.
+    changes = sum(one != other for one, other in pairwise(zip(stream1, stream2, strict=True)))
+    if expected >= EXPECTED_EXCEPTIONS and 10 * differing <= min(expected, changes):
         return True
     treated = np.array([bool(first or second) for first, second in zip(stream1, stream2, strict=True)])
     expected = sum(len(group) * (len(group) - 1) / 2 for group in repeats) * treated.mean() ** 2

@@ -7,7 +7,7 @@ import streamlit as st
 
 from crc_core.reading import Grid
 from crc_core.reading.events import few_codes
-from crc_core.reading.frequency_signs import whole_number_columns
+from crc_core.reading.frequency_signs import frequency_columns, whole_number_columns
 from crc_core.reading.options import split_names
 from crc_core.reading.roles import TRIAL_ROLES, guess_roles
 from crc_core.reading.row_words import may_name_a_count
@@ -124,18 +124,23 @@ class Controls:
 
     def count(self) -> None:
         """Only where a column could hold frequencies. A strong sign of them raises a question instead."""
-        used = [*filter(None, self.shown.values()), *self._options.get("covariates", ())]
+        used = [
+            *filter(None, self.shown.values()),
+            self._options.get("strata", ""),
+            *self._options.get("covariates", ()),
+        ]
         headers = [
             header
             for grid in (self.grid, *([] if self.trial is None else [self.trial]))
             for header in whole_number_columns(grid, used)
             if not self.shown.get("id") or may_name_a_count(header)
         ]
-        if headers:
+        keys = [self.shown.get(role) or "" for role in ("stream1", "stream2", "outcome")]
+        if headers and not frequency_columns(self.grid, self.shown.get("id") or None, keys, used):
             chosen = st.selectbox(
                 "Column of counts",
                 [NO_COLUMN, *dict.fromkeys(headers)],
-                format_func=lambda header: header or "(not chosen)",
+                format_func=_column_label,
                 help="If each row stands for several people, the column that says how many.",
                 **self._kept("count"),
             )

@@ -33,6 +33,7 @@ def test_named_summary_rows_are_skipped_and_accounted_for():
         (120, ("9999", "", "", "", sum(AGES))),
         (120, ("", "Total", "", "61", "")),
         (60, ("Välisumma Oulu", "", "", "", 3000)),
+        (60, ("Kokku", "", "", "", 3000)),
         (60, WITH_AGE),
         (0, ("Numéro", "Choix du médecin", "Bras", "Guéri ?", "Âge")),
         (0, ("", "", "", "", "years")),
@@ -95,6 +96,24 @@ def test_ordinary_files_raise_nothing(scheme):
         for columns in (slice(None), slice(1, None), slice(2, None)):
             study = read_study(file([row[columns] for row in rows], header[columns]))
             assert (study.population, warnings(study)) == (120, [])
+
+
+def test_random_codes_for_ids_hide_no_header_and_no_summary():
+    draw = random.Random(0)
+    rows = [(f"R_{letters(draw, 'abcXYZ0123', 12)}", *row[1:]) for row in ROWS]
+    above = [("Response ID", "Which?", "", "", ""), ('{"ImportId":"QID1"}', "", "", "", "")]
+    content = file([*above, *rows, ("Keskiarvo", "", "", "", 51)], WITH_AGE)
+    assert "Rows 2, 3 and 124 of" in question(content).text
+
+
+def test_households_in_a_file_sorted_by_treatment_are_different_people():
+    rows = [(*row, number // 4) for number, row in enumerate(sorted(without_ids(people(400))))]
+    assert read_study(file(rows, (*HEADER[1:], "household"))).population == 400
+
+
+def test_visits_are_noticed_when_few_people_have_a_second():
+    rows = people(200)
+    assert "“Nr”" in question(file(rows + rows[:20], ("Nr", *HEADER[1:]))).text
 
 
 def test_an_id_of_any_name_that_repeats_over_visits_is_asked_about():

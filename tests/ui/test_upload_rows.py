@@ -1,7 +1,7 @@
 """The page's questions and controls for rows that are not people, and for several events."""
 
 from tests.reading.cohorts import CASES
-from tests.reading.samples import file, outcomes_of, with_outcomes
+from tests.reading.samples import HEADER, ROWS, file, outcomes_of, with_outcomes
 from tests.ui.test_upload import Page
 
 
@@ -16,9 +16,10 @@ def test_a_table_of_frequencies_is_settled_by_its_question_or_its_control():
     assert page.study.population == 51
     page.set("table of frequencies", "Yes: “count” counts people")
     assert page.study.population == 1500
-    page = Page((CASES / "freq_site.csv").read_bytes())
-    page.set("Column of counts", "count")
-    assert (page.study.population, list(page.app.radio)) == (1500, [])
+    assert "Column of counts" not in labels(page)
+    page = Page(file([(*row[1:], 3) for row in ROWS], (*HEADER[1:], "kpl")))
+    page.set("Column of counts", "kpl")
+    assert page.study.population == 36
 
 
 def test_visits_are_asked_about():
