@@ -117,7 +117,10 @@ class _Table:
         if self._is_treated(row):
             return self._has_strange_id(row) and is_summary(label)
         if self._has_strange_id(row):
-            return True
+            # A subtotal has a figure to give, and a heading has nothing else or text where none belongs.
+            others = {header: text for header, text in row.items() if header != self.id and not is_empty(text)}
+            is_odd = any(is_number(text) or self.habits[header].fits(text) is False for header, text in others.items())
+            return is_odd or is_summary(label) or (len(row) > 1 and not others and " " in label)
         if self.id and not is_empty(label):
             return False
         first = row[self.grid.headers[0]]
