@@ -20,7 +20,7 @@ st.markdown("Upload your registry, and get the list of who is randomized to whic
 upload = remembered_upload(
     "Registry file",
     FILE,
-    help="CSV, Excel, SPSS, Stata or SAS. One row for each person in the population, with an id and, if "
+    help="CSV, Excel, Parquet, SPSS, Stata or SAS. One row for each person in the population, with an id and, if "
     "known, the provider's choice of treatment.",
 )
 with stop_on_bad_input():

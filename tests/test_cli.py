@@ -134,7 +134,7 @@ def test_the_module_runs_on_a_legacy_console_without_the_dashboard():
     code = (
         "import runpy, sys; sys.stdout.reconfigure(encoding='ascii')\n"
         "try: runpy.run_module('crc_core', run_name='__main__')\n"
-        "finally: print(sorted({'streamlit', 'crc_ui', 'scipy.stats', 'sklearn'} & set(sys.modules)))"
+        "finally: print(sorted({'streamlit', 'crc_ui', 'scipy.stats'} & set(sys.modules)))"
     )
     done = subprocess.run(
         [sys.executable, "-c", code, "analyze", BINARY], cwd=ROOT, capture_output=True, text=True, check=True

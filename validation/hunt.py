@@ -24,7 +24,7 @@ from crc_core.estimation.quantities import Limits, means_and_differences
 from crc_core.estimation.reliability import doubtful
 from crc_core.formatting import percent
 from crc_core.reporting.sheet import Sheet
-from crc_core.table import Floats
+from crc_core.table import Floats, Table
 from validation.random_designs import KINDS, RandomDesign, random_design
 
 ACCEPTABLE = 0.93
@@ -72,7 +72,7 @@ class Finding(NamedTuple):
 
 def trials(design: RandomDesign, studies: int, rng: np.random.Generator) -> Iterator[Trial]:
     table, names = design.tables(studies, rng), design.scenario.treatments
-    populations = {"": (table, None)}
+    populations: dict[str, tuple[Table, Floats | None]] = {"": (table, None)}
     if design.target_shares is not None:
         # An analysis refuses to speak for a stratum in which the registry has nobody.
         populations[" in another population"] = (table[(table.people.sum((2, 3)) > 0).all(1)], design.target_shares)
@@ -85,12 +85,13 @@ def trials(design: RandomDesign, studies: int, rng: np.random.Generator) -> Iter
 
 
 def measure(design: RandomDesign, studies: int, seed: int) -> Finding:
-    rng, by_quantity = np.random.default_rng([seed, design.number, studies]), defaultdict(list)
+    rng = np.random.default_rng([seed, design.number, studies])
+    by_quantity: dict[str, list[Floats]] = defaultdict(list)
     batch = max(50, _CELLS_IN_A_BATCH // design.mixtures[0].size)
     for start in range(0, studies, batch):
         for trial in trials(design, min(batch, studies - start), rng):
             covered = (trial.limits.lower <= trial.truth) & (trial.truth <= trial.limits.upper)
-            by_quantity[trial.quantity].append([covered, trial.warned, trial.estimate - trial.truth])
+            by_quantity[trial.quantity].append(np.array([covered, trial.warned, trial.estimate - trial.truth]))
     figures = []
     for quantity, batches in by_quantity.items():
         covered, warned, error = np.hstack(batches)

@@ -107,7 +107,8 @@ def _random_scenario(kind: str, rng: np.random.Generator) -> Scenario:
     ):
         choice = offered * popularity * rng.lognormal(0, 0.8, count)
         in_cohort = float(expit(logit(coverage) + rng.normal(0, 0.7)))
-        chosen, response = (dict(zip(names, row, strict=True)) for row in (choice / choice.sum(), responses))
+        chosen = dict(zip(names, choice / choice.sum(), strict=True))
+        response = dict(zip(names, responses, strict=True))
         strata.append(Stratum(str(index), share, in_cohort, chosen, response))
     allocation = dict(zip(names, rng.uniform(1, 4, count), strict=True)) if rng.random() < 0.3 else None
     return Scenario(names, tuple(strata), allocation)

@@ -8,6 +8,7 @@ from crc_core.cli.reading_options import add_row_options, name_and_value
 from crc_core.drawing import draw
 from crc_core.drawing.registry import RegistryOptions
 from crc_core.drawing.saving import record_path, save
+from crc_core.drawing.seeds import GUESSABLE, is_guessable
 from crc_core.drawing.summary import analysis_command, count_tables, headline, next_steps
 from crc_core.reading.options import split_names
 from crc_core.strict_json import to_json
@@ -18,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("registry", metavar="REGISTRY", help="the whole population, one row and one id a person")
     add("--p2", type=float, metavar="P", help="share of the registry to randomize, such as 0.1")
     add("--size", type=int, metavar="N", help="number of people to randomize, in place of --p2")
-    add("--seed", type=int, required=True, metavar="S", help="any whole number, chosen once and in advance")
+    add("--seed", type=int, required=True, metavar="S", help="16 random digits, chosen once and kept secret")
     add("--out", type=Path, required=True, metavar="FILE", help="the list to write; its record goes beside it")
     add("--json", action="store_true", help="print the record")
 
@@ -74,6 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(to_json(result.to_dict()))
         return
-    show(headline(result), *count_tables(result), *result.notes, next_steps(result))
+    caution = GUESSABLE if is_guessable(result.seed) else None
+    show(headline(result), *count_tables(result), *result.notes, caution, next_steps(result))
     print(f"\n    {analysis_command(result, str(arguments.out))}\n")
     print(f"Allocation list: {arguments.out}\nRecord: {record_path(arguments.out)}")

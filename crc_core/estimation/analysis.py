@@ -113,7 +113,7 @@ def analyze(
         cell_notes.empty_cell_notes(study, plain, zero_cell),
         cell_notes.zero_count_notes(study, plain, zero_cell),
         cell_notes.borrowing_notes(plain, None if shares is None else plain.for_target(shares)),
-        cell_notes.reliability_notes(study, [plain] if shares is None else [plain, plain.for_target(shares)]),
+        cell_notes.reliability_notes(study, [best] if shares is None else [best, best.for_target(shares)]),
         study_notes.size_notes(study, plain),
         study_notes.missing_notes(study, missing_ranges, scale),
         study_notes.method_notes(study, methods, estimates, settings),

@@ -34,4 +34,4 @@ def doubtful(fit: WeightedMeans) -> NDArray[np.bool_]:
     effective_size = ratio(1.0, (fit.stratum_weight**2 / np.maximum(fit.samples.size, 1)).sum((-3, -2)))
     skewness = np.abs((fit.stratum_weight * shrunk_skewness(fit.samples)).sum((-3, -2)))
     unseen_tail = (skewness > _CLEAR_SKEWNESS) & (fit.samples.size.sum((-3, -2)) < _FEWEST_TO_SEE_A_TAIL)
-    return np.asarray((effective_size < _FEWEST_EFFECTIVE) | unseen_tail)
+    return np.asarray((effective_size < np.maximum(_FEWEST_EFFECTIVE, 4 * skewness**2)) | unseen_tail)
