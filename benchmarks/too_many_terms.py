@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from crc_core import InputError, Study, analyze
-from crc_core.study import People, tabulate
+from crc_core.study import Records, tabulate
 
 PEOPLE = 1_000_000
 TARGET_SECONDS, TARGET_MB = 3, 1000
@@ -23,7 +23,7 @@ def main() -> int:
     rng = np.random.default_rng(3)
     covariates = pd.DataFrame({f"x{index}": pd.Categorical(rng.integers(30, size=PEOPLE)) for index in range(11)})
     group, arm = rng.integers(2, size=(2, PEOPLE))
-    people = People(np.zeros(PEOPLE, int), group, arm, rng.normal(size=PEOPLE), covariates=covariates)
+    people = Records(np.zeros(PEOPLE, int), group, arm, rng.normal(size=PEOPLE), covariates=covariates)
     study = Study(("A", "B"), tabulate(people, 2, [PEOPLE], binary=False), people=people)
     tracemalloc.start()
     started = time.perf_counter()

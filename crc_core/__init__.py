@@ -1,14 +1,14 @@
 """Compare treatments with the anchor-stream capture-recapture design. `__all__` is the whole public API."""
 
-from crc_core.drawing import Draw, draw
 from crc_core.errors import InputError
 from crc_core.estimation.analysis import analyze
 from crc_core.estimation.results import Analysis
 from crc_core.planning.sample_size import Plan, plan
-from crc_core.planning.scenario import Scenario
-from crc_core.planning.scenario_file import read_scenario
 from crc_core.planning.simulation import Simulation, simulate
+from crc_core.randomization import Draw, draw
 from crc_core.reading import read_study
+from crc_core.scenarios.files import read_scenario
+from crc_core.scenarios.scenario import Scenario
 from crc_core.study import Study
 from crc_core.version import __version__ as __version__
 

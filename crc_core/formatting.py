@@ -39,7 +39,7 @@ def probability(chance: float) -> str:
     return percent(chance, 0 if 0.01 <= chance <= 0.99 else 1)
 
 
-def people(count: float) -> str:
+def head_count(count: float) -> str:
     return "1 person" if round(count) == 1 else f"{round(count):,} people"
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crc_core.notes import Note
-from crc_core.table import Floats, Integers, OutcomeType, Table, ratio
+from crc_core.table import Floats, Integers, OutcomeType, Table, divide
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +24,7 @@ def name_order(name: str) -> tuple[str, str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class People:
+class Records:
     """One entry a person, coded as the axes of `Table`. It has no repr, so that it cannot reach a log."""
 
     stratum: Integers
@@ -74,7 +74,7 @@ class Study:
     treatments: tuple[str, ...]
     table: Table = field(repr=False)
     strata: tuple[str, ...] = (WHOLE_POPULATION,)
-    people: People | None = None
+    people: Records | None = None
     """None for a study given as cell counts."""
     outcome_name: str = "outcome"
     event: str | None = None
@@ -93,7 +93,7 @@ class Study:
         return "binary" if self.table.binary else "continuous"
 
 
-def tabulate(people: People, treatment_count: int, stratum_sizes: Sequence[int], *, binary: bool) -> Table:
+def tabulate(people: Records, treatment_count: int, stratum_sizes: Sequence[int], *, binary: bool) -> Table:
     """Sum people into their table. Whoever a stratum's size leaves unlisted is in neither stream."""
     shape = (len(stratum_sizes), treatment_count + 1, treatment_count + 1)
 
@@ -109,6 +109,6 @@ def tabulate(people: People, treatment_count: int, stratum_sizes: Sequence[int],
     observed, total = by_cell(cells), by_cell(cells, outcomes)
     if binary:
         return Table(everyone, observed, total)
-    deviations = outcomes - ratio(total, observed).ravel()[cells]
+    deviations = outcomes - divide(total, observed).ravel()[cells]
     squared = deviations * deviations
     return Table(everyone, observed, total, by_cell(cells, squared), by_cell(cells, squared * deviations))

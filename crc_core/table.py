@@ -57,7 +57,7 @@ class Table:
         return type(self)(*(part[batch_index] for part in self.sums))
 
 
-def ratio(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:
+def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:
     """numerator / denominator, and `empty` where the denominator is not positive."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(denominator > 0, np.divide(numerator, denominator), empty)

@@ -12,7 +12,7 @@ import pytest
 
 from crc_core.cli import main
 from crc_core.whole_files import create_together, write_whole
-from tests.drawing.registries import registry
+from tests.randomization.registries import registry
 from tests.studies import ROOT
 
 ANALYZE = ["analyze", str(ROOT / "examples/tunisia-counts.csv"), "--report"]

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit, logit
 from scipy.stats import skew
 
-from crc_core.study import People, Study, tabulate
+from crc_core.study import Records, Study, tabulate
 from crc_core.table import Floats, Integers
 
 FEWEST_IN_AN_ARM = 12
@@ -75,7 +75,7 @@ class Design:
             covariates = covariates.take(np.flatnonzero(known)).set_axis(np.flatnonzero(known))
             covariates = covariates.reindex(range(self.size))
         outcome = np.where(observed, self.potential[rows, treatment], np.nan)
-        people = People(stratum, group, arm, outcome, covariates=covariates)
+        people = Records(stratum, group, arm, outcome, covariates=covariates)
         sizes = np.bincount(stratum, minlength=len(self.stratum_rates)).tolist()
         table = tabulate(people, count, sizes, binary=self.outcome in ("common", "rare"))
         return Study(tuple("ABCDEF"[:count]), table, tuple(f"s{index}" for index in range(len(sizes))), people)

@@ -22,7 +22,7 @@ from crc_core.estimation.streams import stream2
 from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.formatting import percent
 from crc_core.reporting.sheet import Sheet
-from crc_core.study import People, tabulate
+from crc_core.study import Records, tabulate
 from crc_core.table import Floats
 from validation.people import Registry, covariate_registry, run_study, stratified_registry
 from validation.populations import many_treatments
@@ -145,7 +145,7 @@ def training_designs(path: Path, replicates: int, *, noise: bool) -> Iterator[St
         in_cohort = np.where(sampled, rng.random(len(trial)) < 0.5, chosen == got)
         outcome = np.where(sampled | in_cohort, trial["maths_post"], np.nan)
         covariates = pd.DataFrame(rng.normal(size=baseline.shape)) if noise else baseline
-        people = People(
+        people = Records(
             np.zeros(len(trial), int),
             np.where(in_cohort, chosen, 2),
             np.where(sampled, got, 2),

@@ -13,9 +13,9 @@ from crc_core.defaults import DEFAULT_SEED
 from crc_core.estimation.checks import design_checks
 from crc_core.formatting import Scale, percent
 from crc_core.planning.design import Design
-from crc_core.planning.presets import PAPER, PAPER_CONTINUOUS, TUNISIA
 from crc_core.planning.simulator import simulate_tables
 from crc_core.reporting.sheet import Sheet
+from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS, TUNISIA
 from validation.populations import RARE, many_treatments, with_skew
 
 CHECKS = ("random_sample", "consistency", "population_size")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from crc_core.study import People, Study, tabulate
+from crc_core.study import Records, Study, tabulate
 from crc_core.table import Floats, Integers
 
 
@@ -33,7 +33,7 @@ def run_study(registry: Registry, rates: Floats, rng: np.random.Generator) -> St
     treatment = np.where(arm < count, arm, registry.group)
     outcome = np.column_stack([registry.potential, np.full(size, np.nan)])[np.arange(size), treatment]
     covariates = None if registry.covariates is None else pd.DataFrame(registry.covariates)
-    people = People(registry.stratum, registry.group, arm, outcome, covariates=covariates)
+    people = Records(registry.stratum, registry.group, arm, outcome, covariates=covariates)
     binary = bool(np.isin(registry.potential, (0, 1)).all())
     table = tabulate(people, count, np.bincount(registry.stratum, minlength=len(rates)).tolist(), binary=binary)
     return Study(tuple("ABCDEF"[:count]), table, tuple(f"s{index}" for index in range(len(rates))), people)

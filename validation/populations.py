@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from crc_core.planning.presets import PAPER
-from crc_core.planning.scenario import Normal, Response, Scenario, Stratum
+from crc_core.scenarios.presets import PAPER
+from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
 
 
 def paper_with(first: Sequence[Response], second: Sequence[Response]) -> Scenario:

@@ -7,9 +7,9 @@ from scipy.special import expit, logit
 
 from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
 from crc_core.planning.design import Design, design_for, expected_people, size_range
-from crc_core.planning.scenario import Normal, Response, Scenario, Stratum
 from crc_core.planning.simulator import cell_mixtures, simulate_outcomes, simulate_people
-from crc_core.table import Floats, Integers, Table, ratio
+from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
+from crc_core.table import Floats, Integers, Table, divide
 from validation.populations import skewed
 
 KINDS = {"binary": 0.55, "normal": 0.2, "skewed": 0.25}
@@ -44,7 +44,7 @@ class RandomDesign:
         if not self.by_strata or self.scenario.stratified:
             return people
         # A sample that ignored the strata, analysed by them.
-        within_group = ratio(self.scenario.shares, self.scenario.shares.sum(0), 0.0).T[:, None]
+        within_group = divide(self.scenario.shares, self.scenario.shares.sum(0), 0.0).T[:, None]
         return np.asfortranarray(np.moveaxis(rng.multinomial(people[:, 0], within_group * (1 - 1e-12)), -1, 1))
 
     def tables(self, studies: int, rng: np.random.Generator) -> Table:

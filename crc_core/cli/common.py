@@ -9,8 +9,8 @@ from pathlib import Path
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.errors import InputError, require
 from crc_core.notes import Note
-from crc_core.planning.presets import PRESETS
 from crc_core.reporting.sheet import Sheet
+from crc_core.scenarios.presets import PRESETS
 from crc_core.whole_files import holds_something, is_stream, write_whole
 
 # How the reports of every version begin. The policy tells them from a dashboard page that a browser saved.

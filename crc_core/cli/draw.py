@@ -5,12 +5,12 @@ from pathlib import Path
 
 from crc_core.cli.common import by_name, name_and_number, show
 from crc_core.cli.reading_options import add_row_options, name_and_value
-from crc_core.drawing import draw
-from crc_core.drawing.registry import RegistryOptions
-from crc_core.drawing.saving import record_path, save
-from crc_core.drawing.seeds import GUESSABLE, is_guessable
-from crc_core.drawing.summary import analysis_command, count_tables, headline, next_steps
+from crc_core.randomization import draw
+from crc_core.randomization.registry import RegistryOptions
+from crc_core.randomization.saving import record_path, save
+from crc_core.randomization.seeds import GUESSABLE, is_guessable
 from crc_core.reading.options import split_names
+from crc_core.reporting.draw_views import analysis_command, count_tables, headline, next_steps
 from crc_core.strict_json import to_json
 
 

@@ -17,8 +17,8 @@ from crc_core.estimation.crc import crc
 from crc_core.estimation.outcome_model import left_out_predictions
 from crc_core.estimation.samples import Samples
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.study import People, tabulate
-from crc_core.table import Floats, Integers, Table, ratio
+from crc_core.study import Records, tabulate
+from crc_core.table import Floats, Integers, Table, divide
 
 _MOST_GAIN = 10.0
 _UNEQUAL_MISSINGNESS_Z = 3.0
@@ -72,7 +72,7 @@ class Adjusted(WeightedMeans):
 
 def _gain(unadjusted: WeightedMeans, residuals: WeightedMeans) -> Floats:
     """The factor by which each cell's variance fell."""
-    gain = ratio(unadjusted.steady_cell_variance, residuals.steady_cell_variance, 1.0)
+    gain = divide(unadjusted.steady_cell_variance, residuals.steady_cell_variance, 1.0)
     return np.clip(gain, 1 / _MOST_GAIN, _MOST_GAIN)
 
 
@@ -87,13 +87,13 @@ def _interval_samples(unadjusted: WeightedMeans, residuals: WeightedMeans) -> Sa
     before, after = unadjusted.cell_mean[..., None, :, :], np.clip(residuals.cell_mean, 0, 1)[..., None, :, :]
     rate = unadjusted.samples.mean
     rate = np.where(
-        after < before, rate * ratio(after, before), rate + (1 - rate) * ratio(after - before, 1 - before, 0)
+        after < before, rate * divide(after, before), rate + (1 - rate) * divide(after - before, 1 - before, 0)
     )
     size = unadjusted.samples.size * _gain(unadjusted, residuals)[..., None, :, :]
     return Samples(size, size * rate)
 
 
-def adjusted(people: People, table: Table, zero_cell: float, seed: int | None = None) -> Adjusted:
+def adjusted(people: Records, table: Table, zero_cell: float, seed: int | None = None) -> Adjusted:
     """Nothing here is random, so `seed` has no effect."""
     count = table.treatment_count
     shape = (table.stratum_count, count + 1)
@@ -122,7 +122,7 @@ def adjusted(people: People, table: Table, zero_cell: float, seed: int | None = 
     in_both = _Blocks(block * count + assigned, averaged & ~np.isnan(outcome), (*shape, count))
     deviations = in_both.centred(outcome)
     cross = np.stack([in_both.covariance(deviations, predicted) for predicted in predictions], axis=-1)
-    cross *= ratio(in_both.size, residuals.samples.size, 0.0)[..., None]
+    cross *= divide(in_both.size, residuals.samples.size, 0.0)[..., None]
     covariance += cross + cross.swapaxes(-2, -1)
 
     return Adjusted(
@@ -131,7 +131,7 @@ def adjusted(people: People, table: Table, zero_cell: float, seed: int | None = 
         residuals.arms,
         unadjusted=unadjusted,
         residuals=residuals,
-        prediction_covariance=ratio(covariance, everyone.size[..., None, None], 0.0),
+        prediction_covariance=divide(covariance, everyone.size[..., None, None], 0.0),
         sample_only=sample_only,
         modelled=modelled,
     )
@@ -147,16 +147,16 @@ class _Blocks:
         self.size = self._sum(None)
 
     def centred(self, values: Floats) -> Floats:
-        return values - np.append(ratio(self._sum(values), self.size, 0.0), 0.0)[self._block]
+        return values - np.append(divide(self._sum(values), self.size, 0.0), 0.0)[self._block]
 
     def covariance(self, centred: Floats, other: Floats) -> Floats:
-        return ratio(self._sum(centred * other), self.size - 1, 0.0)
+        return divide(self._sum(centred * other), self.size - 1, 0.0)
 
     def _sum(self, values: Floats | None) -> Floats:
         return np.bincount(self._block, values, self._count + 1)[:-1].reshape(self._shape).astype(float)
 
 
-def _recorded_differently(people: People, table: Table) -> NDArray[np.bool_]:
+def _recorded_differently(people: Records, table: Table) -> NDArray[np.bool_]:
     """The groups in which covariates are unknown more (or less) often outside Stream 2 than in it.
 
     There, predictions for the unsampled would rest on filled-in values that the residuals never correct.
@@ -171,9 +171,9 @@ def _recorded_differently(people: People, table: Table) -> NDArray[np.bool_]:
     listed = inside_and_outside(place)
     unknown = people.covariates.isna().to_numpy().T
     missing = np.array([inside_and_outside(place[column]) for column in unknown])
-    inside, outside = ratio(missing, listed).swapaxes(0, 1)
-    common = ratio(missing.sum(1), listed.sum(0))
-    se = np.sqrt(common * (1 - common) * ratio(1, listed).sum(0))
+    inside, outside = divide(missing, listed).swapaxes(0, 1)
+    common = divide(missing.sum(1), listed.sum(0))
+    se = np.sqrt(common * (1 - common) * divide(1, listed).sum(0))
     differs = (np.abs(inside - outside) > _UNEQUAL_MISSINGNESS_Z * se).any(0)
     blank_inside, blank_outside = inside_and_outside(place[unknown.all(0)])[:, -1]
     differs[-1] |= listed[0, -1] > 0 and blank_outside > 0 and blank_inside == 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from crc_core.estimation.psi import effective_population
 from crc_core.estimation.samples import own_choice
-from crc_core.table import Floats, Table, ratio
+from crc_core.table import Floats, Table, divide
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Chapman:
         randomized, unsampled = table.total[..., 0, :, :-1], table.total[..., 0, :-1, -1]
         both = (randomized * own).sum(-2)
         self._responders = Captures(both, unsampled, randomized.sum(-2) - both)
-        self._per_person = ratio(1.0, effective_population(table)[..., 0, 0, :])
+        self._per_person = divide(1.0, effective_population(table)[..., 0, 0, :])
         self.estimate = self._responders.total * self._per_person
 
     def variance(self, contrast: Floats) -> Floats:

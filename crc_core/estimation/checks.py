@@ -7,7 +7,7 @@ from crc_core.estimation.independence import association_p, same_outcome_p
 from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.results import Check
 from crc_core.estimation.samples import Samples
-from crc_core.formatting import Scale, group_name, listed, people, percent, small_percent
+from crc_core.formatting import Scale, group_name, head_count, listed, percent, small_percent
 from crc_core.study import Study
 
 ALARM_BELOW = 0.025
@@ -68,7 +68,7 @@ def consistency(study: Study, scale: Scale) -> Check:
     p_value = min(1.0, tests * min(*p_values, same_outcome_p(inside, outside)))
     within, without = inside.pooled(0)[0], outside.pooled(0)[0]
     figures = "; ".join(
-        f"{study.treatments[treatment]}, {scale.mean(within.mean[treatment])} in {people(within.size[treatment])} "
+        f"{study.treatments[treatment]}, {scale.mean(within.mean[treatment])} in {head_count(within.size[treatment])} "
         f"against {scale.mean(without.mean[treatment])} in {without.size[treatment]:,.0f}"
         for treatment in comparable
     )
@@ -98,7 +98,7 @@ def population_size(study: Study, targeted: bool) -> Check:
     p_value = same_outcome_p(Samples(both + sample_only, both), Samples(cohort_only + neither, cohort_only))
     expected = ((both + sample_only) * (both + cohort_only) / np.maximum(counts.sum((1, 2)), 1)).sum()
     finding = (
-        f"Of the {people((both + sample_only).sum())} in Stream 2, {both.sum():,.0f} are also in the cohort; "
+        f"Of the {head_count((both + sample_only).sum())} in Stream 2, {both.sum():,.0f} are also in the cohort; "
         f"a population of {study.population:,} would give about {expected:,.0f}."
     )
     if len(counts) == 1:
@@ -128,7 +128,7 @@ def adherence(study: Study) -> Check:
     streams = {"in Stream 2": recorded & sampled, "in the rest of the cohort": recorded & ~sampled}
     tallies = {name: ((received != assigned)[rows].sum(), rows.sum()) for name, rows in streams.items() if rows.any()}
     if not any(others for others, _ in tallies.values()):
-        return Check(code, question, "passed", f"Yes: all {people(recorded.sum())} with a record did.")
+        return Check(code, question, "passed", f"Yes: all {head_count(recorded.sum())} with a record did.")
     figures = listed(
         [f"{others:,} of {total:,} {name} ({percent(others / total, 1)})" for name, (others, total) in tallies.items()]
     )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import chdtrc, gammaln, ndtr
 
 from crc_core.estimation.samples import Samples
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 _EXACT_BELOW_VARIANCE = 400
 
@@ -28,7 +28,7 @@ def association_p(counts: Floats) -> float:
 def same_outcome_p(first: Samples, second: Samples) -> float:
     """Two-sided, that two samples differ only by a random split of each stratum. Exact for sparse counts."""
     both = first.merged(second)
-    variance = (ratio(first.size * second.size, both.size, 0.0) * both.variance).sum()
+    variance = (divide(first.size * second.size, both.size, 0.0) * both.variance).sum()
     if variance <= 0:
         return 1.0
     if both.squares is None and variance < _EXACT_BELOW_VARIANCE:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.table import Floats, Integers, ratio
+from crc_core.table import Floats, Integers, divide
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,7 +100,7 @@ class Terms:
         sums = np.zeros((self.count, block_count))
         for part, terms in self.in_parts(rows):
             sums += sums_by_block(terms, block[part], block_count)
-        return ratio(sums, np.bincount(block, minlength=block_count), 0.0)
+        return divide(sums, np.bincount(block, minlength=block_count), 0.0)
 
 
 def sums_by_block(terms: Floats, block: Integers, block_count: int) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.model_terms import Terms, sums_by_block
-from crc_core.study import People
-from crc_core.table import Floats, Integers, ratio
+from crc_core.study import Records
+from crc_core.table import Floats, Integers, divide
 
 PENALTIES = np.logspace(-1, 6, 15)
 _LEAST_FREEDOM = 10
@@ -20,7 +20,7 @@ _ROUNDING = 1e-12
 
 
 def left_out_predictions(
-    people: People, treatment_count: int, block: Integers, averaged: NDArray[np.bool_], *, binary: bool
+    people: Records, treatment_count: int, block: Integers, averaged: NDArray[np.bool_], *, binary: bool
 ) -> Floats:
     """Shape (treatment, person), and 0 for a treatment with too few outcomes for a model.
 
@@ -71,7 +71,7 @@ class _Ridge:
     def __init__(self, terms: Terms, rows: Integers, outcomes: Floats, block: Integers, block_count: int) -> None:
         self._sizes = np.bincount(block, minlength=block_count)
         self._freedom = len(rows) - int(np.count_nonzero(self._sizes))
-        self._levels = ratio(np.bincount(block, outcomes, block_count), self._sizes, 0.0)
+        self._levels = divide(np.bincount(block, outcomes, block_count), self._sizes, 0.0)
         deviations = outcomes - self._levels[block]
         self._total_squares = deviations @ deviations
 
@@ -81,7 +81,7 @@ class _Ridge:
             sums += sums_by_block(values, block[part], block_count)
             products += values @ values.T
             with_outcome += values @ deviations[part]
-        self._means = ratio(sums, self._sizes, 0.0)
+        self._means = divide(sums, self._sizes, 0.0)
         spread, self._axes = np.linalg.eigh(products - sums @ self._means.T)
         with_outcome = with_outcome @ self._axes
 
@@ -100,7 +100,7 @@ class _Ridge:
         """For people who were in the fit, slopes x `centred` as if the model had been fitted without each."""
         sizes = self._sizes[block]
         # A person who leaves also moves their block's means, which this factor allows for.
-        stretch = np.sqrt(ratio(sizes, sizes - 1, 0.0))
+        stretch = np.sqrt(divide(sizes, sizes - 1, 0.0))
         own = self._axes.T @ (values - self._means.take(block, axis=1)) * stretch
         centred = self._axes.T @ centred
         slack = np.maximum(1 - self._inverse @ own**2, _ROUNDING)

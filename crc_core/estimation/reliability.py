@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from crc_core.estimation.shrinkage import shrunk_skewness
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 _FEWEST_EFFECTIVE = 10
 _CLEAR_SKEWNESS = 0.5
@@ -31,7 +31,7 @@ def doubtful(fit: WeightedMeans) -> NDArray[np.bool_]:
     """
     if fit.binary:
         return np.zeros(fit.estimate.shape, bool)
-    effective_size = ratio(1.0, (fit.stratum_weight**2 / np.maximum(fit.samples.size, 1)).sum((-3, -2)))
+    effective_size = divide(1.0, (fit.stratum_weight**2 / np.maximum(fit.samples.size, 1)).sum((-3, -2)))
     skewness = np.abs((fit.stratum_weight * shrunk_skewness(fit.samples)).sum((-3, -2)))
     unseen_tail = (skewness > _CLEAR_SKEWNESS) & (fit.samples.size.sum((-3, -2)) < _FEWEST_TO_SEE_A_TAIL)
     return np.asarray((effective_size < np.maximum(_FEWEST_EFFECTIVE, 4 * skewness**2)) | unseen_tail)

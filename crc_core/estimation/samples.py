@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crc_core.table import Floats, Table, ratio
+from crc_core.table import Floats, Table, divide
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Samples:
     @cached_property
     def mean(self) -> Floats:
         """0 for an empty sample, so that a weight of 0 removes it."""
-        return ratio(self.total, self.size, 0.0)
+        return divide(self.total, self.size, 0.0)
 
     @cached_property
     def deviations(self) -> Floats:
@@ -34,7 +34,7 @@ class Samples:
 
     @property
     def variance(self) -> Floats:
-        return ratio(self.deviations, self.size - 1, 0.0)
+        return divide(self.deviations, self.size - 1, 0.0)
 
     @property
     def sole_outcome(self) -> Floats:
@@ -53,13 +53,13 @@ class Samples:
         size, total = self.size.sum(axis, keepdims=True), self.total.sum(axis, keepdims=True)
         if self.squares is None:
             return Samples(size, total)
-        return Samples(size, total, *(part.sum(axis, keepdims=True) for part in self._about(ratio(total, size, 0.0))))
+        return Samples(size, total, *(part.sum(axis, keepdims=True) for part in self._about(divide(total, size, 0.0))))
 
     def merged(self, other: "Samples") -> "Samples":
         size, total = self.size + other.size, self.total + other.total
         if self.squares is None:
             return Samples(size, total)
-        centre = ratio(total, size, 0.0)
+        centre = divide(total, size, 0.0)
         return Samples(size, total, *map(np.add, self._about(centre), other._about(centre)))
 
     @property

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crc_core.estimation.samples import Samples
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 PRIOR_DF = 2
 """The degrees of freedom by which a variance is shrunk."""
@@ -12,7 +12,7 @@ _PRIOR_SKEWNESS_SIZE = 30
 
 def common_variance(samples: Samples, arms: Samples) -> Floats:
     """Each treatment's variance in its arm, or that within its cells if it is larger."""
-    return np.fmax(*(ratio(*_within(each, (-3, -2))) for each in (arms, samples)))
+    return np.fmax(*(divide(*_within(each, (-3, -2))) for each in (arms, samples)))
 
 
 def shrunk_variance(samples: Samples, arms: Samples) -> Floats:
@@ -30,15 +30,15 @@ def shrunk_skewness(samples: Samples) -> Floats:
     size = np.maximum(samples.size - 2, 0.0)
     # Rounding leaves a trace of spread in a sample of equal values.
     spread = samples.deviations * (samples.deviations > 1e-24 * samples.total * samples.mean)
-    evidence = size * ratio(samples.cubes * np.sqrt(samples.size), spread * np.sqrt(spread), 0.0)
-    skewness = ratio(evidence.sum((-3, -2, -1), keepdims=True), size.sum((-3, -2, -1), keepdims=True), 0.0)
+    evidence = size * divide(samples.cubes * np.sqrt(samples.size), spread * np.sqrt(spread), 0.0)
+    skewness = divide(evidence.sum((-3, -2, -1), keepdims=True), size.sum((-3, -2, -1), keepdims=True), 0.0)
     for axes in ((-3, -2), ()):
         skewness = (evidence.sum(axes, keepdims=True) + _PRIOR_SKEWNESS_SIZE * skewness) / (
             size.sum(axes, keepdims=True) + _PRIOR_SKEWNESS_SIZE
         )
     # A normal sample's skewness has a variance of about 6 / n.
     z_study, z_treatment = (
-        ratio(np.abs(evidence.sum(axes, keepdims=True)), np.sqrt(6 * size.sum(axes, keepdims=True)), 0.0)
+        divide(np.abs(evidence.sum(axes, keepdims=True)), np.sqrt(6 * size.sum(axes, keepdims=True)), 0.0)
         for axes in ((-3, -2, -1), (-3, -2))
     )
     return skewness * np.clip(2 * (np.maximum(z_study, z_treatment) - 1), 0, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.samples import Samples
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 _PRIOR_SIZE = 5
 _RIDGE = 0.2
@@ -31,7 +31,7 @@ class Pooling:
     @cached_property
     def due_share(self) -> Floats:
         """Each stratum's part in a cell's mean, if no sample were empty."""
-        return ratio(self.weight, self.weight.sum(-3, keepdims=True), 0.0)
+        return divide(self.weight, self.weight.sum(-3, keepdims=True), 0.0)
 
     @cached_property
     def share(self) -> Floats:
@@ -50,7 +50,7 @@ class Pooling:
     @cached_property
     def leverage(self) -> Floats:
         """What one unit of a stratum's outcome variance adds to the variance of the cell's mean."""
-        return ratio(self.share**2, self.samples.size, 0.0)
+        return divide(self.share**2, self.samples.size, 0.0)
 
     def variance(self, person_variance: Floats) -> Floats:
         """Of `mean`. It is never less than if each empty sample had held one person."""
@@ -65,7 +65,7 @@ class Pooling:
         share = self.share
         if self.samples.squares is not None:
             # An empty cell of a continuous outcome takes its arm's mean, and so the arm's mix of strata.
-            arm = ratio(self.randomized, self.randomized.sum(-3, keepdims=True), 0.0)
+            arm = divide(self.randomized, self.randomized.sum(-3, keepdims=True), 0.0)
             share = np.where(self.usable.any(-3, keepdims=True), share, arm)
         lent = self.weight.sum(-3, keepdims=True) * (share - self.due_share) * share.any(-3, keepdims=True)
         if np.abs(lent).max() < 1e-12:
@@ -78,15 +78,15 @@ class Pooling:
 
         That is inverse-probability weighting, so thinly sampled strata stay represented on average.
         """
-        sampling_rate = np.minimum(ratio(self.randomized, self.people.sum(-2, keepdims=True), 0.0), 0.999)
+        sampling_rate = np.minimum(divide(self.randomized, self.people.sum(-2, keepdims=True), 0.0), 0.999)
         chance_empty = np.minimum(np.exp(np.log1p(-sampling_rate) * self.people), 0.9)
         claim = self.due_share * self.usable * (chance_empty / (1 - chance_empty) + 1e-9)
-        return ratio(claim, claim.sum(-3, keepdims=True), 0.0)
+        return divide(claim, claim.sum(-3, keepdims=True), 0.0)
 
     def _between_strata(self, person_variance: Floats) -> Floats:
         """The variance of a cell's true mean across strata: what is seen, less what chance explains."""
         seen = self.share * (self.samples.mean - self.mean[..., None, :, :]) ** 2
-        chance = ratio(self.share * (1 - self.share) * person_variance, self.samples.size, 0.0)
+        chance = divide(self.share * (1 - self.share) * person_variance, self.samples.size, 0.0)
         return np.maximum((seen - chance).sum(-3), 0.0)
 
 
@@ -100,7 +100,7 @@ def _stratum_levels(samples: Samples) -> Floats:
         return array.reshape(*array.shape[:-2], -1)
 
     size = samples.size
-    mix = ratio(size, size.sum(-3, keepdims=True), 0.0)
+    mix = divide(size, size.sum(-3, keepdims=True), 0.0)
     excess = samples.total - mix * samples.total.sum(-3, keepdims=True)
     overlap = np.ascontiguousarray(by_cell(size)) @ np.ascontiguousarray(by_cell(mix)).swapaxes(-2, -1)
     information = np.eye(size.shape[-3]) * (by_cell(size).sum(-1, keepdims=True) + _RIDGE) - overlap

@@ -10,7 +10,7 @@ from crc_core.estimation.quantities import Method
 from crc_core.estimation.results import Check, Estimate, Gain, MissingRange
 from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM, Settings
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.formatting import Scale, group_name, listed, people, percent
+from crc_core.formatting import Scale, group_name, head_count, listed, percent
 from crc_core.notes import Note
 from crc_core.study import Study
 
@@ -54,7 +54,7 @@ def missing_notes(study: Study, ranges: Sequence[MissingRange], scale: Scale) ->
         if total
     ]
     message = (
-        f"The outcome is missing for {people(missing.sum())}: "
+        f"The outcome is missing for {head_count(missing.sum())}: "
         + "; ".join(f"{absent:,.0f} of {total:,.0f} {who}" for who, absent, total in tallies)
         + ". They count toward their group's share and are left out of its mean. That assumes they did as well as "
         "the others of their group on the same treatment."

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from crc_core.estimation.samples import Samples
 from crc_core.estimation.shrinkage import PRIOR_DF, common_variance, shrunk_skewness, shrunk_variance
 from crc_core.estimation.strata import Pooling
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 _MOST_GAIN_FROM_STRATA = 10
 
@@ -69,8 +69,8 @@ class WeightedMeans:
     @cached_property
     def stratum_weight(self) -> Floats:
         if self.target_shares is None:
-            return ratio(self.people, self.people.sum((-3, -2), keepdims=True), 0.0)
-        return self.target_shares[:, None, None] * ratio(self.people, self._stratum_size, 0.0)
+            return divide(self.people, self.people.sum((-3, -2), keepdims=True), 0.0)
+        return self.target_shares[:, None, None] * divide(self.people, self._stratum_size, 0.0)
 
     @cached_property
     def filled(self) -> NDArray[np.bool_]:
@@ -87,10 +87,10 @@ class WeightedMeans:
         """The people observed. With strata, the size of a simple random sample that is as precise."""
         if not self.stratified:
             return self.samples.size[..., 0, :, :]
-        size = ratio(1.0, self._leverage.sum(-3), 0.0)
+        size = divide(1.0, self._leverage.sum(-3), 0.0)
         if self.binary:
             # Korn and Graubard's effective size, or Kish's where everyone had the same outcome.
-            effective = ratio(self.cell_mean * (1 - self.cell_mean), self.steady_cell_variance, np.inf)
+            effective = divide(self.cell_mean * (1 - self.cell_mean), self.steady_cell_variance, np.inf)
             varies = (self.cell_mean > 0) & (self.cell_mean < 1 - 1e-12)
             size = np.where(varies, np.fmin(effective, _MOST_GAIN_FROM_STRATA * size), size)
         return size * self.filled
@@ -100,7 +100,7 @@ class WeightedMeans:
         """The mean after the rules for zero counts and for empty cells."""
         if not self.binary:
             return self._mean_or_arm
-        rates = ratio(*self._counts_without_zeros)
+        rates = divide(*self._counts_without_zeros)
         if self.zero_cell == 0:
             return rates
         # With no event at all on a treatment, the rule would be all that its rate rests on.
@@ -111,8 +111,8 @@ class WeightedMeans:
     def cell_variance(self) -> Floats:
         """The variance of `cell_estimate`."""
         if self.binary:
-            rate = ratio(*self._counts_without_zeros)
-            return ratio(rate * (1 - rate), self._counts_without_zeros[1])
+            rate = divide(*self._counts_without_zeros)
+            return divide(rate * (1 - rate), self._counts_without_zeros[1])
         return self.steady_cell_variance
 
     @cached_property
@@ -129,7 +129,7 @@ class WeightedMeans:
     def cell_third_cumulant(self) -> Floats:
         """Of a cell's mean."""
         parts = self._leverage * self._steady_spread
-        return (parts * np.sqrt(ratio(parts, self.samples.size, 0.0)) * shrunk_skewness(self.samples)).sum(-3)
+        return (parts * np.sqrt(divide(parts, self.samples.size, 0.0)) * shrunk_skewness(self.samples)).sum(-3)
 
     @cached_property
     def cell_unseen_variance(self) -> Floats:
@@ -143,7 +143,7 @@ class WeightedMeans:
         parts = self._leverage * self._steady_spread
         # Borrowed spread earns no freedom: counting it leaves the interval short when cells differ.
         own = np.maximum(self.samples.size - 1, PRIOR_DF)
-        freedom = ratio(parts.sum(-3) ** 2, (parts**2 / own).sum(-3), PRIOR_DF)
+        freedom = divide(parts.sum(-3) ** 2, (parts**2 / own).sum(-3), PRIOR_DF)
         return np.where(self.filled, freedom, np.maximum(self._whole_arm.size - 1, PRIOR_DF))
 
     @cached_property
@@ -160,7 +160,7 @@ class WeightedMeans:
 
     @cached_property
     def _mean_or_arm(self) -> Floats:
-        return np.where(self.filled, self.cell_mean, ratio(self._whole_arm.total, self._whole_arm.size))
+        return np.where(self.filled, self.cell_mean, divide(self._whole_arm.total, self._whole_arm.size))
 
     @cached_property
     def _stratum_size(self) -> Floats:
@@ -190,11 +190,11 @@ class WeightedMeans:
         if self.target_shares is None:
             return means - (self.stratum_weight * means).sum((-3, -2), keepdims=True)
         # Given shares carry no error, so only the groups' shares within a stratum add variance.
-        return means - ratio((self.people * means).sum(-2, keepdims=True), self._stratum_size, 0.0)
+        return means - divide((self.people * means).sum(-2, keepdims=True), self._stratum_size, 0.0)
 
     @cached_property
     def _share_factor(self) -> Floats:
-        return ratio(self.stratum_weight**2, self.people, 0.0)
+        return divide(self.stratum_weight**2, self.people, 0.0)
 
     @cached_property
     def pooling(self) -> Pooling:
@@ -202,7 +202,7 @@ class WeightedMeans:
 
     @cached_property
     def _leverage(self) -> Floats:
-        return self.pooling.leverage if self.stratified else ratio(1.0, self.samples.size, 0.0)
+        return self.pooling.leverage if self.stratified else divide(1.0, self.samples.size, 0.0)
 
     @cached_property
     def _steady_spread(self) -> Floats:

@@ -6,7 +6,7 @@ from crc_core.controls import reference_notes
 from crc_core.formatting import exact_percent, percent
 from crc_core.notes import Note
 from crc_core.planning.performance import Performance
-from crc_core.planning.scenario import Scenario
+from crc_core.scenarios.scenario import Scenario
 
 _POOR_COVERAGE_GAP = 0.02
 

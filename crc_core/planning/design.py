@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.planning.allocation import apportion, targeted_allocation, targeted_range
-from crc_core.planning.scenario import Scenario
+from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range
+from crc_core.scenarios.scenario import Scenario
 from crc_core.study import MAX_POPULATION
 from crc_core.table import Floats, Integers
 

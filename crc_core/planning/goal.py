@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, level_rule, seed_rule
 from crc_core.planning.design import design_rules
-from crc_core.planning.scenario import Scenario
+from crc_core.scenarios.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from crc_core.defaults import DEFAULT_ZERO_CELL
 from crc_core.errors import require
 from crc_core.estimation.crc import crc
 from crc_core.formatting import group_name
-from crc_core.planning.scenario import Normal, Response, Scenario, Stratum
+from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
 from crc_core.study import Study
 from crc_core.table import Floats
 

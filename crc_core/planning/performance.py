@@ -9,7 +9,7 @@ from crc_core.estimation.intervals.design_based import recommended_interval
 from crc_core.estimation.methods import Series
 from crc_core.estimation.quantities import Interval, Measure, Method
 from crc_core.planning.design import Design
-from crc_core.planning.scenario import Scenario
+from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats
 
 _Figure = tuple[float | None, float | None]

@@ -24,8 +24,8 @@ from crc_core.estimation.methods import (
 )
 from crc_core.estimation.quantities import Limits, Method, Quantity, means_and_differences
 from crc_core.planning.design import Design
-from crc_core.planning.scenario import Scenario
 from crc_core.planning.simulator import simulate_study, simulate_tables
+from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats, Table
 
 PAPER_DRAWS = 1000

@@ -13,14 +13,14 @@ from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
 from crc_core.estimation.study_notes import LITTLE_GAIN
 from crc_core.formatting import exact_percent, group_name, percent, probability
 from crc_core.notes import Note
-from crc_core.planning.allocation import CELL_FLOOR, apportion
 from crc_core.planning.cautions import coverage_notes, scenario_notes
 from crc_core.planning.design import Design, expected_people, expected_receivers
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
-from crc_core.planning.scenario import Scenario
-from crc_core.planning.scenario_file import ScenarioSource, read_scenario, scenario_to_dict
 from crc_core.planning.search import Attempt, Search
+from crc_core.randomization.allocation import CELL_FLOOR, apportion
+from crc_core.scenarios.files import ScenarioSource, read_scenario, scenario_to_dict
+from crc_core.scenarios.scenario import Scenario
 from crc_core.strict_json import RESULT_FORMAT, strict
 from crc_core.version import __version__
 

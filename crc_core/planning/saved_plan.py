@@ -12,8 +12,7 @@ import numpy as np
 from crc_core.errors import InputError, require
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
-from crc_core.planning.scenario import Scenario
-from crc_core.planning.scenario_file import (
+from crc_core.scenarios.files import (
     MAX_SCENARIO_BYTES,
     as_list,
     as_number,
@@ -22,6 +21,7 @@ from crc_core.planning.scenario_file import (
     scenario_from_dict,
     scenario_to_dict,
 )
+from crc_core.scenarios.scenario import Scenario
 
 DEFAULT_GOAL = Goal(population=5000, power=0.8)
 

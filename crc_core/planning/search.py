@@ -17,9 +17,9 @@ from crc_core.planning.design import Design, design_for, expected_people, expect
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance, performance
 from crc_core.planning.replicates import batch_size, joined, table_cells
-from crc_core.planning.scenario import Scenario
 from crc_core.planning.simulator import cell_mixtures, simulate_tables
-from crc_core.table import Floats, ratio
+from crc_core.scenarios.scenario import Scenario
+from crc_core.table import Floats, divide
 
 PLAN_REPLICATES = 10_000
 _FEWEST_REPLICATES = 2_000
@@ -128,7 +128,7 @@ class Search:
         if not self._goal.r_squared:
             return row
         adjusted, plain = (self._variance(design, row.quantity, r2) for r2 in (self._goal.r_squared, 0.0))
-        factor, truth = np.sqrt(ratio(adjusted, plain, 1.0)), row.quantity.of(self._scenario.true_means)
+        factor, truth = np.sqrt(divide(adjusted, plain, 1.0)), row.quantity.of(self._scenario.true_means)
         estimate, lower, upper = (truth + factor * (values - truth) for values in (row.estimate, *row.limits))
         return replace(row, estimate=estimate, se=factor * row.se, limits=Limits(lower, upper))
 

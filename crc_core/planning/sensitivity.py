@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crc_core.planning.sample_size import Plan
-from crc_core.planning.scenario import Normal, Response, Scenario
 from crc_core.planning.search import Search
+from crc_core.scenarios.scenario import Normal, Response, Scenario
 
 
 @dataclass(frozen=True)

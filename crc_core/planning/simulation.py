@@ -17,13 +17,13 @@ from crc_core.defaults import (
 )
 from crc_core.errors import require
 from crc_core.notes import Note
-from crc_core.planning.allocation import sample_size
 from crc_core.planning.cautions import coverage_notes, scenario_notes
 from crc_core.planning.design import design_for, design_rules, size_range
 from crc_core.planning.performance import Performance, performance
 from crc_core.planning.replicates import Replicator, joined
-from crc_core.planning.scenario import Scenario
-from crc_core.planning.scenario_file import ScenarioSource, read_scenario
+from crc_core.randomization.allocation import sample_size
+from crc_core.scenarios.files import ScenarioSource, read_scenario
+from crc_core.scenarios.scenario import Scenario
 from crc_core.strict_json import RESULT_FORMAT, strict
 from crc_core.version import __version__
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from crc_core.estimation.samples import Samples
-from crc_core.planning.allocation import apportion
 from crc_core.planning.design import Design, stratum_rates
-from crc_core.planning.scenario import Scenario
-from crc_core.study import WHOLE_POPULATION, People, Study, tabulate
-from crc_core.table import Floats, Integers, Table, ratio
+from crc_core.randomization.allocation import apportion
+from crc_core.scenarios.scenario import Scenario
+from crc_core.study import WHOLE_POPULATION, Records, Study, tabulate
+from crc_core.table import Floats, Integers, Table, divide
 
 
 def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Table:
@@ -48,7 +48,7 @@ def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator)
     binary = scenario.outcome == "binary"
     outcome = rng.binomial(1, mean[where]).astype(float) if binary else rng.normal(mean[where], sd[where])
     outcome[rng.random(len(outcome)) < design.dropout] = np.nan
-    people = People(where[0], where[1], where[2], outcome)
+    people = Records(where[0], where[1], where[2], outcome)
     table = tabulate(people, len(scenario.treatments), counts.sum((1, 2)), binary=binary)
     strata = tuple(stratum.name for stratum in scenario.strata) if scenario.stratified else (WHOLE_POPULATION,)
     return Study(scenario.treatments, table, strata, people)
@@ -66,7 +66,7 @@ def simulate_people(scenario: Scenario, design: Design, replicates: int, rng: np
         edges = np.floor(sampled[..., None] * scenario.arm_shares.cumsum()[:-1] + rng.random((*sizes.shape, 1)))
         arms = np.diff(edges.astype(np.int64), prepend=0, append=sampled[..., None])
         by_arm = np.concatenate([arms, (sizes - sampled)[..., None]], axis=-1)
-        groups = ratio(scenario.shares, scenario.shares.sum(1, keepdims=True), 0.0)
+        groups = divide(scenario.shares, scenario.shares.sum(1, keepdims=True), 0.0)
     else:
         arms = apportion(design.sample_size, scenario.arm_shares)
         by_arm = np.tile(np.append(arms, design.population - design.sample_size), (replicates, 1, 1))
@@ -85,7 +85,7 @@ def cell_mixtures(scenario: Scenario) -> tuple[Floats, Floats, Floats]:
     mean, sd, weight = (array[:, treatment] for array in scenario.components)
     if scenario.stratified:
         return weight, mean, sd
-    weight = weight * ratio(scenario.shares, scenario.shares.sum(0), 0.0)[:, :, None, None]
+    weight = weight * divide(scenario.shares, scenario.shares.sum(0), 0.0)[:, :, None, None]
 
     def strata_as_components(array: Floats) -> Floats:
         return np.moveaxis(array, 0, -2).reshape(1, count + 1, count + 1, -1)
@@ -96,7 +96,7 @@ def cell_mixtures(scenario: Scenario) -> tuple[Floats, Floats, Floats]:
 def _targeted_people(groups: Integers, allocation: Integers) -> Integers:
     wanted = allocation.sum(1)
     # A group that turns out too small is sampled in the planned proportions, as far as it goes.
-    available = np.minimum(ratio(groups, wanted, 1.0), 1)
+    available = np.minimum(divide(groups, wanted, 1.0), 1)
     arms = np.floor(allocation * available[..., None]).astype(np.int64)
     return _fortran(np.concatenate([arms, (groups - arms.sum(-1))[..., None]], axis=-1))
 
@@ -105,7 +105,7 @@ def _split(counts: Integers, shares: Floats, rng: np.random.Generator) -> Intege
     """Multinomial draws on a new last axis. Replicates are drawn side by side, which reuses the set-up."""
     parts = np.zeros((*counts.shape, shares.shape[-1]), dtype=np.int64, order="F")
     remaining = _fortran(counts)
-    chances = np.clip(ratio(shares, shares[..., ::-1].cumsum(-1)[..., ::-1], 0.0), 0, 1)
+    chances = np.clip(divide(shares, shares[..., ::-1].cumsum(-1)[..., ::-1], 0.0), 0, 1)
     for index in range(shares.shape[-1] - 1):
         parts[..., index] = rng.binomial(remaining.T, chances[..., index].T[..., None]).T
         remaining = remaining - parts[..., index]

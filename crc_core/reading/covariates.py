@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crc_core.formatting import people
+from crc_core.formatting import head_count
 from crc_core.reading import arrow
 from crc_core.reading.dates import DATE
 from crc_core.reading.grid import Column
@@ -57,7 +57,7 @@ def read_covariates(roster: Roster, roles: Roles, options: Options, findings: Fi
 def _describe(name: str, column: "pd.Series[Any]") -> str:
     kind = f"{len(column.cat.categories)} categories" if column.dtype == "category" else "numbers"
     missing = int(column.isna().sum())
-    return f"{quoted(name)} as {kind}" + (f", missing for {people(missing)}" if missing else "")
+    return f"{quoted(name)} as {kind}" + (f", missing for {head_count(missing)}" if missing else "")
 
 
 def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options, findings: Findings) -> Any:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.formatting import people
+from crc_core.formatting import head_count
 from crc_core.reading import arrow
 from crc_core.reading.options import Options
 from crc_core.reading.questions import Findings, Question
@@ -37,7 +37,7 @@ def stratum_sizes(
         return _given_sizes(strata, listed, options, findings)
     if population is not None and population < roster.size:
         findings.fault(
-            f"The population size is {population:,}, but {people(roster.size)} are listed. "
+            f"The population size is {population:,}, but {head_count(roster.size)} are listed. "
             "The population includes everyone listed: give a size at least that large."
         )
         return listed
@@ -63,7 +63,7 @@ def stratum_sizes(
         findings.ask(
             Question(
                 "population",
-                f"The {people(roster.size)} listed do not seem to be the whole population. "
+                f"The {head_count(roster.size)} listed do not seem to be the whole population. "
                 "How many people does it have, counting those in neither stream?",
                 "Give --population N.",
             )
@@ -79,7 +79,7 @@ def _lists_everyone(roster: Roster, streams: Streams, findings: Findings) -> boo
     if outside < FEW_SHARE * roster.size or (outside == 1 and roster.size > 10):
         findings.warn(
             "population_from_few_rows",
-            f"The population was taken to be the {people(roster.size)} listed, with only {outside:,} in "
+            f"The population was taken to be the {head_count(roster.size)} listed, with only {outside:,} in "
             "neither stream. If there are others who are not listed, give the population size.",
         )
     return True
@@ -125,7 +125,7 @@ def _given_sizes(strata: Strata, listed: list[int], options: Options, findings: 
     for name, size, count in zip(strata.names, sizes, listed, strict=True):
         if size < count:
             findings.fault(
-                f"The size of stratum {quoted(name)} is {size:,}, but {people(count)} are listed in it. "
+                f"The size of stratum {quoted(name)} is {size:,}, but {head_count(count)} are listed in it. "
                 "Give a size at least that large."
             )
     total = sum(sizes)

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.formatting import people
+from crc_core.formatting import head_count
 from crc_core.reading.census import take_census
 from crc_core.reading.counts import holds_counts, read_counts
 from crc_core.reading.covariates import read_covariates
@@ -25,7 +25,7 @@ from crc_core.reading.roster import COHORT_FILE, TRIAL_FILE, Roster
 from crc_core.reading.strata import Strata, read_strata
 from crc_core.reading.streams import Streams, read_received, read_streams
 from crc_core.reading.wording import quoted
-from crc_core.study import WHOLE_POPULATION, People, Source, Study, tabulate
+from crc_core.study import WHOLE_POPULATION, Records, Source, Study, tabulate
 
 
 def read_study(file: File, **options: Unpack[ReadOptions]) -> Study:
@@ -106,7 +106,7 @@ def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findi
     assert streams and outcomes and strata  # noqa: PT018
 
     names, taken = streams.treatments.names, received[1] if received else None
-    everyone = People(strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates)
+    everyone = Records(strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates)
     _account_for_people(streams, everyone, sum(sizes), findings)
     table = tabulate(everyone, len(names), sizes, binary=outcomes.binary)
     return Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)
@@ -139,7 +139,7 @@ def _read_outcomes(
 
 
 def _report_outside_outcomes(count: int, place: str, options: Options, findings: Findings) -> None:
-    cause = f"There is an outcome, but no treatment in either stream, for {people(count)} ({place})."
+    cause = f"There is an outcome, but no treatment in either stream, for {head_count(count)} ({place})."
     if options.get("ignore_outside_outcomes"):
         findings.inform("outside_outcomes_ignored", f"{cause} Those outcomes were not used.")
         return
@@ -168,7 +168,7 @@ def _read_strata(roster: Roster, roles: Roles, options: Options, findings: Findi
     return read_strata(roster, columns, options, findings) if columns else None
 
 
-def _account_for_people(streams: Streams, everyone: People, population: int, findings: Findings) -> None:
+def _account_for_people(streams: Streams, everyone: Records, population: int, findings: Findings) -> None:
     cohort, trial = streams.in_cohort, streams.in_trial
     findings.count("People in Stream 1 only", (cohort & ~trial).sum(), even_zero=True)
     findings.count("People in Stream 2 only", (~cohort & trial).sum(), even_zero=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.formatting import people
+from crc_core.formatting import head_count
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.frequencies import repeated_pair
@@ -57,7 +57,7 @@ class Roster:
             merged[who] = np.where(np.isnan(new), old, new)
         if conflicts.any():
             findings.fault(
-                f"The two files disagree about {people(conflicts.sum())} ({self.place(columns, conflicts)}). "
+                f"The two files disagree about {head_count(conflicts.sum())} ({self.place(columns, conflicts)}). "
                 "Correct the value that is wrong, or leave it blank."
             )
         return merged

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.formatting import people
+from crc_core.formatting import head_count
 from crc_core.reading.grid import Column
 from crc_core.reading.labels import read_labels, titles
 from crc_core.reading.options import Options
@@ -46,7 +46,7 @@ def read_strata(roster: Roster, columns: Sequence[Column], options: Options, fin
     if unknown.any():
         place = roster.place(columns, unknown) or "their file has no such column"
         findings.fault(
-            f"There is no stratum for {people(unknown.sum())} ({place}). Fill it in for everyone listed; "
+            f"There is no stratum for {head_count(unknown.sum())} ({place}). Fill it in for everyone listed; "
             "a blank or NA is not a stratum."
         )
         return None

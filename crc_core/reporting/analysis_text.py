@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from crc_core.estimation.results import Analysis, Effect, Estimate
-from crc_core.formatting import UNDEFINED, Scale, exact_percent, listed, number, people, probability
+from crc_core.formatting import UNDEFINED, Scale, exact_percent, head_count, listed, number, probability
 from crc_core.reporting.labels import CITATION, contrast_name
 from crc_core.study import Study
 from crc_core.version import __version__
@@ -48,7 +48,7 @@ def limits_text(row: Estimate | Effect, scale: Scale) -> str:
 def headline(analysis: Analysis) -> list[str]:
     """The result: one sentence for the means, and one for each difference."""
     rows = [row for row in analysis.estimates if row.recommended]
-    return _result(analysis, rows, f"Across all {people(analysis.study.population)}")
+    return _result(analysis, rows, f"Across all {head_count(analysis.study.population)}")
 
 
 def target_population(analysis: Analysis) -> list[str]:
@@ -188,7 +188,7 @@ def cohort_worth(analysis: Analysis) -> Iterator[str]:
         if gain.trial_alone_sample_size:
             yield (
                 f"For {contrast_name(gain.treatment, gain.reference)}, a trial alone{adjusted} would need about "
-                f"{people(gain.trial_alone_sample_size)} with outcomes for an interval this narrow. This study has "
+                f"{head_count(gain.trial_alone_sample_size)} with outcomes for an interval this narrow. This study has "
                 f"{randomized:,.0f} in Stream 2."
             )
     for bias in analysis.cohort_bias:
@@ -208,7 +208,8 @@ def methods_paragraph(analysis: Analysis) -> str:
         )
         sampling = f"at random within {listed(layers)}"
     sentences = [
-        f"We compared {listed(study.treatments)} in a population of {people(study.population)} with the anchor-stream "
+        f"We compared {listed(study.treatments)} in a population of {head_count(study.population)} with the "
+        "anchor-stream "
         f"capture-recapture design. Providers chose a treatment for {table.people[:, :-1].sum():,.0f} of them "
         "(Stream 1), "
         f"and {table.people[..., :-1].sum():,.0f} were drawn {sampling} and randomized (Stream 2). "

@@ -6,12 +6,12 @@ from crc_core.formatting import exact_percent, group_name, percent, small_percen
 from crc_core.planning.design import stratum_rates
 from crc_core.planning.performance import Performance
 from crc_core.planning.sample_size import Plan
-from crc_core.planning.scenario import Response, Scenario
 from crc_core.planning.sensitivity import WhatIf
 from crc_core.planning.simulation import Simulation
 from crc_core.reporting.labels import INTERVALS, METHODS, quantity_name
 from crc_core.reporting.plan_text import p2_text, scenario_scale
 from crc_core.reporting.sheet import Sheet
+from crc_core.scenarios.scenario import Response, Scenario
 
 
 def allocation(plan: Plan) -> Sheet:

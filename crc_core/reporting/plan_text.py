@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from crc_core.formatting import Scale, exact_percent, listed, people, percent
-from crc_core.planning.allocation import sample_size
+from crc_core.formatting import Scale, exact_percent, head_count, listed, percent
 from crc_core.planning.sample_size import Plan
-from crc_core.planning.scenario import Scenario
 from crc_core.planning.simulation import Simulation
+from crc_core.randomization.allocation import sample_size
 from crc_core.reporting.labels import CITATION, INTERVALS
+from crc_core.scenarios.scenario import Scenario
 from crc_core.version import __version__
 
 
@@ -37,7 +37,7 @@ def target_text(plan: Plan) -> str:
 
 
 def headline(plan: Plan) -> str:
-    size = f"{plan.sample_size:,} of the {people(plan.goal.population)} (p2 = {p2_text(plan)})"
+    size = f"{plan.sample_size:,} of the {head_count(plan.goal.population)} (p2 = {p2_text(plan)})"
     trial = (
         f"A trial alone would need {plan.trial_alone_sample_size:,}."
         if plan.trial_alone_sample_size
@@ -105,10 +105,10 @@ def protocol_paragraph(plan: Plan) -> str:
     )
     least, most = ("", "") if len(plan.comparisons) == 1 else ("at least ", "at most ")
     sentences = [
-        f"The study uses the anchor-stream capture-recapture design in a registry of {people(goal.population)}, "
+        f"The study uses the anchor-stream capture-recapture design in a registry of {head_count(goal.population)}, "
         "of whom "
         f"providers are expected to put {cohort}.",
-        f"A {sampling} sample of {people(plan.sample_size)} (p2 = {p2_text(plan)}) will be randomized, "
+        f"A {sampling} sample of {head_count(plan.sample_size)} (p2 = {p2_text(plan)}) will be randomized, "
         f"{arms}{by_group}; "
         f"about {plan.expected_switches:,.0f} will receive a "
         "treatment other than their provider's choice.",
@@ -123,7 +123,7 @@ def protocol_paragraph(plan: Plan) -> str:
         sentences.append(f"This falls short of the target of {target_text(plan)}.")
     elif plan.trial_alone_sample_size:
         sentences.append(
-            f"A randomized trial alone would need {people(plan.trial_alone_sample_size)} for {target_text(plan)}."
+            f"A randomized trial alone would need {head_count(plan.trial_alone_sample_size)} for {target_text(plan)}."
         )
     return " ".join([*sentences, f"The method is that of {CITATION}"])
 

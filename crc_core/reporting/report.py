@@ -7,13 +7,13 @@ from typing import Any
 
 from crc_core.estimation.results import Analysis
 from crc_core.planning.sample_size import Plan
-from crc_core.planning.scenario_file import scenario_to_dict
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.planning.sweep import sweep_around
 from crc_core.reporting import analysis_figures, analysis_tables, analysis_text, plan_figures, plan_tables, plan_text
 from crc_core.reporting.labels import quantity_name
 from crc_core.reporting.reproduce import SCENARIO_FILE, analysis_recipe, plan_recipe
 from crc_core.reporting.sheet import SHEET_STYLE, records_csv
+from crc_core.scenarios.files import scenario_to_dict
 from crc_core.version import __version__
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from crc_core.cell_counts import counts_csv, counts_of
 from crc_core.estimation.results import Analysis
 from crc_core.planning.sample_size import Plan
-from crc_core.planning.scenario_file import scenario_to_dict
 from crc_core.reading import option_flags
+from crc_core.scenarios.files import scenario_to_dict
 
 SCENARIO_FILE = "scenario.json"
 

@@ -6,9 +6,9 @@ from crc_core.estimation.methods import fit_weighted
 from crc_core.estimation.quantities import means_and_differences
 from crc_core.estimation.results import Analysis
 from crc_core.formatting import percent
-from crc_core.planning.presets import TUNISIA
 from crc_core.reporting.labels import INTERVALS, METHODS, quantity_name
 from crc_core.reporting.sheet import Sheet
+from crc_core.scenarios.presets import TUNISIA
 from crc_core.teaching import tunisia
 
 _STREAMS = {"stream1": "Stream 1 (synthetic)", "stream2": "Stream 2 (matches the trial)"}

@@ -9,11 +9,11 @@ from crc_core.estimation.crc import crc
 from crc_core.estimation.methods import fit_weighted
 from crc_core.estimation.quantities import Method, Quantity
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.planning.allocation import sample_size
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import simulate_tables
-from crc_core.study import People, tabulate
+from crc_core.randomization.allocation import sample_size
+from crc_core.study import Records, tabulate
 from crc_core.table import Floats, Table
 
 TREATMENTS = ("A", "B")
@@ -28,7 +28,7 @@ DIFFERENCE = Quantity("difference", 0, 1)
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    people: People
+    people: Records
     table: Table
     fit: WeightedMeans
     truth: float
@@ -50,7 +50,7 @@ def lesson(selection: float, p2: float) -> Lesson:
     arm = np.where(queue < size, 1 - queue % 2, 2)
     assigned = np.where(arm < 2, arm, group)
     responds = luck < scenario.group_means[group, np.minimum(assigned, 1)]
-    people = People(np.zeros(POPULATION, np.intp), group, arm, np.where(assigned < 2, responds, np.nan))
+    people = Records(np.zeros(POPULATION, np.intp), group, arm, np.where(assigned < 2, responds, np.nan))
     table = tabulate(people, 2, [POPULATION], binary=True)
 
     tables = simulate_tables(scenario, Design(POPULATION, size), 5 * DEFAULT_REPLICATES, rng)

@@ -10,9 +10,9 @@ from crc_core.estimation.intervals.posterior import posterior_tables
 from crc_core.estimation.methods import drawn_means, drawn_series, fit_methods, paper_formula_series
 from crc_core.estimation.quantities import Interval, Method, means_and_differences
 from crc_core.planning.design import Design
-from crc_core.planning.presets import TUNISIA
 from crc_core.planning.replicates import PAPER_DRAWS, joined
 from crc_core.planning.simulator import simulate_tables
+from crc_core.scenarios.presets import TUNISIA
 from crc_core.table import Table
 
 COUNTS = (12, 1, 281, 33, 33, 0, 18, 5, 490, 58, 14, 2, 40, 0, 39, 5, 969)

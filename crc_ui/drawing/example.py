@@ -7,9 +7,9 @@ import numpy as np
 import streamlit as st
 
 from crc_core import Plan, Scenario
-from crc_core.planning.allocation import apportion
-from crc_core.planning.presets import PAPER
+from crc_core.randomization.allocation import apportion
 from crc_core.reading import NamedBytes
+from crc_core.scenarios.presets import PAPER
 from crc_core.spreadsheet_text import csv_bytes
 from crc_ui.drawing.plan_start import plan_key
 from crc_ui.upload import Upload

@@ -8,12 +8,12 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Plan, Scenario
-from crc_core.drawing import Draw
-from crc_core.drawing.registry import Registry
-from crc_core.formatting import listed, people, small_percent
+from crc_core.formatting import head_count, listed, small_percent
 from crc_core.planning.design import stratum_rates
-from crc_core.planning.scenario_file import scenario_to_dict
+from crc_core.randomization import Draw
+from crc_core.randomization.registry import Registry
 from crc_core.reading.spelling import name_key, tidy
+from crc_core.scenarios.files import scenario_to_dict
 from crc_ui.handoff import handed_plan
 from crc_ui.text import plain
 from crc_ui.upload.dialogue import widget_key
@@ -39,7 +39,7 @@ def followed_plan() -> Plan | None:
         return None
     kind = "targeted" if plan.goal.targeted else "stratified" if plan.scenario.stratified else "simple random"
     follow = st.checkbox(
-        f"Start from your plan: a {kind} sample of {plan.sample_size:,} from {people(plan.goal.population)}",
+        f"Start from your plan: a {kind} sample of {plan.sample_size:,} from {head_count(plan.goal.population)}",
         value=True,
         help="It sets the size, the treatments, their allocation and the kind of sampling.",
         key=f"draw.follow.{plan_key(plan)}",
@@ -106,7 +106,9 @@ def compare_with_plan(plan: Plan, scenario: Scenario, result: Draw) -> None:
     """Warn of whatever voids the plan's power. `scenario` has the registry's names."""
     differences = []
     if result.population != plan.goal.population:
-        differences.append(f"the registry has {people(result.population)} where the plan has {plan.goal.population:,}")
+        differences.append(
+            f"the registry has {head_count(result.population)} where the plan has {plan.goal.population:,}"
+        )
     # Each stratum's size is rounded on its own.
     if abs(result.sample_size - plan.sample_size) > len(planned_rates(plan)) / 2:
         differences.append(f"{result.sample_size:,} are randomized where the plan has {plan.sample_size:,}")

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from crc_core.drawing.registry import Registry, guess_columns, read_registry
+from crc_core.randomization.registry import Registry, guess_columns, read_registry
 from crc_core.reading import Grid
 from crc_ui.text import plain
 from crc_ui.upload import Upload

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from crc_core.defaults import DEFAULT_SEED
-from crc_core.drawing.seeds import GUESSABLE, LARGEST_SEED, is_guessable, secret_seed
+from crc_core.randomization.seeds import GUESSABLE, LARGEST_SEED, is_guessable, secret_seed
 from crc_ui.upload import Upload
 
 

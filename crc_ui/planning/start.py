@@ -8,8 +8,8 @@ import streamlit as st
 from crc_core import InputError
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
-from crc_core.planning.presets import PRESETS
 from crc_core.planning.saved_plan import DEFAULT_GOAL, SavedPlan
+from crc_core.scenarios.presets import PRESETS
 from crc_ui.handoff import take_study
 from crc_ui.text import plain
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from crc_core import Scenario
 from crc_core.errors import require
-from crc_core.planning.scenario import Normal, Response, Stratum
 from crc_core.planning.sensitivity import rescaled
+from crc_core.scenarios.scenario import Normal, Response, Stratum
 from crc_ui.planning.start import key
 
 Rows = list[dict[str, Any]]

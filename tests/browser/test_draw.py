@@ -2,8 +2,8 @@ import json
 
 from playwright.sync_api import expect
 
-from crc_core.drawing import draw
-from tests.drawing.registries import as_csv, registry
+from crc_core.randomization import draw
+from tests.randomization.registries import as_csv, registry
 
 LIST, RECORD = "Download the allocation list", "Download the record"
 

@@ -14,7 +14,7 @@ from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from crc_ui.privacy import keep_data_private
 from tests.browser.driver import ROOT, Visitor, running_app
-from tests.drawing.registries import as_csv
+from tests.randomization.registries import as_csv
 
 LAUNCHER = (sys.executable, "-m", "crc_ui.launcher")
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "streamlit_app.py")

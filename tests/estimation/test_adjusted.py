@@ -14,7 +14,7 @@ from crc_core.estimation.intervals.design_based import recommended_limits
 from crc_core.estimation.model_terms import Terms
 from crc_core.estimation.outcome_model import PENALTIES, left_out_predictions
 from crc_core.estimation.quantities import Quantity
-from crc_core.study import People
+from crc_core.study import Records
 from tests.studies import ROOT
 from validation.covariate_designs import random_design
 from validation.hunt_covariates import hunt, stacked
@@ -44,7 +44,7 @@ def test_predictions_equal_a_refit_without_each_person(binary):
     y = x[:, 0] + block / 2 - 0.5 + rng.normal(size=size)
     y = 1.0 * (y > 0) if binary else y
     y[1] = np.nan
-    people = People(0 * block, 0 * block, arm, y, covariates=pd.DataFrame(x))
+    people = Records(0 * block, 0 * block, arm, y, covariates=pd.DataFrame(x))
     predictions = left_out_predictions(people, 2, block, np.ones(size, bool), binary=binary)
     x = (x - x.mean(0)) / x.std(0)
     for treatment, person in np.ndindex(2, size):

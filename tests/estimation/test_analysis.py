@@ -13,9 +13,9 @@ from crc_core.estimation.breakdown import cohort_bias
 from crc_core.estimation.crc import crc
 from crc_core.estimation.quantities import Quantity
 from crc_core.planning.design import Design
-from crc_core.planning.presets import PAPER, PAPER_CONTINUOUS
 from crc_core.planning.simulator import simulate_study
 from crc_core.reporting import analysis_figures, analysis_tables, analysis_text
+from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS
 from crc_core.strict_json import to_json
 from tests.studies import TUNISIA, changed, frame, note, row, study_of
 

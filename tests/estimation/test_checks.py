@@ -11,8 +11,8 @@ from crc_core.cell_counts import study_from_counts
 from crc_core.estimation.independence import association_p, same_outcome_p
 from crc_core.estimation.samples import Samples
 from crc_core.planning.design import Design
-from crc_core.planning.presets import PAPER_CONTINUOUS
 from crc_core.planning.simulator import simulate_study
+from crc_core.scenarios.presets import PAPER_CONTINUOUS
 from crc_core.study import tabulate
 from tests.studies import TUNISIA, changed, frame, note
 from validation.false_alarms import SETTINGS, alarm_rates

@@ -14,8 +14,8 @@ from crc_core.estimation.intervals.posterior_moments import moment_limits, poste
 from crc_core.estimation.methods import fit_weighted
 from crc_core.estimation.quantities import means_and_differences
 from crc_core.planning.design import Design
-from crc_core.planning.presets import PAPER
 from crc_core.planning.simulator import simulate_tables
+from crc_core.scenarios.presets import PAPER
 from tests.studies import TUNISIA, frame, quantities, row, study_of
 from validation.populations import HIGH, RARE
 

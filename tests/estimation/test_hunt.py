@@ -8,7 +8,7 @@ from crc_core.estimation.crc import crc
 from crc_core.estimation.intervals.design_based import recommended_limits
 from crc_core.estimation.quantities import Quantity
 from crc_core.estimation.samples import receivers
-from crc_core.study import People, tabulate
+from crc_core.study import Records, tabulate
 from crc_core.table import Table
 from validation import hunt
 from validation.random_designs import random_design
@@ -32,7 +32,7 @@ def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
 def lognormal_study(rng, arm, population):
     group = rng.choice(2, population, p=[0.6, 0.4])
     arms = np.r_[np.repeat([0, 1], arm), np.full(population - 2 * arm, 2)]
-    return People(np.zeros(population, int), group, arms, rng.lognormal(0, 0.75, population))
+    return Records(np.zeros(population, int), group, arms, rng.lognormal(0, 0.75, population))
 
 
 @pytest.mark.parametrize("arm", [25, 50])

@@ -13,8 +13,8 @@ from crc_core.estimation.intervals.design_based import recommended_limits
 from crc_core.estimation.intervals.score import Cells, score_limits
 from crc_core.estimation.quantities import RATIOS, Quantity
 from crc_core.planning.design import Design
-from crc_core.planning.presets import PAPER
 from crc_core.planning.simulator import simulate_tables
+from crc_core.scenarios.presets import PAPER
 from validation.coverage_grid import NAMED
 from validation.populations import RARE
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from crc_core import InputError, read_scenario
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
-from crc_core.planning.presets import PAPER, PRESETS
 from crc_core.planning.saved_plan import SavedPlan
-from crc_core.planning.scenario_file import scenario_to_dict
+from crc_core.scenarios.files import scenario_to_dict
+from crc_core.scenarios.presets import PAPER, PRESETS
 from tests.studies import ROOT
 
 SAVED = ROOT / "tests/saved"

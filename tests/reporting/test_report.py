@@ -13,9 +13,9 @@ from plotly.graph_objects import Figure
 
 from crc_core import analyze, plan, read_study
 from crc_core.cli import main
-from crc_core.planning.presets import PAPER_CONTINUOUS
 from crc_core.reporting import analysis_text, plan_text
 from crc_core.reporting.report import analysis_report, plan_report
+from crc_core.scenarios.presets import PAPER_CONTINUOUS
 from tests.studies import AWKWARD_NAMES, ROOT, awkward_study
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from crc_core import plan
 from crc_core.estimation.results import Estimate
 from crc_core.formatting import Scale, number, probability
-from crc_core.planning.allocation import sample_size
+from crc_core.randomization.allocation import sample_size
 from crc_core.reporting import plan_text
 from crc_core.reporting.analysis_text import number_needed_to_treat, ratio_text
 from crc_core.spreadsheet_text import csv_bytes, restore

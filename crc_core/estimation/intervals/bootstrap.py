@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.study import People
+from crc_core.study import Records
 from crc_core.table import Floats, Integers, Table
 
 LARGE_CELL = 200
@@ -16,7 +16,7 @@ class Bootstrap:
     one by one, and the sum over the rest is drawn from a shifted gamma with that sum's first three moments.
     """
 
-    def __init__(self, people: People, table: Table, large_cell: float = LARGE_CELL) -> None:
+    def __init__(self, people: Records, table: Table, large_cell: float = LARGE_CELL) -> None:
         self._table = table
         self._parts: list[tuple[int, _Exact | _Bulk]] = []
         has_outcome = ~np.isnan(people.outcome)

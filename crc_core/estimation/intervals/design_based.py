@@ -8,7 +8,7 @@ from crc_core.estimation.intervals.score_ratio import ratio_limits
 from crc_core.estimation.intervals.student import Tail, t_limits
 from crc_core.estimation.quantities import RATIOS, Interval, Limits, Quantity
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 
 def recommended_interval(*, binary: bool) -> Interval:
@@ -48,5 +48,5 @@ def long_tail(fit: WeightedMeans, coefficient: Floats) -> Tail:
     return Tail(
         total(squared * coefficient * fit.cell_third_cumulant),
         total(squared * fit.cell_unseen_variance),
-        ratio(total(parts * ratio(sizes, sizes.sum(-2, keepdims=True), 0.0)), total(parts), 0.0),
+        divide(total(parts * divide(sizes, sizes.sum(-2, keepdims=True), 0.0)), total(parts), 0.0),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from crc_core.estimation.samples import own_choice
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.table import Floats, Table, ratio
+from crc_core.table import Floats, Table, divide
 
 JEFFREYS = 0.5
 
@@ -52,7 +52,7 @@ def pooled_posterior(fit: WeightedMeans) -> Callable[[int, np.random.Generator],
         noise = rng.multivariate_normal(np.zeros(count), shares, draws, check_valid="ignore")
         # Added to the log odds, so that a mean stays between 0 and 1.
         centre = means.mean(0)
-        odds = ratio(means, 1 - means, 1e15) * np.exp(noise / (centre * (1 - centre)))
+        odds = divide(means, 1 - means, 1e15) * np.exp(noise / (centre * (1 - centre)))
         return odds / (1 + odds)
 
     return sample

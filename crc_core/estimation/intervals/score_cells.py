@@ -5,7 +5,7 @@ import numpy as np
 from crc_core.estimation.adjusted import Adjusted
 from crc_core.estimation.intervals.score import Cells
 from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 _SHORTFALL_MADE_UP = 0.75
 """Moving the rates to a limit restores the rest. In random designs a half covered too little, and all too much."""
@@ -34,11 +34,11 @@ def proportions(fit: WeightedMeans) -> tuple[Cells, Floats]:
         plain, wanted = (np.clip(each.cell_mean, 0, 1)[..., None, :, :] for each in (fit.unadjusted, fit))
         # The strata's rates go a common part of the way to 0 or to 1, until they give the adjusted mean.
         moved = np.where(
-            wanted < plain, rate * ratio(wanted, plain, 1.0), 1 - (1 - rate) * ratio(1 - wanted, 1 - plain, 1.0)
+            wanted < plain, rate * divide(wanted, plain, 1.0), 1 - (1 - rate) * divide(1 - wanted, 1 - plain, 1.0)
         )
-        gain = ratio(fit.cell_size, fit.unadjusted.cell_size, 1.0)
+        gain = divide(fit.cell_size, fit.unadjusted.cell_size, 1.0)
         return Cells(share, moved, size * gain[..., None, :, :]), left_out / gain
     share, rate = fit.pooling.due_share, np.clip(fit.pooling.stratum_mean, 0, 1)
     size = np.maximum(fit.samples.size, 1) * fit.filled[..., None, :, :]
-    shortfall = fit.steady_cell_variance - ratio(share**2 * rate * (1 - rate), size, 0.0).sum(-3)
+    shortfall = fit.steady_cell_variance - divide(share**2 * rate * (1 - rate), size, 0.0).sum(-3)
     return Cells(share, rate, size), _SHORTFALL_MADE_UP * np.fmax(shortfall, 0.0) * fit.filled

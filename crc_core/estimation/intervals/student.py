@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.quantities import Limits
-from crc_core.table import Floats, ratio
+from crc_core.table import Floats, divide
 
 _INVERSE_FREEDOM = np.linspace(1e-12, 0.5, 1025)
 _HARMLESS_SKEWNESS = 0.1
@@ -40,7 +40,7 @@ def t_limits(
 ) -> Limits:
     """`parts` holds each cell's contribution to the variance on its last two axes, with `freedom` of 2 or more."""
     variance = parts.sum((-2, -1)) + share_variance
-    inverse_freedom = ratio((parts**2 / freedom).sum((-2, -1)), variance**2, 0.0)
+    inverse_freedom = divide((parts**2 / freedom).sum((-2, -1)), variance**2, 0.0)
     # The quantile is nearly linear in 1 / df, and a simulation needs it for every replicate.
     reach = np.interp(inverse_freedom, _INVERSE_FREEDOM, _critical_values(level)) * np.sqrt(variance)
     longer, shorter = _skewness_allowance(variance, tail, critical_z(level))
@@ -57,7 +57,7 @@ def _skewness_allowance(variance: Floats, tail: Tail, z: float) -> tuple[Floats,
     long side's need is met by the variance that the sample missed, which costs no width where nothing was missed.
     """
     se = np.sqrt(variance)
-    excess = np.maximum(np.abs(ratio(tail.third_cumulant, variance * se, 0.0)) - _HARMLESS_SKEWNESS, 0.0)
+    excess = np.maximum(np.abs(divide(tail.third_cumulant, variance * se, 0.0)) - _HARMLESS_SKEWNESS, 0.0)
     step = (2 * z * z + 1) / 9 * np.minimum(excess, _MOST_SKEWNESS_ALLOWED_FOR) * se
     missed = z / 2 * (np.sqrt(variance + tail.unseen_variance) - se) * np.minimum(excess / _HARMLESS_SKEWNESS, 1)
     return missed + (0.5 + 1.5 * tail.self_reliance) * step, (1 - tail.self_reliance) * step

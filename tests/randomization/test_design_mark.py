@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from crc_core import InputError, analyze, draw, read_study
-from tests.drawing.registries import registry
+from tests.randomization.registries import registry
 
 RATES = {"strata": "site", "stratum_rates": {"North": 0.5, "South": 0.1}}
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import pytest
 
-from crc_core.drawing import draw
-from crc_core.drawing.lottery import split, ticket
-from tests.drawing.registries import as_csv, drawn, registry, rows_of, tally
+from crc_core.randomization import draw
+from crc_core.randomization.lottery import split, ticket
+from tests.randomization.registries import as_csv, drawn, registry, rows_of, tally
 
 DESIGNS = {
     "simple": {"p2": 0.2},

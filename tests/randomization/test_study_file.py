@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from crc_core import analyze, read_study
-from crc_core.drawing import draw
-from crc_core.drawing.summary import analysis_command, count_tables, headline, record_file
-from tests.drawing.registries import as_csv, codes, drawn, registry, rows_of, tally, with_outcomes
+from crc_core.randomization import draw
+from crc_core.reporting.draw_views import analysis_command, count_tables, headline, record_file
+from tests.randomization.registries import as_csv, codes, drawn, registry, rows_of, tally, with_outcomes
 
 NAMES = [">65", "5*2 mg", "<b>x</b>", "![](x)", "=1+1", "Спутник"]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from crc_core import InputError
-from crc_core.drawing import draw
-from tests.drawing.registries import registry
+from crc_core.randomization import draw
+from tests.randomization.registries import registry
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from crc_core import plan
-from crc_core.planning.presets import PAPER
+from crc_core.scenarios.presets import PAPER
 from crc_ui.frame import DRAW, HOME
-from tests.drawing.registries import registry, tally
+from tests.randomization.registries import registry, tally
 
 
 def page(planned=None, content=None):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crc_core.drawing.registry import Registry, has_entries
+from crc_core.randomization.registry import Registry, has_entries
 from crc_core.reading.design_mark import DESIGN_HEADER, DesignMark
 from crc_core.reading.spelling import header_key
 from crc_core.spreadsheet_text import csv_bytes, restore

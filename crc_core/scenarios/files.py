@@ -9,8 +9,8 @@ from typing import Any
 
 from crc_core.errors import InputError, require
 from crc_core.formatting import listed
-from crc_core.planning.presets import PRESETS
-from crc_core.planning.scenario import Normal, Response, Scenario, Stratum
+from crc_core.scenarios.presets import PRESETS
+from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
 
 SCENARIO_FORMAT = 1
 MAX_SCENARIO_BYTES = 2_000_000

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from crc_core.drawing.registry import Registry
-from crc_core.drawing.settings import Sampling
-from crc_core.drawing.study_file import kept_headers
 from crc_core.estimation.study_notes import SMALLEST_VALIDATED_ARM
-from crc_core.formatting import group_name, people
+from crc_core.formatting import group_name, head_count
 from crc_core.notes import Note
+from crc_core.randomization.registry import Registry
+from crc_core.randomization.settings import Sampling
+from crc_core.randomization.study_file import kept_headers
 from crc_core.reading.wording import listed, quoted, quoted_list
 from crc_core.table import Integers
 
@@ -36,7 +36,7 @@ def draw_notes(registry: Registry, treatments: Sequence[str], sampling: Sampling
     if sampling != "targeted" and (smallest := int(arms.sum(0).min())) < SMALLEST_VALIDATED_ARM:
         yield Note(
             "small_arm",
-            f"The smallest arm has {people(smallest)}. With fewer than {SMALLEST_VALIDATED_ARM}, the "
+            f"The smallest arm has {head_count(smallest)}. With fewer than {SMALLEST_VALIDATED_ARM}, the "
             "intervals may be unreliable. Draw more people if you can.",
             "warning",
         )

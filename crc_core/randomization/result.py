@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from crc_core.drawing.lottery import ALGORITHM
-from crc_core.drawing.settings import Sampling
 from crc_core.notes import Note
+from crc_core.randomization.lottery import ALGORITHM
+from crc_core.randomization.settings import Sampling
 from crc_core.strict_json import RESULT_FORMAT, strict
 from crc_core.study import InputFile
 from crc_core.version import __version__

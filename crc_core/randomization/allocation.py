@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from crc_core.table import Floats, Integers, ratio
+from crc_core.table import Floats, Integers, divide
 
 CELL_FLOOR = 5
 """The fewest people that targeted sampling gives a cell which the cohort does not fill."""
@@ -48,7 +48,7 @@ def targeted_allocation(total: int, group_sizes: Floats, spread: Floats) -> Inte
     """
     floors, ceilings = _bounds(group_sizes, spread)
     claim = group_sizes[:, None] * _positive(spread)
-    low, high = 0.0, 2 * float(ratio(ceilings, claim, 0.0).max())
+    low, high = 0.0, 2 * float(divide(ceilings, claim, 0.0).max())
     for _ in range(80):
         scale = (low + high) / 2
         low, high = (scale, high) if np.clip(scale * claim, floors, ceilings).sum() < total else (low, scale)

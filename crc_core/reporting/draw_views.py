@@ -3,8 +3,8 @@
 import shlex
 from collections import Counter, defaultdict
 
-from crc_core.drawing.result import Draw
-from crc_core.formatting import group_name, listed, people, small_percent
+from crc_core.formatting import group_name, head_count, listed, small_percent
+from crc_core.randomization.result import Draw
 from crc_core.reading.options import typed_flags
 from crc_core.reading.wording import quoted
 from crc_core.reporting.sheet import Sheet
@@ -15,7 +15,7 @@ def headline(result: Draw) -> str:
     arms = listed([f"{size:,} to {name}" for name, size in result.arm_sizes.items()])
     verb = "is" if result.sample_size == 1 else "are"
     text = (
-        f"{result.sample_size:,} of the {people(result.population)} ({small_percent(result.p2)}) {verb} "
+        f"{result.sample_size:,} of the {head_count(result.population)} ({small_percent(result.p2)}) {verb} "
         f"randomized: {arms}."
     )
     if result.switches is None:

@@ -7,8 +7,8 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from crc_core.drawing.registry_rows import registry_ids, rows_of_people
 from crc_core.notes import Note
+from crc_core.randomization.registry_rows import registry_ids, rows_of_people
 from crc_core.reading import Findings, Grid, Question
 from crc_core.reading.column_names import COMMON_NAMES, ONE_STREAM_NAMES
 from crc_core.reading.labels import read_labels

@@ -5,14 +5,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from crc_core.drawing.lottery import as_written, round_by_lot, split, split_by_lot
-from crc_core.drawing.settings import Settings
 from crc_core.errors import require
-from crc_core.formatting import people
-from crc_core.planning.allocation import CELL_FLOOR, sample_size, targeted_allocation, targeted_range
+from crc_core.formatting import head_count
 from crc_core.planning.design import targeting_spread
-from crc_core.planning.scenario import Scenario
+from crc_core.randomization.allocation import CELL_FLOOR, sample_size, targeted_allocation, targeted_range
+from crc_core.randomization.lottery import as_written, round_by_lot, split, split_by_lot
+from crc_core.randomization.settings import Settings
 from crc_core.reading.spelling import name_key
+from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats, Integers
 
 
@@ -47,12 +47,12 @@ def targeted_quotas(settings: Settings, treatments: Sequence[str], group_sizes: 
     require(
         (
             total >= fewest,
-            f"A targeted sample of {people(total)} is too small to put {CELL_FLOOR} from each group on each "
+            f"A targeted sample of {head_count(total)} is too small to put {CELL_FLOOR} from each group on each "
             f"treatment that it lacks. Draw at least {fewest:,}.",
         ),
         (
             total <= most,
-            f"A targeted sample of {people(total)} would leave too few on their provider's choice. "
+            f"A targeted sample of {head_count(total)} would leave too few on their provider's choice. "
             f"Draw at most {most:,}, or draw a simple random sample.",
         ),
     )

@@ -5,21 +5,21 @@ from typing import Unpack
 
 import numpy as np
 
-from crc_core.drawing.checks import draw_notes
-from crc_core.drawing.lottery import ids_digest, in_ticket_order
-from crc_core.drawing.quotas import simple_quotas, stratified_quotas, targeted_quotas
-from crc_core.drawing.registry import Registry, RegistryOptions, read_registry
-from crc_core.drawing.result import Count, Draw
-from crc_core.drawing.settings import Settings, sampling_of, settled
-from crc_core.drawing.study_file import strata_header, study_file
 from crc_core.errors import require
-from crc_core.formatting import people
-from crc_core.planning.scenario_file import ScenarioSource, read_scenario
+from crc_core.formatting import head_count
+from crc_core.randomization.checks import draw_notes
+from crc_core.randomization.lottery import ids_digest, in_ticket_order
+from crc_core.randomization.quotas import simple_quotas, stratified_quotas, targeted_quotas
+from crc_core.randomization.registry import Registry, RegistryOptions, read_registry
+from crc_core.randomization.result import Count, Draw
+from crc_core.randomization.settings import Settings, sampling_of, settled
+from crc_core.randomization.study_file import strata_header, study_file
 from crc_core.reading import File, read_grid
 from crc_core.reading.design_mark import DesignMark
 from crc_core.reading.options import checked_options, split_names
 from crc_core.reading.spelling import name_key
 from crc_core.reading.wording import quoted_list
+from crc_core.scenarios.files import ScenarioSource, read_scenario
 from crc_core.table import Integers
 
 
@@ -112,7 +112,8 @@ def _require_every_arm(treatments: Sequence[str], quotas: Integers, group: Integ
     require(
         (
             not empty,
-            f"A sample of {people(quotas.sum())} leaves nobody randomized to {quoted_list(empty)}. Draw more people.",
+            f"A sample of {head_count(quotas.sum())} leaves nobody randomized to {quoted_list(empty)}. Draw "
+            "more people.",
         )
     )
 

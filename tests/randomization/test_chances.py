@@ -9,14 +9,14 @@ import pytest
 from scipy.stats import chisquare
 
 from crc_core import InputError, plan
-from crc_core.drawing import draw
-from crc_core.drawing.lottery import split_by_lot
-from crc_core.drawing.registry import read_registry
-from crc_core.drawing.sample import draw_from
-from crc_core.drawing.settings import Settings
-from crc_core.planning.presets import PAPER
+from crc_core.randomization import draw
+from crc_core.randomization.lottery import split_by_lot
+from crc_core.randomization.registry import read_registry
+from crc_core.randomization.sample import draw_from
+from crc_core.randomization.settings import Settings
 from crc_core.reading import read_grid
-from tests.drawing.registries import codes, drawn, registry, rows_of, tally
+from crc_core.scenarios.presets import PAPER
+from tests.randomization.registries import codes, drawn, registry, rows_of, tally
 
 SEEDS = 1000
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from crc_core.planning.scenario import Normal, Scenario, Stratum
+from crc_core.scenarios.scenario import Normal, Scenario, Stratum
 
 PAPER = Scenario(
     ("A", "B"),

@@ -11,7 +11,7 @@ import numpy as np
 from crc_core.defaults import sum_rule
 from crc_core.errors import require
 from crc_core.study import MAX_STRATA, MAX_TREATMENTS, name_order
-from crc_core.table import Floats, OutcomeType, ratio
+from crc_core.table import Floats, OutcomeType, divide
 
 MAX_COMPONENTS = 12
 _LARGEST_OUTCOME = 1e12
@@ -87,7 +87,7 @@ class Scenario:
         rows = []
         for stratum in self.strata:
             choice = np.array([stratum.choice.get(name, 0.0) for name in self.treatments], dtype=float)
-            in_cohort = stratum.cohort_rate * ratio(choice, choice.sum(), 0.0)
+            in_cohort = stratum.cohort_rate * divide(choice, choice.sum(), 0.0)
             rows.append(stratum.share * np.append(in_cohort, 1 - stratum.cohort_rate))
         return np.array(rows) / np.sum(rows)
 
@@ -117,13 +117,13 @@ class Scenario:
     @cached_property
     def group_means(self) -> Floats:
         """Shape (group, treatment); 0 for a group that holds nobody."""
-        return ratio(self.shares, self.shares.sum(0), 0.0).T @ self.stratum_means
+        return divide(self.shares, self.shares.sum(0), 0.0).T @ self.stratum_means
 
     @cached_property
     def group_variances(self) -> Floats:
         mean, sd, weight = self.components
         around_group = (weight * (sd**2 + (mean - self.group_means[:, None, :, None]) ** 2)).sum(-1)
-        return (ratio(self.shares, self.shares.sum(0), 0.0).T[..., None] * around_group).sum(1)
+        return (divide(self.shares, self.shares.sum(0), 0.0).T[..., None] * around_group).sum(1)
 
     def _shape_rules(self) -> Iterator[tuple[bool, str]]:
         names = self.treatments

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from crc_core.cli import main
-from crc_core.drawing import draw
-from tests.drawing.registries import registry
+from crc_core.randomization import draw
+from tests.randomization.registries import registry
 
 LIST, RECORD = Path("list.csv"), Path("list.record.json")
 

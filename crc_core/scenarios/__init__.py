@@ -1,0 +1,1 @@
+"""Populations that are expected, for the planner and for a targeted draw."""
