@@ -11,13 +11,24 @@ from crc_ui.privacy import keep_data_private
 IMAGE_FORMAT = "frame.image_format"
 
 _STYLE = """
-.stMainBlockContainer {max-width: 62rem; padding-top: 3.5rem}
-.stMainBlockContainer h1 {font-size: 2rem}
-.stMainBlockContainer h2 {font-size: 1.35rem}
+.stMainBlockContainer {max-width: 72rem; padding-top: 3.5rem; padding-bottom: 4rem}
+.stMainBlockContainer h1 {font-size: 1.65rem; padding: 0 0 0.6rem}
+.stMainBlockContainer h2 {font-size: 1.25rem; padding: 0.8rem 0}
+/* Streamlit's bar would cover the title, and on a wide screen holds only its buttons. */
+@media (min-width: 769px) {
+  .stMainBlockContainer {padding: 1.1rem 3rem 4rem}
+  .stAppHeader {background: none !important}
+  .stAppHeader, .stAppToolbar {pointer-events: none !important}
+  .stAppHeader button {pointer-events: auto}
+}
+[data-testid=stCaptionContainer] {opacity: 0.82 !important}
 .js-plotly-plot .annotation-text, .js-plotly-plot .legendtext {
   fill: currentColor !important; fill-opacity: 1 !important
 }
-.answer {font-size: 1.15rem; border-left: 4px solid #1580C4; background: #1580C418; padding: 0.8rem 1rem; margin: 0}
+.answer {
+  font-size: 1.1rem; line-height: 1.45; margin: 0; padding: 0.6rem 1rem;
+  border-left: 4px solid #1580C4; background: #1580C418
+}
 """
 
 
