@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range
+from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range, targeting_spread
 from crc_core.scenarios.scenario import Scenario
 from crc_core.study import MAX_POPULATION
 from crc_core.table import Floats, Integers
@@ -51,13 +51,6 @@ def size_range(scenario: Scenario, population: int, *, targeted: bool, smallest_
     if targeted:
         return targeted_range(_group_sizes(scenario, population), targeting_spread(scenario))
     return min(int(np.ceil(smallest_arm / scenario.arm_shares.min() - 1e-9)), population), population
-
-
-def targeting_spread(scenario: Scenario) -> Floats:
-    """Outcome SDs by (group, treatment). The reference's count more, since it is in every comparison."""
-    spread = np.sqrt(scenario.group_variances)
-    spread[:, scenario.reference_index] *= np.sqrt(len(scenario.treatments) - 1)
-    return spread
 
 
 def stratum_rates(scenario: Scenario, design: Design) -> Floats:

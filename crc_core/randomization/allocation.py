@@ -1,13 +1,14 @@
 """How many people go to each arm: in a given ratio, or targeted by group.
 
-Issued allocation lists rest on this module and on `design.targeting_spread`, and must come out the same in
-every version. A better rule needs a new name beside the old.
+Issued allocation lists rest on this module, and must come out the same in every version. The planner borrows it,
+so that a plan is what gets drawn. A better rule needs a new name beside the old.
 """
 
 from fractions import Fraction
 
 import numpy as np
 
+from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats, Integers, divide
 
 CELL_FLOOR = 5
@@ -32,6 +33,17 @@ def needed_cells(group_sizes: Floats) -> Integers:
     """Shape (group, treatment): 1 for the cells that only Stream 2 can fill."""
     count = len(group_sizes) - 1
     return (1 - np.eye(count + 1, count, dtype=np.int64)) * (group_sizes >= 1)[:, None]
+
+
+def targeting_spread(scenario: Scenario) -> Floats:
+    """Outcome SDs by (group, treatment). The reference's count more, since it is in every comparison."""
+    mean, sd, weight = scenario.components
+    mix = divide(scenario.shares, scenario.shares.sum(0), 0.0).T
+    group_means = mix @ (weight * mean).sum(-1)
+    around_group = (weight * (sd**2 + (mean - group_means[:, None, :, None]) ** 2)).sum(-1)
+    spread = np.sqrt((mix[..., None] * around_group).sum(1))
+    spread[:, scenario.reference_index] *= np.sqrt(len(scenario.treatments) - 1)
+    return spread
 
 
 def targeted_range(group_sizes: Floats, spread: Floats) -> tuple[int, int]:

@@ -7,8 +7,13 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.formatting import head_count
-from crc_core.planning.design import targeting_spread
-from crc_core.randomization.allocation import CELL_FLOOR, sample_size, targeted_allocation, targeted_range
+from crc_core.randomization.allocation import (
+    CELL_FLOOR,
+    sample_size,
+    targeted_allocation,
+    targeted_range,
+    targeting_spread,
+)
 from crc_core.randomization.lottery import as_written, round_by_lot, split, split_by_lot
 from crc_core.randomization.settings import Settings
 from crc_core.reading.spelling import name_key
