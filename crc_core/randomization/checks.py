@@ -10,7 +10,7 @@ from crc_core.notes import Note
 from crc_core.randomization.registry import Registry
 from crc_core.randomization.settings import Sampling
 from crc_core.randomization.study_file import kept_headers
-from crc_core.reading.wording import listed, quoted, quoted_list
+from crc_core.reading.findings import listed, quoted, quoted_list
 from crc_core.table import Integers
 
 

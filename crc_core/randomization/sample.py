@@ -15,10 +15,10 @@ from crc_core.randomization.result import Count, Draw
 from crc_core.randomization.settings import Settings, sampling_of, settled
 from crc_core.randomization.study_file import strata_header, study_file
 from crc_core.reading import File, read_grid
-from crc_core.reading.design_mark import DesignMark
+from crc_core.reading.findings import quoted_list
 from crc_core.reading.options import checked_options, split_names
+from crc_core.reading.people.design_mark import DesignMark
 from crc_core.reading.spelling import name_key
-from crc_core.reading.wording import quoted_list
 from crc_core.scenarios.files import ScenarioSource, read_scenario
 from crc_core.table import Integers
 

@@ -9,8 +9,8 @@ from typing import Any, Literal
 from crc_core.defaults import seed_rule
 from crc_core.errors import require
 from crc_core.randomization.registry import Registry
+from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.spelling import is_not_available, name_key, tidy
-from crc_core.reading.wording import quoted, quoted_list
 from crc_core.scenarios.files import scenario_to_dict
 from crc_core.scenarios.scenario import Scenario
 from crc_core.study import MAX_TREATMENTS, name_order

@@ -19,6 +19,9 @@ Mask = NDArray[np.bool_]
 
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
+SAMPLE_ROWS = 2_000
+"""Quick looks take this many rows, so that the costly checks run only where they are needed."""
+
 
 def compute() -> Any:
     import pyarrow.compute
@@ -105,3 +108,49 @@ def as_words(cells: Texts, longest: int) -> NDArray[np.uint64] | None:
 
 def floats(cells: Texts) -> Floats:
     return to_numpy(cells, np.float64)
+
+
+def _bytes_and_offsets(cells: Texts) -> tuple[NDArray[np.uint8], Integers]:
+    _, starts, content = cells.buffers()
+    if not len(cells) or content is None:
+        return np.empty(0, np.uint8), np.zeros(len(cells) + 1, np.int32)
+    offsets = np.frombuffer(starts, np.int32, cells.offset + len(cells) + 1)[cells.offset :]
+    data = np.frombuffer(content, np.uint8, int(offsets[-1]))[offsets[0] :]
+    return data, offsets - offsets[0] if offsets[0] else offsets
+
+
+def lengths(cells: Texts) -> Integers:
+    """In bytes."""
+    return np.diff(_bytes_and_offsets(cells)[1])
+
+
+def ends_in_digit(cells: Texts) -> Mask:
+    data, offsets = _bytes_and_offsets(cells)
+    if not len(data):
+        return np.zeros(len(cells), bool)
+    last = data.take(offsets[1:] - 1)
+    found: Mask = (last >= ord("0")) & (last <= ord("9")) & (offsets[1:] > offsets[:-1])
+    return found
+
+
+def holding(cells: Texts, characters: str) -> Mask:
+    """The cells that hold any of these ASCII characters."""
+    data, offsets = _bytes_and_offsets(cells)
+    found = np.zeros(len(cells), bool)
+    for character in characters:
+        found[np.searchsorted(offsets, np.flatnonzero(data == ord(character)), "right") - 1] = True
+    return found
+
+
+def any_holds(cells: Texts, characters: str) -> bool:
+    data, _ = _bytes_and_offsets(cells)
+    return any((data == ord(character)).any() for character in characters)
+
+
+def matching(cells: Texts, pattern: str, among: Mask) -> Mask:
+    """As `matches`, for the cells `among` alone, and once for each distinct text."""
+    found = np.zeros(len(cells), bool)
+    if among.any():
+        unique, indexes = distinct(take(cells, np.flatnonzero(among)))
+        found[among] = matches(unique, pattern)[indexes]
+    return found

@@ -9,8 +9,8 @@ import numpy as np
 from crc_core.notes import Note
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
+from crc_core.reading.findings import quoted, row_list
 from crc_core.reading.spelling import name_key
-from crc_core.reading.wording import quoted, row_list
 from crc_core.study import InputFile
 from crc_core.table import Floats, Integers
 
@@ -39,11 +39,11 @@ class Column:
         return f"{self.title}, {row_list(self.rows[mask])}"
 
     def only(self, mask: Mask) -> Self:
-        if mask.all():
-            return self
-        stored = None if self.stored is None else self.stored[mask]
-        cells = arrow.take(self.cells, np.flatnonzero(mask))
-        return replace(self, cells=cells, rows=self.rows[mask], stored=stored)
+        return self if mask.all() else self.at(np.flatnonzero(mask))
+
+    def at(self, positions: Integers) -> Self:
+        stored = None if self.stored is None else self.stored[positions]
+        return replace(self, cells=arrow.take(self.cells, positions), rows=self.rows[positions], stored=stored)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,6 +94,19 @@ class Grid:
             self.comma_separated,
             self.file_role,
         )
+
+    def raw(self, header: str) -> Texts:
+        return self.cells[self.headers.index(header)]
+
+    def texts(self, header: str, positions: Integers | None = None) -> list[str]:
+        """A column's text in these rows, or else in the first `SAMPLE_ROWS`."""
+        cells = self.raw(header)[: arrow.SAMPLE_ROWS] if positions is None else arrow.take(self.raw(header), positions)
+        return list(arrow.trimmed(cells).to_pylist())
+
+    def at(self, positions: Integers) -> Self:
+        cells = tuple(arrow.take(column, positions) for column in self.cells)
+        stored = {index: numbers[positions] for index, numbers in self.stored.items()}
+        return replace(self, cells=cells, rows=self.rows[positions], stored=stored)
 
     def text_columns(self, limit: int | None = None) -> dict[str, list[str]]:
         """The first `limit` rows, or all, as plain text by header."""

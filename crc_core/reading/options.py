@@ -13,7 +13,7 @@ from crc_core.study import MAX_POPULATION
 from crc_core.table import OutcomeType
 
 if TYPE_CHECKING:
-    from crc_core.reading.files import File
+    from crc_core.reading.formats.files import File
 
 
 class ReadOptions(TypedDict, total=False):

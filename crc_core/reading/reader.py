@@ -7,24 +7,23 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.formatting import head_count
-from crc_core.reading.census import take_census
+from crc_core.reading.columns.events import Outcomes
+from crc_core.reading.columns.labels import places
+from crc_core.reading.columns.numbers import read_numbers
+from crc_core.reading.columns.outcomes import read_outcomes
+from crc_core.reading.columns.roles import Roles, settle_roles
 from crc_core.reading.counts import holds_counts, read_counts
-from crc_core.reading.covariates import read_covariates
-from crc_core.reading.design_mark import read_design_mark
-from crc_core.reading.events import Outcomes
-from crc_core.reading.files import File, read_grid, read_trial_grid
+from crc_core.reading.findings import Answer, Findings, Question, quoted
+from crc_core.reading.formats.files import File, read_grid, read_trial_grid
 from crc_core.reading.grid import Grid
-from crc_core.reading.labels import places
-from crc_core.reading.numbers import read_numbers
 from crc_core.reading.options import Options, ReadOptions, checked_options
-from crc_core.reading.outcomes import read_outcomes
-from crc_core.reading.population import stratum_sizes
-from crc_core.reading.questions import Answer, Findings, Question
-from crc_core.reading.roles import Roles, settle_roles
-from crc_core.reading.roster import COHORT_FILE, TRIAL_FILE, Roster
-from crc_core.reading.strata import Strata, read_strata
-from crc_core.reading.streams import Streams, read_received, read_streams
-from crc_core.reading.wording import quoted
+from crc_core.reading.people.covariates import read_covariates
+from crc_core.reading.people.design_mark import read_design_mark
+from crc_core.reading.people.population import stratum_sizes
+from crc_core.reading.people.strata import Strata, read_strata
+from crc_core.reading.people.streams import Streams, read_received, read_streams
+from crc_core.reading.rows.census import take_census
+from crc_core.reading.rows.roster import COHORT_FILE, TRIAL_FILE, Roster
 from crc_core.study import WHOLE_POPULATION, Records, Source, Study, tabulate
 
 

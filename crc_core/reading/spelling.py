@@ -1,8 +1,9 @@
-"""When two texts are the same name, and the words that have a fixed meaning."""
+"""When two texts are the same name, and the words that have a fixed meaning in a cell or a header."""
 
 import re
 import unicodedata
 
+from crc_core.cell_counts import CELL_NAMES
 from crc_core.spreadsheet_text import restore
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff\u00ad]")
@@ -15,6 +16,31 @@ MISSING = NOT_AVAILABLE + r"|unk|unknown|missing"
 
 YES = ("1", "yes", "y", "true", "positive", "pos", "checked")
 NO = ("0", "no", "n", "false", "negative", "neg", "unchecked")
+
+# These patterns are run by both `re` and pyarrow, on whole cells and in any letter case.
+_TOTALS = (
+    "(?:sub|sous|grand)?[ -]?tota(?:l|ls|le|les|al|ux|lt|is)|sum|summe|summa|suma|somme|somma|soma|overall|"
+    "gesamt|insgesamt|gesamtergebnis|zwischensumme|razem|ogółem|celkem|összesen|toplam|yhteensä|jumlah|"
+    "итого|всего|разом|σύνολο|合计|总计|小计|合計|総計|小計|합계|المجموع"
+)
+_STATISTICS = (
+    r"n|count|all|mean|average|avg|median|mode|sd|s\.d\.|se|sem|std\.? ?(?:dev|deviation|err|error)?|stdev|"
+    r"standard (?:deviation|error)|variance|min|max|minimum|maximum|range|iqr|%|percent|anzahl|mittelwert|"
+    "moyenne|médiane|écart[ -]type|media|média|mediana|promedio|gemiddelde|среднее|平均"
+)
+TOTAL = rf"(?:.* )?(?:{_TOTALS})(?:[ :(].*)?"
+SUMMARY = rf"{TOTAL}|(?:{_STATISTICS})(?: ?[:=(].*)?"
+
+_PEOPLE = "(?:people|persons?|patients?|pts|subjects?|participants?|personen|patienten|personnes|personas|pacientes)"
+_COUNTS_PEOPLE = re.compile(
+    rf"freq|fweight|freqweight|headcount|{_PEOPLE}count|(?:n|no|num|number|count|anzahl|nombre|numero)(?:of|de)?{_PEOPLE}"
+    "|people|persons|patients|subjects|participants"
+)
+_MAY_COUNT = re.compile(
+    r"n|nobs|count|counts|cnt|cases|total|size|number|num|frequency|wt|w|anzahl|häufigkeit|effectifs?|nombre|"
+    r"fréquence|frecuencia|recuento|cantidad|frequência|frequenza|conteggio|aantal|antal|liczba|počet|"
+    r"количество|число|частота|人数|频数|度数"
+)
 
 
 def tidy(text: str) -> str:
@@ -48,3 +74,66 @@ def truth_values(keys: list[str]) -> dict[str, bool]:
     if set(keys) == {"t", "f"}:
         return {"t": True, "f": False}
     return {key: key in YES for key in keys if key in YES + NO}
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+_PERSON = _names("record patient person participant subject study registry case")
+
+COMMON_NAMES = {
+    "id": ("id", *(f"{word}id" for word in _PERSON), *_names("usubjid subjid pid mrn patient subject")),
+    "stream1": _names(
+        "stream1 t1 stream1treatment treatmentstream1 treatment1 trt1 cohorttreatment providerchoice "
+        "providertreatment observationaltreatment chosentreatment"
+    ),
+    "stream2": _names(
+        "stream2 t2 stream2treatment treatmentstream2 treatment2 trt2 trialtreatment trialarm "
+        "anchortreatment randomizedtreatment randomisedtreatment randomizedarm randomisedarm "
+        "randomizedto randomisedto"
+    ),
+    "outcome": _names("outcome y response responded responder result endpoint"),
+    "received": _names("received treatmentreceived receivedtreatment actualtreatment treatmenttaken"),
+    "in_stream1": _names("instream1 s1"),
+    "in_stream2": _names("instream2 s2"),
+}
+
+LAST_RESORT = {"stream1": ("s1",), "stream2": ("s2",)}
+"""Without T1 and T2 beside them, S1 and S2 hold the treatments."""
+
+ONE_STREAM_NAMES = _names("treatment trt tx arm treatmentarm treatmentgroup allocation drug vaccine")
+"""Enough to find the treatment in a file that holds one stream."""
+
+_KNOWN = frozenset((*ONE_STREAM_NAMES, *CELL_NAMES, "cell", "count")).union(*COMMON_NAMES.values())
+
+
+_ALSO_VALUES = frozenset((*ONE_STREAM_NAMES, *_names("s1 s2 t1 t2 y treatment1 treatment2 trt1 trt2"))).union(
+    _names("response responded responder received patient subject")
+)
+
+
+def is_known_name(text: str) -> bool:
+    return header_key(text) in _KNOWN
+
+
+def header_score(cells: list[str]) -> int:
+    """How many common headers a row holds, or 0 if a row of data such as "drug, vaccine, y" might too."""
+    names = _KNOWN.intersection(map(header_key, cells))
+    return len(names) if len(names - _ALSO_VALUES) >= 2 or len(names) >= 4 else 0
+
+
+def is_total(text: str) -> bool:
+    return re.fullmatch(TOTAL, text, re.IGNORECASE) is not None
+
+
+def is_summary(text: str) -> bool:
+    return re.fullmatch(SUMMARY, text, re.IGNORECASE) is not None
+
+
+def names_a_head_count(header: str) -> bool:
+    return _COUNTS_PEOPLE.fullmatch(header_key(header)) is not None
+
+
+def may_name_a_count(header: str) -> bool:
+    return names_a_head_count(header) or _MAY_COUNT.fullmatch(header_key(header)) is not None

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 
 from crc_core.formatting import group_name, head_count, listed, small_percent
 from crc_core.randomization.result import Draw
+from crc_core.reading.findings import quoted
 from crc_core.reading.options import typed_flags
-from crc_core.reading.wording import quoted
 from crc_core.reporting.sheet import Sheet
 from crc_core.strict_json import to_json
 

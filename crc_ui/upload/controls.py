@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from crc_core.reading import Grid
-from crc_core.reading.events import few_codes
-from crc_core.reading.frequency_signs import frequency_columns, whole_number_columns
+from crc_core.reading.columns.events import few_codes
+from crc_core.reading.columns.roles import TRIAL_ROLES, guess_roles
 from crc_core.reading.options import split_names
-from crc_core.reading.roles import TRIAL_ROLES, guess_roles
-from crc_core.reading.row_words import may_name_a_count
+from crc_core.reading.rows.frequencies import frequency_columns, whole_number_columns
+from crc_core.reading.spelling import may_name_a_count
 from crc_core.study import MAX_POPULATION
 from crc_ui.upload.dialogue import UNCHOSEN, widget_key
 

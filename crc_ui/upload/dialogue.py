@@ -14,9 +14,9 @@ import streamlit as st
 
 from crc_core.errors import InputError
 from crc_core.reading import Answer, Question, QuestionsError
-from crc_core.reading.events import AS_MEASUREMENT, CategoriesQuestion
-from crc_core.reading.population import SizesQuestion
-from crc_core.reading.questions import with_answer
+from crc_core.reading.columns.events import AS_MEASUREMENT, CategoriesQuestion
+from crc_core.reading.findings import with_answer
+from crc_core.reading.people.population import SizesQuestion
 from crc_core.study import MAX_POPULATION
 from crc_ui.text import plain
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from crc_core.reading import File, Grid, read_grid
-from crc_core.reading.formats.decoding import CODE_PAGES
+from crc_core.reading.formats.text.decoding import CODE_PAGES
 from crc_ui.text import plain
 from crc_ui.upload.dialogue import Dialogue, Reading, widget_key
 from crc_ui.upload.remembered import Upload

@@ -6,11 +6,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from crc_core.reading import Grid, Question, study_from_grids
+from crc_core.reading.columns.events import CategoriesQuestion
+from crc_core.reading.columns.roles import MEANINGS
 from crc_core.reading.counts import holds_counts
-from crc_core.reading.events import CategoriesQuestion
-from crc_core.reading.files import read_trial_grid
-from crc_core.reading.population import SizesQuestion
-from crc_core.reading.roles import MEANINGS
+from crc_core.reading.formats.files import read_trial_grid
+from crc_core.reading.people.population import SizesQuestion
 from crc_core.study import Study
 from crc_ui.text import plain
 from crc_ui.upload.controls import Controls

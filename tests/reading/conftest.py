@@ -1,7 +1,7 @@
 import pyreadstat
 import pytest
 
-from crc_core.reading import files
+from crc_core.reading.formats import files
 
 
 @pytest.fixture

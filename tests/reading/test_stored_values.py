@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 
 from crc_core.reading import read_grid, read_study
-from crc_core.reading.formats import zipped as zipped_parts
+from crc_core.reading.formats.workbooks import zipped as zipped_parts
 from tests.reading.samples import HEADER, ROWS, assert_clean, outcomes_of, refusal, workbook
 from tests.reading.writers import compound, ods, ods_cell, ods_row, parquet, parts_of, xls, xlsb, zipped
 

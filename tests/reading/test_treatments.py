@@ -1,7 +1,7 @@
 import pytest
 
 from crc_core.reading import read_study
-from crc_core.reading.questions import with_answer
+from crc_core.reading.findings import with_answer
 from tests.reading.samples import (
     HEADER,
     ROWS,

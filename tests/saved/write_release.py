@@ -17,15 +17,15 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from crc_core.drawing.registry import RegistryOptions
+from crc_core.planning.presets import PRESETS
+from crc_core.planning.scenario_file import scenario_to_dict
 from interface import flags, members, parameters, printed_by, results
 
 import crc_core
-from crc_core.drawing.registry import RegistryOptions
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
-from crc_core.planning.presets import PRESETS
 from crc_core.planning.saved_plan import SavedPlan
-from crc_core.planning.scenario_file import scenario_to_dict
 from crc_core.reading import ReadOptions
 
 DRAWS = {

@@ -1,1 +1,1 @@
-"""One module for each kind of file. Each makes a `Grid`."""
+"""Step 1: from the bytes of any kind of file to a `Grid` of text."""

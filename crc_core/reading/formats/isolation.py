@@ -12,9 +12,9 @@ from collections.abc import Callable
 from typing import Any
 
 from crc_core.errors import InputError
+from crc_core.reading.findings import QuestionsError
 from crc_core.reading.grid import Grid
 from crc_core.reading.limits import MEGABYTE
-from crc_core.reading.questions import QuestionsError
 
 SECONDS_TO_START = 60
 SECONDS_PER_MEGABYTE = 20

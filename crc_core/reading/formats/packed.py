@@ -11,9 +11,9 @@ from typing import IO
 
 from crc_core.errors import InputError
 from crc_core.reading import limits
+from crc_core.reading.findings import quoted_list
 from crc_core.reading.formats.unread import HEAD_BYTES, refuse_unread, refuse_zipped_document
-from crc_core.reading.formats.zipped import ZIP_SIGNATURE, Parts, part_key
-from crc_core.reading.wording import quoted_list
+from crc_core.reading.formats.workbooks.zipped import ZIP_SIGNATURE, Parts, part_key
 
 MAX_LAYERS = 2
 """A portal may zip a file that is already packed."""

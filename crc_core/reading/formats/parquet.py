@@ -10,8 +10,7 @@ import numpy as np
 from crc_core.errors import require
 from crc_core.reading import arrow, limits
 from crc_core.reading.arrow import Texts
-from crc_core.reading.formats.header_row import EMPTY_FILE
-from crc_core.reading.formats.layout import make_grid
+from crc_core.reading.formats.layout import EMPTY_FILE, make_grid
 from crc_core.reading.formats.stored_cells import IMPOSSIBLE_DATE, as_typed, cell_text
 from crc_core.reading.grid import Grid
 from crc_core.table import Floats

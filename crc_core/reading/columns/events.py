@@ -1,0 +1,181 @@
+"""An outcome of categories: which of them count as the event."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from crc_core.reading.arrow import SAMPLE_ROWS
+from crc_core.reading.columns.labels import Labels, read_labels, titles
+from crc_core.reading.columns.missing_codes import USUAL_CODES
+from crc_core.reading.columns.numbers import MAX_CODES, Numbers, as_categories, text_question
+from crc_core.reading.columns.treatments import RARE_ROWS
+from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list
+from crc_core.reading.grid import Column
+from crc_core.reading.options import Options, typed_flags
+from crc_core.reading.rows.profile import is_empty, is_number
+from crc_core.reading.spelling import NO, YES, name_key, truth_values
+from crc_core.table import Floats
+
+AS_MEASUREMENT = Answer("The outcome is a measurement, to be averaged", {"outcome_type": "continuous"})
+MOST_CATEGORIES = len(YES + NO) + MAX_CODES
+_MAY_MEAN_MISSING = re.compile(
+    r"n[ed]|n\.?a\.?|ltfu|\?+|-\d+|(?:not|non|un)[ -]?(?:eval|assess|done|known|avail|record).*|lost.*|pending|withdr.*"
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcomes:
+    values: list[Floats]
+    """For each column, each row's outcome or NaN."""
+    binary: bool = False
+    event: str | None = None
+
+
+@dataclass(frozen=True)
+class CategoriesQuestion(Question):
+    """Asks which of three or more categories count as the event, and which mean missing."""
+
+    categories: tuple[str, ...] = ()
+
+
+def named_events(options: Options) -> list[str]:
+    given = options.get("event", [])
+    return [given] if isinstance(given, str) else list(given)
+
+
+def groups_categories(options: Options) -> bool:
+    """Whether all other values are to count as no event. One event alone does not say so: a third may mean missing."""
+    return len(named_events(options)) > (options.get("outcome_type") != "binary")
+
+
+def few_codes(column: Column) -> list[str]:
+    """The values of an outcome that may be a scale or categories, or that has others beside yes and no."""
+    if len(column.cells[:SAMPLE_ROWS].unique()) > 2 * MOST_CATEGORIES or column.value_labels:
+        return []
+    labels = read_labels([column])
+    names = {key: name for key, name in (labels.names if labels else {}).items() if not is_empty(key)}
+    truth = truth_values(list(names))
+    has_pair = len(set(truth.values())) == 2 or sum(map(is_number, names)) >= 2
+    fits = has_pair and 2 < len(names) <= MOST_CATEGORIES and len(truth) < len(names)
+    return sorted(names.values(), key=lambda name: (len(name), name)) if fits else []
+
+
+def read_categories(
+    columns: Sequence[Column], numbers: list[Numbers], options: Options, findings: Findings
+) -> Outcomes | None:
+    """An outcome of words, of labelled codes, or of at most two numbers."""
+    named = [as_categories(column, found) for column, found in zip(columns, numbers, strict=True)]
+    labels = read_labels(named)
+    if labels is None or len(labels.names) > MOST_CATEGORIES:
+        example = next(column.cells[0].as_py() for column in named if len(column.rows))
+        findings.fault(
+            f"The outcome in {titles(columns)} is neither numbers nor two categories: it has many "
+            f"values such as {quoted(example)}. "
+            "Write plain numbers, without units, or choose another column."
+        )
+        return None
+    keys = [key for key, _ in labels.totals.most_common()]
+    truth = truth_values(keys)
+    given = [_event_key(name, columns, keys) for name in named_events(options)]
+    if len(given) > 1 or (groups_categories(options) and len(keys) > 2 and len(truth) < len(keys)):
+        return _grouped(labels, numbers, dict(zip(given, named_events(options), strict=True)), findings)
+    event = given[0] if given else None
+    if len(keys) > 2 and len(truth) < len(keys):
+        is_numeric = not any(found.is_text.any() for found in numbers)
+        _report_extra_categories(labels, truth, [AS_MEASUREMENT] if is_numeric else [], findings)
+        return None
+
+    if len(truth) == len(keys) and (event is None or event in (*YES, *NO, *truth)):
+        event_means = event is None or truth.get(event, event in YES)
+        events = [key for key in keys if truth[key] == event_means]
+        unseen = None if event_means else options["event"]
+    elif event in keys:
+        events, unseen = [event], None
+    else:
+        is_numeric = not any(found.is_text.any() for found in numbers) and not columns[0].value_labels
+        findings.ask(_event_question(columns, sorted(labels.names.values()), options, is_numeric))
+        return None
+
+    if len(keys) == 1 and any(found.missing.any() for found in numbers):
+        findings.warn(
+            "one_outcome_value",
+            "Every recorded outcome is the same. A blank is a missing outcome: if blanks mean no event, fill them in.",
+        )
+    name = labels.names[events[0]] if events else unseen
+    return _binary(labels, numbers, events, None if name == "1" else name)
+
+
+def _binary(labels: Labels, numbers: list[Numbers], events: list[str], name: str | None) -> Outcomes:
+    recoded = labels.recoded(dict.fromkeys(events, 1), otherwise=0)
+    values = [found.filled_with(present) for found, present in zip(numbers, recoded, strict=True)]
+    return Outcomes(values, binary=True, event=name)
+
+
+def _grouped(labels: Labels, numbers: list[Numbers], events: dict[str, str], findings: Findings) -> Outcomes | None:
+    """`events` has each event as it was given, by its key."""
+    absent = [name for key, name in events.items() if key not in labels.names]
+    others = sorted(key for key in labels.names if key not in events)
+    if absent or not others:
+        cause = f"The event {quoted_list(absent)} does not occur" if absent else "Every value is named as the event"
+        findings.fault(
+            f"{cause} in {titles(labels.columns)}. Name some, but not all, of "
+            f"{quoted_list(sorted(labels.names.values()), MOST_CATEGORIES)}."
+        )
+        return None
+    names = [labels.names[key] for key in events]
+    rest = quoted_list([labels.names[key] for key in others], MOST_CATEGORIES)
+    findings.inform(
+        "events_grouped", f"{quoted_list(names, MOST_CATEGORIES)} counted as the event, and {rest} as none."
+    )
+    codes = {f"{code:.15g}" for code in USUAL_CODES if code > MOST_CATEGORIES or code > len(labels.names) + 1}
+    if doubtful := [key for key in others if key in codes or _MAY_MEAN_MISSING.fullmatch(key)]:
+        findings.warn(
+            "likely_missing_code",
+            f"{quoted_list([labels.names[key] for key in doubtful])} counted as no event ({labels.place(*doubtful)}). "
+            "If it means that the outcome is not known, name it as a missing code.",
+        )
+    return _binary(labels, numbers, list(events), " or ".join(names))
+
+
+def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[Answer], findings: Findings) -> None:
+    """More than two categories. Only a yes and a no, or two numbers, show which of them are the odd ones."""
+    numeric = [key for key in labels.names if re.fullmatch(r"-?[\d.]+", key)]
+    pair = list(truth) if len(set(truth.values())) == 2 else numeric if len(numeric) == 2 else []
+    if pair:
+        odd = [key for key in labels.names if key not in pair]
+        expected = f"the outcomes {quoted_list([labels.names[key] for key in pair])}"
+        findings.ask(text_question(labels.place(*odd), [labels.names[key] for key in odd], expected, *more))
+        return
+    names = sorted(labels.names.values())
+    rarest, rows = labels.totals.most_common()[-1]
+    slip = f"; the rarest is {quoted(labels.names[rarest])} ({labels.place(rarest)})" if rows <= RARE_ROWS else ""
+    text = (
+        f"The outcome in {titles(labels.columns)} has {len(names)} values, {quoted_list(names)}{slip}. "
+        "Which count as the event, and do any mean missing?"
+    )
+    remedy = (
+        "Give --missing=VALUE for each that means missing, and --event=VALUE for each that counts as the event. "
+        "To set a single event against several other values, add --outcome-type=binary."
+    )
+    remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)
+    answers = [Answer(f"{quoted(name)} means missing", {"missing": [name]}) for name in names]
+    findings.ask(CategoriesQuestion("missing", text, remedy, (*answers, *more), tuple(names)))
+
+
+def _event_key(name: str, columns: Sequence[Column], keys: list[str]) -> str:
+    """A labelled value may be named by its code."""
+    key = name_key(name)
+    by_code = {f"{code:.15g}": label for column in columns for code, label in column.value_labels.items()}
+    return name_key(by_code[key]) if key not in keys and key in by_code else key
+
+
+def _event_question(columns: Sequence[Column], names: list[str], options: Options, is_numeric: bool) -> Question:
+    cause = f"The event {quoted(options['event'])} does not occur. " if "event" in options else ""
+    values = " or ".join(map(quoted, names))
+    text = f"{cause}The outcome in {titles(columns)} is {values}. Which is the event to count?"
+    remedy = f"Give {' or '.join(typed_flags(event=name) for name in names)}."
+    answers = [Answer(name, {"event": name}) for name in names]
+    if is_numeric and options.get("outcome_type") != "binary":
+        remedy += f" For a measurement, give {typed_flags(**AS_MEASUREMENT.options)}."
+        answers.append(AS_MEASUREMENT)
+    return Question("event", text, remedy, tuple(answers))

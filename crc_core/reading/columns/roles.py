@@ -1,0 +1,151 @@
+"""Decide which column plays which role."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+
+from crc_core.reading.findings import Findings, Question, listed, quoted, quoted_list
+from crc_core.reading.grid import Grid
+from crc_core.reading.options import Options, flag_name
+from crc_core.reading.spelling import COMMON_NAMES, LAST_RESORT, ONE_STREAM_NAMES, header_key
+
+MEANINGS = {
+    "id": "each person's id",
+    "stream1": "the provider's choice of treatment (Stream 1)",
+    "stream2": "the randomized treatment (Stream 2)",
+    "outcome": "the outcome",
+    "in_stream1": "who is in Stream 1",
+    "in_stream2": "who is in Stream 2",
+    "trial_id": "each person's id",
+    "trial_outcome": "the outcome",
+    "received": "the treatment received",
+}
+TRIAL_ROLES = ("stream2", "in_stream2", "trial_id", "trial_outcome")
+"""The roles that belong to the trial file, when there is one."""
+SHOWN_HEADERS = 12
+FEWEST_IN_A_STUDY = 20
+
+Roles = dict[str, str]
+"""The header for each role that has one."""
+
+
+def guess_column(grid: Grid, role: str, *, taken: Collection[str] = (), one_stream: bool = False) -> str | None:
+    """The one header that has a common name for this role. Two equally good ones are no guess."""
+    names = COMMON_NAMES[role]
+    keys = {
+        header: header_key(written)
+        for header, written in zip(grid.headers, grid.written_headers, strict=True)
+        if header not in taken
+    }
+    ranks = [names[:1], names[1:]]
+    if one_stream and role in ("stream1", "stream2"):
+        ranks.append(ONE_STREAM_NAMES)
+    # In a single file the id only serves to find repeats, so the likeliest will do.
+    any_will_do = role == "id" and not one_stream
+    if any_will_do:
+        ranks = [(name,) for name in names]
+    for rank in [*ranks, LAST_RESORT.get(role, ())]:
+        found = [header for header, key in keys.items() if key in rank]
+        if role == "id":
+            found = [header for header in found if not _names_the_whole(grid, header)]
+        if found:
+            return found[0] if len(found) == 1 or any_will_do else None
+    if role in ("stream1", "stream2", "outcome"):
+        # Such as "Primary outcome" and "Stream 1 (cohort)".
+        word = re.compile(rf"(?<![a-z]){role[:-1]}[ _]?{role[-1]}(?![a-z\d])", re.IGNORECASE)
+        found = [header for header in keys if word.search(header)]
+        return found[0] if len(found) == 1 else None
+    return None
+
+
+def _names_the_whole(grid: Grid, header: str) -> bool:
+    """A study id may be a person's number in the study or, as in CDISC files, the name of the study itself."""
+    if header_key(header) == "id":
+        return False
+    values = Counter(filter(None, grid.texts(header)))
+    most = values.total() // FEWEST_IN_A_STUDY if header_key(header) in ("studyid", "registryid") else 0
+    return values.total() > 2 and len(values) <= max(1, most)
+
+
+def guess_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
+    """The columns that the options name, and a guess for the rest."""
+    roles = {}
+    for role in MEANINGS:
+        if options.get(role) and (header := _home(role, grid, trial).find(options[role])):
+            roles[role] = header
+    reserved = [options.get("strata", ""), *options.get("covariates", ())]
+
+    for role in MEANINGS:
+        home = _home(role, grid, trial)
+        if role in options or role == "received" or (role.startswith("trial_") and trial is None):
+            continue
+        plain_role = role.removeprefix("trial_")
+        if role.startswith("in_") and not _has_indicator(role, roles):
+            continue
+        taken = [header for other, header in roles.items() if _home(other, grid, trial) is home]
+        header = home.find(roles[plain_role]) if plain_role in roles else None
+        # The other file's outcome is known by its name alone: "result" need not be the cohort's "passed".
+        if header is None and not (role == "trial_outcome" and "outcome" in options):
+            header = guess_column(home, plain_role, taken=taken, one_stream=trial is not None)
+        if header and not (role == "id" and header in reserved and header_key(header) != "id"):
+            roles[role] = header
+    return roles
+
+
+def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Findings) -> Roles:
+    """As `guess_roles`, and report each column that is needed but unknown, or has two roles."""
+    roles = guess_roles(grid, trial, options)
+    needed = ["stream1", "stream2", "outcome"]
+    if trial is not None:
+        # A trial file of just ids and arms has no column to ask about.
+        has_more = len(trial.headers) > sum(role in roles for role in TRIAL_ROLES)
+        needed += ["id", "trial_id"] + (["trial_outcome"] if has_more and options.get("trial_outcome") != "" else [])
+    for role in MEANINGS:
+        if role.startswith("trial_") and trial is None and options.get(role):
+            findings.fault("A column of the trial file is named, but there is no trial file. Add the file.")
+        elif role != "received" and role not in roles and (role in needed or options.get(role)):
+            findings.ask(column_question(_home(role, grid, trial), role, options.get(role)))
+
+    if trial is not None and options.get("count") and not {"id", "trial_id"} <= roles.keys():
+        findings.fault(
+            "Counts in two files cannot show who is in both. Give each row an id, the same in both files "
+            "for the same people, or make one table with both treatments and the count."
+        )
+
+    first_role: dict[tuple[int, str], str] = {}
+    for role, header in roles.items():
+        other = first_role.setdefault((id(_home(role, grid, trial)), header), role)
+        if other != role and role != "received":
+            findings.fault(
+                f"Column {quoted(header)} is given for both {MEANINGS[other]} and {MEANINGS[role]}. "
+                "Choose a different column for each."
+            )
+    guessed = [
+        f"{quoted(header)} for {MEANINGS[role]}"
+        for role, header in roles.items()
+        if role not in options and not role.endswith("id") and header_key(header) != role.removeprefix("trial_")
+    ]
+    if guessed:
+        names = listed(list(dict.fromkeys(guessed)), shown=len(MEANINGS))
+        findings.inform("columns_guessed", f"Columns were recognised by their names: {names}.")
+    return roles
+
+
+def column_question(grid: Grid, role: str, given: str | None = None) -> Question:
+    """Ask for a role's column, because none was recognised or the one given is not there."""
+    cause = f"There is no column {quoted(given)}. " if given else ""
+    text = f"{cause}Which column of {grid.title} holds {MEANINGS[role]}?"
+    remedy = f"Give {flag_name(role)}, one of {quoted_list(grid.headers, SHOWN_HEADERS)}."
+    if role == "trial_outcome":
+        remedy += " If all outcomes are in the cohort file, give --trial-outcome=''."
+    return Question(role, text, remedy)
+
+
+def _home(role: str, grid: Grid, trial: Grid | None) -> Grid:
+    return trial if trial is not None and role in TRIAL_ROLES else grid
+
+
+def _has_indicator(role: str, roles: Roles) -> bool:
+    """S1 is an indicator only beside T1 and its like: in the contract's layout, other columns are ignored."""
+    stream = role.removeprefix("in_")
+    return stream in roles and header_key(roles[stream]) != stream

@@ -1,0 +1,144 @@
+"""Baseline columns, as numbers or as categories."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crc_core.formatting import head_count
+from crc_core.reading import arrow
+from crc_core.reading.columns.dates import DATE
+from crc_core.reading.columns.labels import Labels, read_labels, titles
+from crc_core.reading.columns.missing_codes import warn_of_likely_codes
+from crc_core.reading.columns.numbers import (
+    Numbers,
+    as_categories,
+    distinct_numbers,
+    is_missing,
+    read_variable,
+    report_text,
+)
+from crc_core.reading.columns.roles import MEANINGS, Roles
+from crc_core.reading.findings import Findings, quoted
+from crc_core.reading.grid import Column
+from crc_core.reading.limits import MAX_CATEGORIES
+from crc_core.reading.options import Options
+from crc_core.reading.rows.roster import Roster
+from crc_core.study import name_order
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_CODED_CATEGORIES = 6
+"""Text among up to this many different numbers is one more category, as in 0, 1, 2, 3+."""
+MOST_MEASURED_CATEGORIES = 12
+_BAND = r"[\[(]?[\d.]+ ?(?:[-–,]|to) ?[\d.]+[\])]?[^\d]*"
+
+
+def read_covariates(roster: Roster, roles: Roles, options: Options, findings: Findings) -> "pd.DataFrame | None":
+    covariates = {}
+    for name in options.get("covariates", ()):
+        columns = roster.columns(name, findings)
+        role = next((role for role, header in roles.items() for column in columns if column.name == header), None)
+        if role:
+            findings.fault(
+                f"Column {quoted(name)} holds {MEANINGS[role]}, so it cannot be a covariate. "
+                "Choose only variables measured before treatment."
+            )
+        elif columns:
+            covariates[columns[0].name] = _read_covariate(roster, columns, options, findings)
+    if not covariates or findings.problems:
+        return None
+
+    import pandas as pd
+
+    frame = pd.DataFrame(covariates, copy=False)
+    readings = [_describe(str(name), column) for name, column in frame.items()]
+    findings.inform("covariates_read", f"Covariates were read as follows: {'; '.join(readings)}.")
+    return frame
+
+
+def _describe(name: str, column: "pd.Series[Any]") -> str:
+    kind = f"{len(column.cat.categories)} categories" if column.dtype == "category" else "numbers"
+    missing = int(column.isna().sum())
+    return f"{quoted(name)} as {kind}" + (f", missing for {head_count(missing)}" if missing else "")
+
+
+def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options, findings: Findings) -> Any:
+    if (words := _words(columns)) is not None:
+        missing = is_missing(arrow.texts(list(words.names.values())), options.get("missing", ()))
+        keys = [key for key, absent in zip(words.names, missing, strict=True) if not absent]
+        if 0 < len(keys) <= MAX_CATEGORIES:
+            return _categorical(roster, columns, words, keys, None, findings)
+    numbers = read_variable(columns, options, findings)
+    values = np.concatenate([found.values[~np.isnan(found.values)] for found in numbers])
+    text_count = sum(found.is_text.sum() for found in numbers)
+    if len(values) + text_count == 0:
+        findings.fault(f"There are no values in {titles(columns)}. Leave it out of the covariates.")
+        return None
+    labelled = [code for column in columns for code in column.value_labels]
+    if text_count == 0 and not (labelled and np.isin(values, labelled).all()):
+        for column, found in zip(columns, numbers, strict=True):
+            warn_of_likely_codes(column, found, findings)
+        return roster.by_person(columns, [found.values for found in numbers], findings)
+    texts = [column.only(found.is_text) for column, found in zip(columns, numbers, strict=True)]
+    different_texts = max(len(arrow.distinct(column.cells)[0]) for column in texts)
+    if text_count and len(distinct_numbers(values)) > max(MOST_CODED_CATEGORIES, different_texts):
+        report_text(texts, findings)
+        return None
+
+    labels = read_labels([as_categories(column, found) for column, found in zip(columns, numbers, strict=True)])
+    if labels is None or len(labels.names) > MAX_CATEGORIES:
+        findings.fault(
+            f"There are more than {MAX_CATEGORIES} categories in {titles(columns)}, which is the limit for a "
+            "covariate. Group them, write plain numbers, or leave the column out."
+        )
+        return None
+    _warn_of_unread_numbers(columns, list(labels.names), findings)
+    return _categorical(roster, columns, labels, list(labels.names), numbers, findings)
+
+
+def _words(columns: Sequence[Column]) -> Labels | None:
+    """The labels of columns in which nothing could be a number or a date, which spares looking for any."""
+    if any(column.stored is not None or _starts_like_a_number(column.cells[:100]) for column in columns):
+        return None
+    labels = read_labels(columns)
+    if labels is None or _starts_like_a_number(arrow.texts(list(labels.names))):
+        return None
+    return labels
+
+
+def _starts_like_a_number(texts: arrow.Texts) -> bool:
+    return bool(arrow.matches(texts, rf"(?s)\W*\d.*|{DATE}").any())
+
+
+def _warn_of_unread_numbers(columns: Sequence[Column], keys: list[str], findings: Findings) -> None:
+    """Many values such as 70 kg or 03/04/56. Bands such as 40-49 are categories on purpose."""
+    unread = [key for key in keys if re.match(r"\W?\d", key) and not re.fullmatch(_BAND, key)]
+    if len(unread) > max(MOST_MEASURED_CATEGORIES, len(keys) / 2):
+        findings.warn(
+            "numbers_as_categories",
+            f"The values in {titles(columns)} look like numbers or dates, but were read as {len(keys)} categories. "
+            "If they are measurements, remove the units, or write dates as 2024-12-31.",
+        )
+
+
+def _categorical(
+    roster: Roster,
+    columns: Sequence[Column],
+    labels: Labels,
+    keys: list[str],
+    numbers: list[Numbers] | None,
+    findings: Findings,
+) -> Any:
+    """With `numbers`, the labels are of the rows that are not missing."""
+    keys = sorted(keys, key=name_order)
+    by_row = labels.recoded({key: index for index, key in enumerate(keys)})
+    if numbers:
+        by_row = [found.filled_with(codes) for found, codes in zip(numbers, by_row, strict=True)]
+    codes = np.fmax(roster.by_person(columns, by_row, findings), -1).astype(np.int16)
+
+    import pandas as pd
+
+    return pd.Categorical.from_codes(codes, pd.Index([labels.names[key] for key in keys]))

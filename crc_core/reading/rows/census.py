@@ -1,0 +1,124 @@
+"""From rows to people: no row is taken for a person until the signs that it is none have been looked for."""
+
+import numpy as np
+
+from crc_core.reading.columns.ids import read_ids, warn_of_twins
+from crc_core.reading.columns.roles import TRIAL_ROLES, Roles
+from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list, row_list
+from crc_core.reading.grid import Grid
+from crc_core.reading.options import Options
+from crc_core.reading.rows.frequencies import (
+    check_size,
+    count_question,
+    frequency_columns,
+    margin_rows,
+    read_frequencies,
+    repeated,
+)
+from crc_core.reading.rows.odd_rows import OddRows, odd_rows
+from crc_core.reading.rows.roster import Roster, join
+from crc_core.reading.rows.visits import check_for_visits
+from crc_core.table import Integers
+
+
+def take_census(grid: Grid, trial: Grid | None, roles: Roles, options: Options, findings: Findings) -> Roster:
+    """Raises while it is open what the rows stand for, since every later question would rest on the answer."""
+    files = [(grid, roles)]
+    if trial is not None:
+        files = [
+            (grid, {role: header for role, header in roles.items() if role not in TRIAL_ROLES}),
+            (trial, {role.removeprefix("trial_"): roles[role] for role in TRIAL_ROLES if role in roles}),
+        ]
+    _check_count_column(files, options, findings)
+    grids = [
+        without_odd_rows(each, odd_rows(each, own.get("id"), _streams(own)), options, findings) for each, own in files
+    ]
+    findings.raise_problems()
+    counted = [_counted(each, own, options, findings) for each, (_, own) in zip(grids, files, strict=True)]
+    findings.raise_problems()
+
+    grid, counts = counted[0]
+    if options.get("count"):
+        people = sum(len(each) if numbers is None else int(numbers.sum()) for each, numbers in counted)
+        check_size(people, len(roles) + len(options.get("covariates", ())))
+    if trial is not None:
+        return join(grid, counted[1][0], roles, options, findings, [numbers for _, numbers in counted])
+    if "id" in roles:
+        warn_of_twins(read_ids(grid.column(roles["id"]), findings), options, findings)
+    if counts is not None:
+        grid = repeated(grid, counts)
+    elif "id" not in options and not findings.problems:
+        check_for_visits(grid, roles.get("id"), _streams(roles), _taken(grid, roles, options), findings)
+        findings.raise_problems()
+    return Roster((grid,), len(grid))
+
+
+def _streams(roles: Roles) -> list[str]:
+    return [roles[role] for role in ("stream1", "stream2") if role in roles]
+
+
+def _taken(grid: Grid, roles: Roles, options: Options) -> set[str]:
+    names = [options.get("strata", ""), options.get("received", ""), *options.get("covariates", ())]
+    return {*roles.values(), *filter(None, (grid.find(name) for name in names if name))}
+
+
+def _check_count_column(files: list[tuple[Grid, Roles]], options: Options, findings: Findings) -> None:
+    name = options.get("count")
+    if not name:
+        return
+    holders = [(grid, roles) for grid, roles in files if grid.find(name)]
+    if not holders:
+        headers = list(dict.fromkeys(header for grid, _ in files for header in grid.headers))
+        findings.fault(f"There is no column {quoted(name)} of counts. Choose from {quoted_list(headers, 12)}.")
+    elif any(grid.find(name) in _taken(grid, roles, options) for grid, roles in holders):
+        findings.fault(
+            f"Column {quoted(name)} is given as the count of people, and for something else too. "
+            "Choose a different column for each."
+        )
+
+
+def _counted(grid: Grid, roles: Roles, options: Options, findings: Findings) -> tuple[Grid, Integers | None]:
+    """The rows that stand for anyone, and for how many. None where each is one person."""
+    if "count" not in options:
+        keys = [*_streams(roles), roles.get("outcome", "")]
+        if headers := frequency_columns(grid, roles.get("id"), keys, _taken(grid, roles, options)):
+            findings.ask(count_question(grid, headers))
+    header = grid.find(options["count"]) if options.get("count") else None
+    if header is None:
+        return grid, None
+    counts = read_frequencies(grid.column(header), options, findings)
+    if findings.problems:
+        return grid, None
+    details = without_odd_rows(grid, margin_rows(grid, counts, roles.get("outcome"), header), options, findings)
+    counts = counts[np.isin(grid.rows, details.rows)]
+    findings.count(f"Rows of {grid.title} with a count of 0", (counts == 0).sum())
+    findings.count(f"People that the rows of {grid.title} stand for, by column {quoted(header)}", counts.sum())
+    return details.at(np.flatnonzero(counts)), counts[counts > 0]
+
+
+def without_odd_rows(grid: Grid, odd: OddRows, options: Options, findings: Findings) -> Grid:
+    """Rows that are sure to be no people are skipped unasked, with a warning. The grid is whole while in question."""
+    positions = sorted(odd.sure | odd.likely)
+    if not positions or options.get("odd_rows") == "keep":
+        return grid
+    one = len(positions) == 1
+    where = f"{row_list(grid.rows[positions])} of {grid.title}"
+    kind = "a total, a summary or a second header" if one else "totals, summaries or further headers"
+    cause = f"{where[0].upper()}{where[1:]} {'looks' if one else 'look'} like {kind}"
+    them = "it" if one else "them"
+    if odd.likely and "odd_rows" not in options:
+        findings.ask(
+            Question(
+                "odd_rows",
+                f"{odd.evidence}{cause}. {'Is it a person' if one else 'Are they people'}?",
+                f"Give --odd-rows=skip to leave {them} out, or --odd-rows=keep to count {them}.",
+                (
+                    Answer(f"No: leave {them} out", {"odd_rows": "skip"}),
+                    Answer(f"Yes: count {them}", {"odd_rows": "keep"}),
+                ),
+            )
+        )
+        return grid
+    findings.warn("odd_rows_skipped", f"{cause}, and {'was' if one else 'were'} not counted.")
+    findings.count(f"Total, summary and header rows in {grid.title}, skipped", len(positions))
+    return grid.at(np.delete(np.arange(len(grid)), positions))
