@@ -11,7 +11,7 @@ from crc_core.notes import Note
 from crc_core.reading import Answer, Findings, Grid, Question
 from crc_core.reading.columns.ids import EXPORT_AS_TEXT, find_rewritten, lost_digits, read_ids
 from crc_core.reading.columns.labels import read_labels
-from crc_core.reading.columns.roles import MEANINGS, Roles, column_question, guess_column, guess_roles
+from crc_core.reading.columns.roles import MEANINGS, Roles, ask_for_column, guess_column, guess_roles
 from crc_core.reading.columns.treatments import read_treatments, treatment_codes
 from crc_core.reading.findings import quoted
 from crc_core.reading.grid import Column
@@ -24,7 +24,6 @@ from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.rows.visits import check_for_visits
 from crc_core.reading.spelling import COMMON_NAMES, ONE_STREAM_NAMES, header_key, is_not_available
-from crc_core.study import WHOLE_POPULATION
 from crc_core.table import Integers
 
 _ONE_ROW_EACH = "A draw needs a row and an id for each person, to say who is randomized."
@@ -65,10 +64,7 @@ class Registry:
 
 
 def guess_columns(grid: Grid) -> dict[str, str | None]:
-    return {
-        "id": guess_column(grid, "id"),
-        "stream1": guess_column(grid, "stream1", one_stream=True),
-    }
+    return {"id": guess_column(grid, "id"), "stream1": guess_column(grid, "stream1", one_stream=True)}
 
 
 def read_registry(grid: Grid, options: Options) -> Registry:
@@ -77,22 +73,19 @@ def read_registry(grid: Grid, options: Options) -> Registry:
     findings = Findings(notes=[replace(n, severity="warning") if n.code == "remark_rows" else n for n in grid.notes])
     roles = _settle_columns(grid, options, findings)
     if "id" in roles:
-        grid = rows_of_people(grid, roles, options, findings)
+        grid = _rows_of_people(grid, roles, options, findings)
     if not any(isinstance(problem, Question) and problem.option == "odd_rows" for problem in findings.problems):
         _check_not_yet_drawn(grid, roles, findings)
     findings.raise_problems()
 
-    ids = registry_ids(grid.column(roles["id"]), options, findings)
+    ids = _read_ids(grid.column(roles["id"]), options, findings)
     _check_header_is_no_id(roles["id"], ids[0], findings)
     choices, choice = _read_choices(grid, roles.get("stream1"), options, findings)
-    strata: Strata | None = Strata((WHOLE_POPULATION,), np.zeros(len(grid), np.int16))
-    if options.get("strata"):
-        roster = Roster((grid,), len(grid))
-        if columns := roster.columns(options["strata"], findings):
-            roles["strata"] = columns[0].name
-            strata = read_strata(roster, columns, options, findings)
+    strata = read_strata(Roster((grid,), len(grid)), roles, options, findings)
     findings.raise_problems()
     assert strata
+    if options.get("strata"):
+        roles["strata"] = grid.find(options["strata"]) or ""
     spelled_out = {**options, "stream1": "", **roles}
     return Registry(grid, ids, choices, choice, strata, spelled_out, tuple(findings.notes))
 
@@ -107,7 +100,7 @@ def _settle_columns(grid: Grid, options: Options, findings: Findings) -> Roles:
         if header:
             roles[role] = header
         elif role == "id" or given or (given is None and has_candidates):
-            findings.ask(column_question(grid, role, given))
+            ask_for_column(findings, grid, role, given)
         if header and given is None and header_key(header) != role:
             findings.inform("columns_guessed", f"Column {quoted(header)} was read as {MEANINGS[role]}.")
     if "id" in roles and roles["id"] == roles.get("stream1"):
@@ -173,7 +166,7 @@ def _read_choices(
     return names, treatment_codes(values, len(names))
 
 
-def rows_of_people(grid: Grid, roles: Roles, options: Options, findings: Findings) -> Grid:
+def _rows_of_people(grid: Grid, roles: Roles, options: Options, findings: Findings) -> Grid:
     """No row is skipped unasked: it would change the list that the same file, settings and seed drew before."""
     streams = [roles["stream1"]] if "stream1" in roles else []
     odd = odd_rows(grid, roles["id"], streams)
@@ -183,19 +176,18 @@ def rows_of_people(grid: Grid, roles: Roles, options: Options, findings: Finding
         findings.fault(f"Column {quoted(options['count'])} cannot be used as a count of people. {_ONE_ROW_EACH}")
     elif "count" not in options and (headers := frequency_columns(grid, roles["id"], streams, taken)):
         findings.ask(
-            Question(
-                "count",
-                f"The file looks like a table of frequencies. {_ONE_ROW_EACH} "
-                f"Does column {quoted(headers[0])} say how many people each row stands for?",
-                "If it does, list the people instead. If each row is one person, give --count=''.",
-                (Answer("Yes", {"count": headers[0]}), ONE_EACH),
-            )
+            "count",
+            f"The file looks like a table of frequencies. {_ONE_ROW_EACH} "
+            f"Does column {quoted(headers[0])} say how many people each row stands for?",
+            "If it does, list the people instead. If each row is one person, give --count=''.",
+            Answer("Yes", {"count": headers[0]}),
+            ONE_EACH,
         )
     check_for_visits(grid, roles["id"], streams, taken, findings)
     return grid
 
 
-def registry_ids(column: Column, options: Options, findings: Findings) -> list[str]:
+def _read_ids(column: Column, options: Options, findings: Findings) -> list[str]:
     """A person's chance rests on the id's very text, so a rewritten id is never restored unasked."""
     found, choice = find_rewritten(column), options.get("ids")
     if found.lost.any() and choice != "as-written":
@@ -207,15 +199,11 @@ def registry_ids(column: Column, options: Options, findings: Findings) -> list[s
         )
     if found.changed.any() and choice is None:
         findings.ask(
-            Question(
-                "ids",
-                f"The ids in {column.place(found.changed)} are written as numbers, like 1e+05 or 1001.0. The draw "
-                "rests on how each id is written. Should they be whole numbers, like 100000 and 1001?",
-                "Give --ids=restored if they should, or --ids=as-written to keep them or to repeat an earlier draw.",
-                (
-                    Answer("Yes: restore them", {"ids": "restored"}),
-                    Answer("No: keep them as written", {"ids": "as-written"}),
-                ),
-            )
+            "ids",
+            f"The ids in {column.place(found.changed)} are written as numbers, like 1e+05 or 1001.0. The draw "
+            "rests on how each id is written. Should they be whole numbers, like 100000 and 1001?",
+            "Give --ids=restored if they should, or --ids=as-written to keep them or to repeat an earlier draw.",
+            Answer("Yes: restore them", {"ids": "restored"}),
+            Answer("No: keep them as written", {"ids": "as-written"}),
         )
     return list(read_ids(found.restored if choice == "restored" else column, findings, required=True).cells.to_pylist())

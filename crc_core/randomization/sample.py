@@ -5,7 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
-from crc_core.errors import require
+from crc_core.errors import InputError
 from crc_core.formatting import head_count
 from crc_core.randomization.checks import draw_notes
 from crc_core.randomization.lottery import ids_digest, in_ticket_order
@@ -109,13 +109,11 @@ def _require_every_arm(treatments: Sequence[str], quotas: Integers, group: Integ
         for index, name in enumerate(treatments)
         if not quotas[:, index].any() and not (targeted and quotas.any() and (group == index).any())
     ]
-    require(
-        (
-            not empty,
+    if empty:
+        raise InputError(
             f"A sample of {head_count(quotas.sum())} leaves nobody randomized to {quoted_list(empty)}. Draw "
-            "more people.",
+            "more people."
         )
-    )
 
 
 def _assign(ids: Sequence[str], block: Integers, quotas: Integers, seed: int) -> Integers:

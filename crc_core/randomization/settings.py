@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from crc_core.defaults import seed_rule
-from crc_core.errors import require
+from crc_core.errors import InputError, require
 from crc_core.randomization.registry import Registry
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.spelling import is_not_available, name_key, tidy
@@ -70,13 +70,11 @@ def settled(settings: Settings, registry: Registry) -> Settings:
 
 def _treatments(given: Sequence[str] | None, registry: Registry) -> tuple[str, ...]:
     chosen = registry.choices
-    require(
-        (
-            given is not None or len(chosen) != 1,
+    if given is None and len(chosen) == 1:
+        raise InputError(
             f"Providers chose only {quoted_list(chosen)}. Name all the treatments to randomize among, "
-            "that one included, with --treatments.",
+            "that one included, with --treatments."
         )
-    )
     names = [tidy(name) for name in ((chosen or DEFAULT_TREATMENTS) if given is None else given)]
     keys = set(map(name_key, names))
     left_out = [name for name in chosen if name_key(name) not in keys]

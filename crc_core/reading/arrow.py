@@ -37,11 +37,11 @@ def texts(strings: Sequence[str]) -> Texts:
     return pa.StringArray.from_buffers(len(encoded), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded)))
 
 
-def number_texts(values: NDArray[Any]) -> Texts:
+def from_numpy(values: NDArray[Any]) -> Any:
     import pyarrow as pa
 
     buffer = pa.py_buffer(np.ascontiguousarray(values))
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer]).cast(pa.string())
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
 
 
 def joined(parts: Sequence[Texts]) -> Texts:
@@ -62,10 +62,7 @@ def to_numpy(array: Any, dtype: Any) -> NDArray[Any]:
 
 
 def take(cells: Texts, positions: Integers) -> Texts:
-    import pyarrow as pa
-
-    buffer = pa.py_buffer(np.ascontiguousarray(positions, np.int64))
-    return cells.take(pa.Array.from_buffers(pa.int64(), len(positions), [None, buffer]))
+    return cells.take(from_numpy(np.asarray(positions, np.int64)))
 
 
 def trimmed(cells: Texts) -> Texts:
@@ -74,10 +71,6 @@ def trimmed(cells: Texts) -> Texts:
 
 def is_blank(cells: Texts) -> Mask:
     return to_numpy(compute().binary_length(cells), np.int32) == 0
-
-
-def is_digits(cells: Texts) -> Mask:
-    return to_numpy(compute().ascii_is_decimal(cells), np.uint8).astype(bool)
 
 
 def matches(cells: Texts, pattern: str) -> Mask:

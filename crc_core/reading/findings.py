@@ -33,6 +33,8 @@ class Question:
     """How to answer on the command line."""
     answers: tuple[Answer, ...] = ()
     """Empty when the answer is a number or a column."""
+    categories: tuple[str, ...] = ()
+    """The strata to give sizes to, or the values of the outcome to sort into events and missing codes."""
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}"
@@ -58,8 +60,8 @@ class Findings:
     def fault(self, message: str) -> None:
         self.problems.append(message)
 
-    def ask(self, question: Question) -> None:
-        self.problems.append(question)
+    def ask(self, option: str, text: str, remedy: str, *answers: Answer, categories: tuple[str, ...] = ()) -> None:
+        self.problems.append(Question(option, text, remedy, answers, categories))
 
     def inform(self, code: str, message: str) -> None:
         self.notes.append(Note(code, message))

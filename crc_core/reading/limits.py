@@ -1,6 +1,6 @@
 """The largest files that are read. docs/formats.md states them."""
 
-from crc_core.errors import require
+from crc_core.errors import InputError, require
 
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 500 * MEGABYTE
@@ -19,12 +19,8 @@ TRIM_THE_FILE = "Keep only the rows and columns that the analysis needs."
 
 
 def check_size(size: int) -> None:
-    require(
-        (
-            size <= MAX_FILE_BYTES,
-            f"The file is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB. {TRIM_THE_FILE}",
-        )
-    )
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"The file is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB. {TRIM_THE_FILE}")
 
 
 def check_unpacked(size: int, limit: int) -> None:
@@ -44,10 +40,8 @@ def check_shape(rows: int, columns: int, *, stored: bool = False) -> None:
             f"The file has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. {TRIM_THE_FILE}",
         ),
     )
-    require(
-        (
-            rows * columns <= cell_limit,
+    if rows * columns > cell_limit:
+        raise InputError(
             f"The file has {rows:,} rows of {columns:,} columns, and the limit is {cell_limit:,} cells. "
-            + TRIM_THE_FILE,
+            + TRIM_THE_FILE
         )
-    )

@@ -1,7 +1,7 @@
 """From grids to a study."""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -13,18 +13,23 @@ from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.columns.outcomes import read_outcomes
 from crc_core.reading.columns.roles import Roles, settle_roles
 from crc_core.reading.counts import holds_counts, read_counts
-from crc_core.reading.findings import Answer, Findings, Question, quoted
+from crc_core.reading.findings import Answer, Findings
 from crc_core.reading.formats.files import File, read_grid, read_trial_grid
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options, ReadOptions, checked_options
 from crc_core.reading.people.covariates import read_covariates
 from crc_core.reading.people.design_mark import read_design_mark
 from crc_core.reading.people.population import stratum_sizes
-from crc_core.reading.people.strata import Strata, read_strata
+from crc_core.reading.people.strata import read_strata
 from crc_core.reading.people.streams import Streams, read_received, read_streams
 from crc_core.reading.rows.census import take_census
 from crc_core.reading.rows.roster import COHORT_FILE, TRIAL_FILE, Roster
-from crc_core.study import WHOLE_POPULATION, Records, Source, Study, tabulate
+from crc_core.study import Records, Source, Study, tabulate
+
+ONE_COLUMN = (
+    "Only one column was found in {}. Give the treatments and the outcome columns of their own, "
+    "separated by commas, semicolons, tabs or pipes."
+)
 
 
 def read_study(file: File, **options: Unpack[ReadOptions]) -> Study:
@@ -49,13 +54,14 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
     if trial is not None:
         grid, trial = replace(grid, file_role=COHORT_FILE), replace(trial, file_role=TRIAL_FILE)
     findings = Findings()
-    for each in (grid,) if trial is None else (grid, trial):
+    grids = (grid,) if trial is None else (grid, trial)
+    for each in grids:
         _account_for_rows(each, findings)
 
     if trial is None and holds_counts(grid):
         study = read_counts(grid, options, findings)
     else:
-        _require_columns(grid, trial)
+        require(*((len(each.headers) > 1, ONE_COLUMN.format(each.title)) for each in grids))
         mark = read_design_mark(grid, options.get("strata"), findings)
         options |= {"strata": mark.strata} if mark.strata else {}
         roles = settle_roles(grid, trial, options, findings)
@@ -76,26 +82,12 @@ def _account_for_rows(grid: Grid, findings: Findings) -> None:
     findings.count(f"Rows of {grid.title} with nothing in them", grid.blank_rows)
 
 
-def _require_columns(*grids: Grid | None) -> None:
-    require(
-        *(
-            (
-                len(grid.headers) > 1,
-                f"Only one column was found in {grid.title}. Give the treatments and the outcome columns of "
-                "their own, separated by commas, semicolons, tabs or pipes.",
-            )
-            for grid in grids
-            if grid is not None
-        )
-    )
-
-
 def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Study:
     """Each step adds its problems to `findings` and goes on, so that all are reported together."""
     streams = read_streams(roster, roles, options, findings)
     known = streams if streams and streams.treatments.settled else None
     outcomes = _read_outcomes(roster, known, roles, options, findings)
-    strata = _read_strata(roster, roles, options, findings)
+    strata = read_strata(roster, roles, options, findings)
     sizes = stratum_sizes(roster, known, strata, roles, options, findings) if known and strata else []
     received = read_received(roster, known, roles, options, findings) if known else None
     if received:
@@ -142,29 +134,12 @@ def _report_outside_outcomes(count: int, place: str, options: Options, findings:
     if options.get("ignore_outside_outcomes"):
         findings.inform("outside_outcomes_ignored", f"{cause} Those outcomes were not used.")
         return
-    answer: dict[str, Any] = {"ignore_outside_outcomes": True}
     findings.ask(
-        Question(
-            "ignore_outside_outcomes",
-            f"{cause} If a treatment was left out, or the row is a total, correct the file.",
-            "If they really are in neither stream, give --ignore-outside-outcomes.",
-            (Answer("They are in neither stream: do not use their outcomes", answer),),
-        )
+        "ignore_outside_outcomes",
+        f"{cause} If a treatment was left out, or the row is a total, correct the file.",
+        "If they really are in neither stream, give --ignore-outside-outcomes.",
+        Answer("They are in neither stream: do not use their outcomes", {"ignore_outside_outcomes": True}),
     )
-
-
-def _read_strata(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Strata | None:
-    if not options.get("strata"):
-        return Strata((WHOLE_POPULATION,), np.zeros(roster.size, np.int16))
-    columns = roster.columns(options["strata"], findings)
-    after_the_draw = [roles.get(role) for role in ("stream2", "in_stream2", "outcome", "trial_outcome")]
-    if any(column.name in after_the_draw for column in columns):
-        findings.fault(
-            f"Column {quoted(options['strata'])} was not known when Stream 2 was drawn, so it cannot "
-            "hold the strata. Choose the column of the groups within which Stream 2 was drawn."
-        )
-        return None
-    return read_strata(roster, columns, options, findings) if columns else None
 
 
 def _account_for_people(streams: Streams, everyone: Records, population: int, findings: Findings) -> None:

@@ -14,9 +14,8 @@ import streamlit as st
 
 from crc_core.errors import InputError
 from crc_core.reading import Answer, Question, QuestionsError
-from crc_core.reading.columns.events import AS_MEASUREMENT, CategoriesQuestion
+from crc_core.reading.columns.events import AS_MEASUREMENT
 from crc_core.reading.findings import with_answer
-from crc_core.reading.people.population import SizesQuestion
 from crc_core.study import MAX_POPULATION
 from crc_ui.text import plain
 
@@ -72,10 +71,10 @@ class Dialogue(Generic[Result]):
 
     def ask(self, question: Question, *, compact: bool = False) -> None:
         """Draw a question that has answers to pick from, or sizes to type."""
-        if isinstance(question, SizesQuestion):
+        if question.option == "stratum_sizes":
             self._ask_sizes(question)
             return
-        if isinstance(question, CategoriesQuestion):
+        if question.categories:
             self._ask_categories(question)
             return
         labels = [answer.label for answer in question.answers]
@@ -85,7 +84,7 @@ class Dialogue(Generic[Result]):
         else:
             st.radio(text, labels, index=None, format_func=plain, horizontal=True, key=key, persist_state="session")
 
-    def _ask_categories(self, question: CategoriesQuestion) -> None:
+    def _ask_categories(self, question: Question) -> None:
         st.markdown(plain(question.text))
         boxes = {"event": ("Count as the event", "Choose one or more"), "missing": ("Mean missing", "None")}
         for place, (part, (label, placeholder)) in zip(st.columns(2), boxes.items(), strict=True):
@@ -94,17 +93,17 @@ class Dialogue(Generic[Result]):
         if AS_MEASUREMENT in question.answers:
             st.checkbox(AS_MEASUREMENT.label, key=self._key(question, "measurement"), persist_state="session")
 
-    def _categories_answer(self, question: CategoriesQuestion) -> Answer | None:
+    def _categories_answer(self, question: Question) -> Answer | None:
         events, missing, is_measured = (
             st.session_state.get(self._key(question, part)) for part in ("event", "missing", "measurement")
         )
         chosen = AS_MEASUREMENT.options if is_measured else events and {"event": events, "outcome_type": "binary"}
         return Answer("", {**chosen, "missing": missing or []}) if chosen else None
 
-    def _ask_sizes(self, question: SizesQuestion) -> None:
+    def _ask_sizes(self, question: Question) -> None:
         st.markdown(plain(question.text))
-        for start in range(0, len(question.strata), SIZES_IN_A_ROW):
-            names = question.strata[start : start + SIZES_IN_A_ROW]
+        for start in range(0, len(question.categories), SIZES_IN_A_ROW):
+            names = question.categories[start : start + SIZES_IN_A_ROW]
             for place, name in zip(st.columns(SIZES_IN_A_ROW), names, strict=False):
                 place.number_input(
                     f"Size of {plain(name)}",
@@ -117,10 +116,10 @@ class Dialogue(Generic[Result]):
                 )
 
     def _answer(self, question: Question) -> Answer | None:
-        if isinstance(question, SizesQuestion):
-            sizes = {name: st.session_state.get(self._key(question, name)) for name in question.strata}
+        if question.option == "stratum_sizes":
+            sizes = {name: st.session_state.get(self._key(question, name)) for name in question.categories}
             return Answer("", {"stratum_sizes": sizes}) if all(sizes.values()) else None
-        if isinstance(question, CategoriesQuestion):
+        if question.categories:
             return self._categories_answer(question)
         chosen = st.session_state.get(self._key(question))
         return next((answer for answer in question.answers if answer.label == chosen), None)

@@ -6,11 +6,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from crc_core.reading import Grid, Question, study_from_grids
-from crc_core.reading.columns.events import CategoriesQuestion
 from crc_core.reading.columns.roles import MEANINGS
 from crc_core.reading.counts import holds_counts
 from crc_core.reading.formats.files import read_trial_grid
-from crc_core.reading.people.population import SizesQuestion
 from crc_core.study import Study
 from crc_ui.text import plain
 from crc_ui.upload.controls import Controls
@@ -131,7 +129,7 @@ def _settle(grid: Grid, trial: Grid | None, scope: str, options: dict[str, Any],
 def _show(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool) -> None:
     for fault in reading.faults:
         st.error(plain(fault))
-    with_widgets = [question for question in reading.open if question.answers or isinstance(question, SizesQuestion)]
+    with_widgets = [question for question in reading.open if question.answers or question.categories]
     prompts = [question for question in reading.open if question not in with_widgets]
     if prompts:
         st.info(_prompt(prompts, has_trial))
@@ -156,7 +154,7 @@ def _show(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool
 
 
 def _names_the_event(question: Question) -> bool:
-    return question.option == "event" or isinstance(question, CategoriesQuestion)
+    return question.option == "event" or bool(question.categories and question.answers)
 
 
 def _prompt(questions: list[Question], has_trial: bool) -> str:

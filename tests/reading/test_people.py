@@ -183,7 +183,7 @@ def test_a_registry_gives_the_sizes_of_the_strata():
 @pytest.mark.parametrize(("rows", "population"), [(IN_A_STREAM, None), (IN_A_STREAM, 50), (ROWS, 50)])
 def test_otherwise_the_sizes_are_asked_for(rows, population):
     content = with_column("site", "NS", rows)
-    assert question(content, strata="site", population=population).strata == ("N", "S")
+    assert question(content, strata="site", population=population).categories == ("N", "S")
     study = read_study(content, strata="site", population=population, stratum_sizes={"s": 30, "N": 20})
     assert study.table.people.sum(axis=(1, 2)).tolist() == [20, 30]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
-from crc_core.reading.findings import Answer, Findings, Question
+from crc_core.reading.findings import Answer, Findings
 from crc_core.reading.options import Options
 from crc_core.table import Floats
 
@@ -43,9 +43,8 @@ def read_dates(texts: Texts, wanted: Mask, title: str, options: Options, finding
 
 def _whole_numbers(part: Texts) -> np.ndarray:
     texts, indexes = arrow.distinct(part)
-    return np.array([_MONTHS.index(text) + 1 if text in _MONTHS else int(text or 0) for text in texts.to_pylist()])[
-        indexes
-    ]
+    numbers = [_MONTHS.index(text) + 1 if text in _MONTHS else int(text or 0) for text in texts.to_pylist()]
+    return np.array(numbers)[indexes]
 
 
 def _month_comes_first(
@@ -59,14 +58,10 @@ def _month_comes_first(
     # Nobody writes the month first between full stops.
     if "date_order" not in options and not arrow.matches(dates, r"\d+\..*").all():
         findings.ask(
-            Question(
-                "date_order",
-                f"The dates in {title} can be read in two ways. Is a date such as 03/04 in April or in March?",
-                "Give --date-order=dmy if the day comes first, or --date-order=mdy if the month does.",
-                (
-                    Answer("3 April: day first", {"date_order": "dmy"}),
-                    Answer("March 4: month first", {"date_order": "mdy"}),
-                ),
-            )
+            "date_order",
+            f"The dates in {title} can be read in two ways. Is a date such as 03/04 in April or in March?",
+            "Give --date-order=dmy if the day comes first, or --date-order=mdy if the month does.",
+            Answer("3 April: day first", {"date_order": "dmy"}),
+            Answer("March 4: month first", {"date_order": "mdy"}),
         )
     return options.get("date_order") == "mdy"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from crc_core.reading.arrow import SAMPLE_ROWS
 from crc_core.reading.columns.labels import Labels, read_labels, titles
 from crc_core.reading.columns.missing_codes import USUAL_CODES
-from crc_core.reading.columns.numbers import MAX_CODES, Numbers, as_categories, text_question
+from crc_core.reading.columns.numbers import MAX_CODES, Numbers, as_categories, ask_about_text
 from crc_core.reading.columns.treatments import RARE_ROWS
-from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list
+from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.profile import is_empty, is_number
@@ -29,13 +29,6 @@ class Outcomes:
     """For each column, each row's outcome or NaN."""
     binary: bool = False
     event: str | None = None
-
-
-@dataclass(frozen=True)
-class CategoriesQuestion(Question):
-    """Asks which of three or more categories count as the event, and which mean missing."""
-
-    categories: tuple[str, ...] = ()
 
 
 def named_events(options: Options) -> list[str]:
@@ -93,7 +86,7 @@ def read_categories(
         events, unseen = [event], None
     else:
         is_numeric = not any(found.is_text.any() for found in numbers) and not columns[0].value_labels
-        findings.ask(_event_question(columns, sorted(labels.names.values()), options, is_numeric))
+        _ask_for_event(findings, columns, sorted(labels.names.values()), options, is_numeric)
         return None
 
     if len(keys) == 1 and any(found.missing.any() for found in numbers):
@@ -144,7 +137,7 @@ def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[
     if pair:
         odd = [key for key in labels.names if key not in pair]
         expected = f"the outcomes {quoted_list([labels.names[key] for key in pair])}"
-        findings.ask(text_question(labels.place(*odd), [labels.names[key] for key in odd], expected, *more))
+        ask_about_text(findings, labels.place(*odd), [labels.names[key] for key in odd], expected, *more)
         return
     names = sorted(labels.names.values())
     rarest, rows = labels.totals.most_common()[-1]
@@ -159,7 +152,7 @@ def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[
     )
     remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)
     answers = [Answer(f"{quoted(name)} means missing", {"missing": [name]}) for name in names]
-    findings.ask(CategoriesQuestion("missing", text, remedy, (*answers, *more), tuple(names)))
+    findings.ask("missing", text, remedy, *answers, *more, categories=tuple(names))
 
 
 def _event_key(name: str, columns: Sequence[Column], keys: list[str]) -> str:
@@ -169,7 +162,9 @@ def _event_key(name: str, columns: Sequence[Column], keys: list[str]) -> str:
     return name_key(by_code[key]) if key not in keys and key in by_code else key
 
 
-def _event_question(columns: Sequence[Column], names: list[str], options: Options, is_numeric: bool) -> Question:
+def _ask_for_event(
+    findings: Findings, columns: Sequence[Column], names: list[str], options: Options, is_numeric: bool
+) -> None:
     cause = f"The event {quoted(options['event'])} does not occur. " if "event" in options else ""
     values = " or ".join(map(quoted, names))
     text = f"{cause}The outcome in {titles(columns)} is {values}. Which is the event to count?"
@@ -178,4 +173,4 @@ def _event_question(columns: Sequence[Column], names: list[str], options: Option
     if is_numeric and options.get("outcome_type") != "binary":
         remedy += f" For a measurement, give {typed_flags(**AS_MEASUREMENT.options)}."
         answers.append(AS_MEASUREMENT)
-    return Question("event", text, remedy, tuple(answers))
+    findings.ask("event", text, remedy, *answers)

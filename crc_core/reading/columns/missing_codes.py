@@ -9,10 +9,8 @@ from crc_core.table import Floats, Integers
 
 _REPEATED = [int(digit * length) for digit in "789" for length in range(1, 10)]
 _NEARLY_NINES = [10**length - less for length in range(2, 8) for less in (2, 3)]
-USUAL_CODES = frozenset(sign * code for code in (*_REPEATED, *_NEARLY_NINES, 99.9, 999.9) for sign in (1, -1)) - {
-    7,
-    8,
-} | {-1}
+_EITHER_SIGN = frozenset(sign * code for code in (*_REPEATED, *_NEARLY_NINES, 99.9, 999.9) for sign in (1, -1))
+USUAL_CODES = _EITHER_SIGN - {7, 8} | {-1}
 """These are suspect even when they occur once. Any other number has to repeat."""
 NEIGHBOURS = 5
 MOST_CODES = 6

@@ -4,7 +4,7 @@ import numpy as np
 
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
-from crc_core.reading.findings import Answer, Findings, Question, quoted
+from crc_core.reading.findings import Answer, Findings, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options
 from crc_core.table import Floats, Integers
@@ -58,7 +58,15 @@ def parse_numbers(
     decimal = _evident_decimal(texts, either_way, only_point, only_comma, column) or options.get("decimal")
     if decimal is None:
         example = texts[int(either_way.argmax())].as_py()
-        findings.ask(_decimal_question(example, column.place(either_way[indexes])))
+        mark, other = (",", ".") if "," in example else (".", ",")
+        name = "comma" if mark == "," else "point"
+        findings.ask(
+            "decimal",
+            f"{quoted(example)} can be read in two ways ({column.place(either_way[indexes])}). What is the {name}?",
+            f"Give --decimal={mark} if it is the decimal mark, or --decimal={other} if it separates thousands.",
+            Answer("The decimal mark", {"decimal": mark}),
+            Answer(f"A thousands separator: the number is {example.replace(mark, '')}", {"decimal": other}),
+        )
     use_comma = only_comma | (point & comma & (decimal == ","))
     for chosen, thousands in ((use_comma, "."), (point & ~use_comma, ",")):
         digits = arrow.replaced(arrow.take(texts, np.flatnonzero(chosen)), f"^[+]|[{thousands}{_SPACERS}]", "")
@@ -79,17 +87,3 @@ def _evident_decimal(texts: Texts, either_way: Mask, only_point: Mask, only_comm
     thousands = "," if shown == "." else "."
     grouping_seen = (arrow.matches(texts, f".*[{thousands}].*") & (only_point | only_comma)).any()
     return shown if marks == {shown} or grouping_seen else None
-
-
-def _decimal_question(example: str, place: str) -> Question:
-    mark, other = (",", ".") if "," in example else (".", ",")
-    name = "comma" if mark == "," else "point"
-    return Question(
-        "decimal",
-        f"{quoted(example)} can be read in two ways ({place}). What is the {name}?",
-        f"Give --decimal={mark} if it is the decimal mark, or --decimal={other} if it separates thousands.",
-        (
-            Answer("The decimal mark", {"decimal": mark}),
-            Answer(f"A thousands separator: the number is {example.replace(mark, '')}", {"decimal": other}),
-        ),
-    )

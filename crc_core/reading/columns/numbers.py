@@ -11,7 +11,7 @@ from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.columns.dates import DATE, read_dates
 from crc_core.reading.columns.labels import MAX_SPELLINGS, places, read_labels, titles
 from crc_core.reading.columns.notation import parse_numbers, plain_numbers
-from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list
+from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.spelling import MISSING, literal, tidy
@@ -123,7 +123,7 @@ def as_categories(column: Column, numbers: Numbers) -> Column:
     return replace(present, cells=arrow.take(arrow.texts(spelt), indexes))
 
 
-def text_question(column_places: str, texts: list[str], expected: str, *more: Answer) -> Question:
+def ask_about_text(findings: Findings, column_places: str, texts: list[str], expected: str, *more: Answer) -> None:
     """Ask whether text that stands among the values means missing."""
     text = f"Among {expected} there is {quoted_list(texts)} ({column_places})."
     if any(re.match(r"[<>≤≥]", value) for value in texts):
@@ -131,7 +131,7 @@ def text_question(column_places: str, texts: list[str], expected: str, *more: An
     text += " Correct the file, unless this means that the value is missing."
     remedy = f"If it does, give {typed_flags(missing=texts[:5])}."
     remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)
-    return Question("missing", text, remedy, (Answer("It means missing", {"missing": texts}), *more))
+    findings.ask("missing", text, remedy, Answer("It means missing", {"missing": texts}), *more)
 
 
 def report_text(columns: Sequence[Column], findings: Findings) -> None:
@@ -145,7 +145,7 @@ def report_text(columns: Sequence[Column], findings: Findings) -> None:
             "Write plain numbers, without units, or choose another column."
         )
     else:
-        findings.ask(text_question(where, list(labels.names.values()), "the numbers"))
+        ask_about_text(findings, where, list(labels.names.values()), "the numbers")
 
 
 def read_variable(columns: Sequence[Column], options: Options, findings: Findings) -> list[Numbers]:
@@ -165,7 +165,14 @@ def read_variable(columns: Sequence[Column], options: Options, findings: Finding
     if not any(mask.any() for mask in plain):
         return numbers
     if "percent" not in options:
-        findings.ask(_percent_question(places(columns, with_unit), places(columns, plain)))
+        findings.ask(
+            "percent",
+            f"Some numbers have a percent sign ({places(columns, with_unit)}), and some have none "
+            f"({places(columns, plain)}). What do those without it mean?",
+            "Give --percent=points if 45 means 45%, or --percent=fractions if 0.45 does.",
+            Answer("45 means 45%", {"percent": "points"}),
+            Answer("0.45 means 45%", {"percent": "fractions"}),
+        )
     if options.get("percent") != "fractions":
         return numbers
     # Rounding undoes the error of the product, so that 0.07 and 7% are one value.
@@ -173,13 +180,3 @@ def read_variable(columns: Sequence[Column], options: Options, findings: Finding
         replace(found, values=np.where(mask, (100 * found.values).round(10), found.values))
         for found, mask in zip(numbers, plain, strict=True)
     ]
-
-
-def _percent_question(with_sign: str, without: str) -> Question:
-    return Question(
-        "percent",
-        f"Some numbers have a percent sign ({with_sign}), and some have none ({without}). "
-        "What do those without it mean?",
-        "Give --percent=points if 45 means 45%, or --percent=fractions if 0.45 does.",
-        (Answer("45 means 45%", {"percent": "points"}), Answer("0.45 means 45%", {"percent": "fractions"})),
-    )

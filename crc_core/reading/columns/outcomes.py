@@ -16,10 +16,10 @@ from crc_core.reading.columns.missing_codes import USUAL_CODES, warn_of_likely_c
 from crc_core.reading.columns.numbers import (
     MAX_CODES,
     Numbers,
+    ask_about_text,
     distinct_numbers,
     read_variable,
     report_text,
-    text_question,
 )
 from crc_core.reading.findings import Findings, listed, quoted
 from crc_core.reading.grid import Column
@@ -82,7 +82,7 @@ def _measurements(
         odd = [] if any(found.are_dates for found in numbers) else _beyond_a_pair(values, levels)
         if odd:
             texts = [f"{code:.15g}" for code in odd]
-            findings.ask(text_question(place(odd), texts, "outcomes that look binary", AS_MEASUREMENT))
+            ask_about_text(findings, place(odd), texts, "outcomes that look binary", AS_MEASUREMENT)
         elif wanted == "binary" or "event" in options:
             findings.fault(
                 f"A binary outcome has two values, but there are {len(levels):,} in {titles(columns)}. "

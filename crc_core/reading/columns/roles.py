@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from crc_core.reading.findings import Findings, Question, listed, quoted, quoted_list
+from crc_core.reading.findings import Findings, listed, quoted, quoted_list
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options, flag_name
 from crc_core.reading.spelling import COMMON_NAMES, LAST_RESORT, ONE_STREAM_NAMES, header_key
@@ -104,7 +104,7 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
         if role.startswith("trial_") and trial is None and options.get(role):
             findings.fault("A column of the trial file is named, but there is no trial file. Add the file.")
         elif role != "received" and role not in roles and (role in needed or options.get(role)):
-            findings.ask(column_question(_home(role, grid, trial), role, options.get(role)))
+            ask_for_column(findings, _home(role, grid, trial), role, options.get(role))
 
     if trial is not None and options.get("count") and not {"id", "trial_id"} <= roles.keys():
         findings.fault(
@@ -131,14 +131,14 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
     return roles
 
 
-def column_question(grid: Grid, role: str, given: str | None = None) -> Question:
+def ask_for_column(findings: Findings, grid: Grid, role: str, given: str | None = None) -> None:
     """Ask for a role's column, because none was recognised or the one given is not there."""
     cause = f"There is no column {quoted(given)}. " if given else ""
     text = f"{cause}Which column of {grid.title} holds {MEANINGS[role]}?"
     remedy = f"Give {flag_name(role)}, one of {quoted_list(grid.headers, SHOWN_HEADERS)}."
     if role == "trial_outcome":
         remedy += " If all outcomes are in the cohort file, give --trial-outcome=''."
-    return Question(role, text, remedy)
+    findings.ask(role, text, remedy)
 
 
 def _home(role: str, grid: Grid, trial: Grid | None) -> Grid:

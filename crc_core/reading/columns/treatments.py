@@ -10,7 +10,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from crc_core.reading.columns.labels import Labels, read_labels, titles
-from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list
+from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.spelling import is_known_name, is_not_available, name_key, tidy
@@ -78,7 +78,7 @@ def read_treatments(
     if len(findings.problems) == problems_before:
         for key, reason in reasons.items():
             others = [spelling[other] for other in keys if other not in reasons]
-            findings.ask(label_question(spelling[key], reason, labels.place(key), others))
+            _ask_about_label(findings, spelling[key], reason, labels.place(key), others)
     settled = len(findings.problems) == problems_before
     names = tuple(spelling[key] for key in keys)
     if settled and len(names) > MAX_TREATMENTS:
@@ -194,7 +194,7 @@ def misspelt(key: str, other: str, *, rare: bool) -> bool:
     return SequenceMatcher(None, key[:100], other[:100]).ratio() >= 0.8
 
 
-def label_question(name: str, doubt: str, place: str, others: list[str]) -> Question:
+def _ask_about_label(findings: Findings, name: str, doubt: str, place: str, others: list[str]) -> None:
     nearest = sorted(others, key=lambda other: -SequenceMatcher(None, name[:100], other[:100]).ratio())
     answers = [
         Answer("Not in that stream", {"not_in_stream": [name]}),
@@ -207,4 +207,4 @@ def label_question(name: str, doubt: str, place: str, others: list[str]) -> Ques
     if nearest and doubt != MAY_BE_A_BLANK:
         answers = [Answer(f"The same as {other}", {"merge": {name: other}}) for other in nearest] + answers
         remedy += f" To read it as another treatment, give for example {typed_flags(merge={name: nearest[0]})}."
-    return Question("keep", f"{quoted(name)} {doubt} ({place}). What does it stand for?", remedy, tuple(answers))
+    findings.ask("keep", f"{quoted(name)} {doubt} ({place}). What does it stand for?", remedy, *answers)

@@ -87,7 +87,7 @@ def _blank_rows(columns: Sequence[Texts]) -> Mask:
 def _remark_rows(first_header: str, columns: Sequence[Texts]) -> Mask:
     """Rows such as "Source: registry", which would otherwise count as people in neither stream."""
     # Ids of digits alone, the usual first column, are spared the search.
-    remarks = ~arrow.is_digits(columns[0])
+    remarks = arrow.to_numpy(arrow.compute().ascii_is_decimal(columns[0]), np.uint8) == 0
     remarks[remarks] = arrow.matches(arrow.take(columns[0], np.flatnonzero(remarks)), _REMARK)
     found = np.flatnonzero(remarks)
     holds_treatments = header_key(first_header) in COMMON_NAMES["stream1"] + COMMON_NAMES["stream2"]

@@ -147,6 +147,6 @@ def _number_texts(values: Floats) -> Texts:
     blank = np.isnan(values)
     whole = (values == np.trunc(values)) & (np.abs(values) < 1e16)
     other = ~whole & ~blank
-    spelt = [arrow.number_texts(values[whole].astype(np.int64)), arrow.number_texts(values[other]), arrow.texts([""])]
+    spelt = [arrow.from_numpy(part).cast("string") for part in (values[whole].astype(np.int64), values[other])]
     places = np.select([whole, other], [whole.cumsum() - 1, whole.sum() + other.cumsum() - 1], (~blank).sum())
-    return arrow.take(arrow.joined(spelt), places)
+    return arrow.take(arrow.joined([*spelt, arrow.texts([""])]), places)

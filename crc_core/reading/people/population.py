@@ -1,13 +1,11 @@
 """The size of the population and of its strata. It is given or listed in full, and never assumed."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from crc_core.formatting import head_count
 from crc_core.reading import arrow
 from crc_core.reading.columns.roles import Roles
-from crc_core.reading.findings import Findings, Question, quoted, quoted_list
+from crc_core.reading.findings import Findings, quoted, quoted_list
 from crc_core.reading.options import Options
 from crc_core.reading.people.strata import Strata
 from crc_core.reading.people.streams import Streams
@@ -17,13 +15,6 @@ from crc_core.study import MAX_POPULATION
 
 FEW_SHARE = 0.02
 """When less than this share of the rows is in neither stream, they may be slips and not a full registry."""
-
-
-@dataclass(frozen=True)
-class SizesQuestion(Question):
-    """Asks for the size of each stratum."""
-
-    strata: tuple[str, ...] = ()
 
 
 def stratum_sizes(
@@ -47,25 +38,21 @@ def stratum_sizes(
         return listed
     if len(listed) > 1:
         findings.ask(
-            SizesQuestion(
-                "stratum_sizes",
-                "The file does not list the whole population, so the sizes of the strata are unknown. "
-                "How many people does each stratum have, in either stream or in neither?",
-                f"Give --stratum-size NAME=N for each of {quoted_list(strata.names, 12)}. "
-                f"If the file does list everyone, give --population {roster.size}.",
-                strata=strata.names,
-            )
+            "stratum_sizes",
+            "The file does not list the whole population, so the sizes of the strata are unknown. "
+            "How many people does each stratum have, in either stream or in neither?",
+            f"Give --stratum-size NAME=N for each of {quoted_list(strata.names, 12)}. "
+            f"If the file does list everyone, give --population {roster.size}.",
+            categories=strata.names,
         )
         return listed
     population = population or _with_empty_records(roster, roles, findings)
     if population is None:
         findings.ask(
-            Question(
-                "population",
-                f"The {head_count(roster.size)} listed do not seem to be the whole population. "
-                "How many people does it have, counting those in neither stream?",
-                "Give --population N.",
-            )
+            "population",
+            f"The {head_count(roster.size)} listed do not seem to be the whole population. "
+            "How many people does it have, counting those in neither stream?",
+            "Give --population N.",
         )
     return [population or roster.size]
 
@@ -119,7 +106,7 @@ def _given_sizes(strata: Strata, listed: list[int], options: Options, findings: 
         )
     if unsized:
         text = f"There is no size for {quoted_list(unsized, 12)}. How many people does each stratum have?"
-        findings.ask(SizesQuestion("stratum_sizes", text, "Give --stratum-size NAME=N for each.", strata=strata.names))
+        findings.ask("stratum_sizes", text, "Give --stratum-size NAME=N for each.", categories=strata.names)
     sizes = [given.get(key, count) for key, count in zip(keys, listed, strict=True)]
     for name, size, count in zip(strata.names, sizes, listed, strict=True):
         if size < count:

@@ -7,13 +7,13 @@ import numpy as np
 
 from crc_core.formatting import head_count
 from crc_core.reading.columns.labels import Labels, read_labels, titles
+from crc_core.reading.columns.roles import Roles
 from crc_core.reading.columns.treatments import RARE_ROWS, misspelt
-from crc_core.reading.findings import Answer, Findings, Question, quoted
-from crc_core.reading.grid import Column
+from crc_core.reading.findings import Answer, Findings, quoted
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key
-from crc_core.study import MAX_STRATA, name_order
+from crc_core.study import MAX_STRATA, WHOLE_POPULATION, name_order
 from crc_core.table import Integers
 
 RARE_RATIO = 5
@@ -25,8 +25,20 @@ class Strata:
     codes: Integers
 
 
-def read_strata(roster: Roster, columns: Sequence[Column], options: Options, findings: Findings) -> Strata | None:
+def read_strata(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Strata | None:
     """None if someone has no stratum, one is in question, or there are too many."""
+    if not options.get("strata"):
+        return Strata((WHOLE_POPULATION,), np.zeros(roster.size, np.int16))
+    columns = roster.columns(options["strata"], findings)
+    if not columns:
+        return None
+    after_the_draw = [roles.get(role) for role in ("stream2", "in_stream2", "outcome", "trial_outcome")]
+    if any(column.name in after_the_draw for column in columns):
+        findings.fault(
+            f"Column {quoted(options['strata'])} was not known when Stream 2 was drawn, so it cannot "
+            "hold the strata. Choose the column of the groups within which Stream 2 was drawn."
+        )
+        return None
     labels = read_labels(columns)
     keep = set(map(name_key, options.get("keep", ()))) - {""}
     spelling = labels.names if labels else {}
@@ -71,24 +83,18 @@ def merged_strata(labels: Labels, keys: Sequence[str], options: Options, finding
             continue
         if merges.get(key) in ranked[:rank]:
             merged[key] = merged.get(merges[key], merges[key])
-        else:
-            findings.ask(_misspelling_question(labels, key, alike))
+            continue
+        name, others = labels.names[key], [labels.names[other] for other in alike]
+        findings.ask(
+            "keep",
+            f"Stratum {quoted(name)} looks like a misspelling of {quoted(others[0])} ({labels.place(key)}). Is it?",
+            f"Give {typed_flags(merge={name: others[0]})} if it is, or {typed_flags(keep=[name])} if it is a stratum.",
+            *(Answer(f"The same as {other}", {"merge": {name: other}}) for other in others),
+            Answer("A stratum of its own", {"keep": [name]}),
+        )
     return merged
 
 
 def _is_slip(key: str, other: str, rows: int, other_rows: int) -> bool:
     is_rare = rows <= RARE_ROWS and other_rows >= RARE_RATIO * rows
     return misspelt(key, other, rare=is_rare and abs(len(key) - len(other)) <= 1)
-
-
-def _misspelling_question(labels: Labels, key: str, alike: list[str]) -> Question:
-    name, others = labels.names[key], [labels.names[other] for other in alike]
-    return Question(
-        "keep",
-        f"Stratum {quoted(name)} looks like a misspelling of {quoted(others[0])} ({labels.place(key)}). Is it?",
-        f"Give {typed_flags(merge={name: others[0]})} if it is, or {typed_flags(keep=[name])} if it is a stratum.",
-        (
-            *(Answer(f"The same as {other}", {"merge": {name: other}}) for other in others),
-            Answer("A stratum of its own", {"keep": [name]}),
-        ),
-    )

@@ -129,7 +129,7 @@ def _warn_of_unused_streams(roster: Roster, roles: Roles, findings: Findings) ->
 def read_received(
     roster: Roster, streams: Streams, roles: Roles, options: Options, findings: Findings
 ) -> tuple[str, Integers] | None:
-    """The column's name, and `People.received`. A guessed column is dropped rather than reported."""
+    """The column's name, and `Records.received`. A guessed column is dropped rather than reported."""
     name = options.get("received")
     guessed = name is None
     if guessed:

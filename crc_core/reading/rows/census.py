@@ -4,12 +4,12 @@ import numpy as np
 
 from crc_core.reading.columns.ids import read_ids, warn_of_twins
 from crc_core.reading.columns.roles import TRIAL_ROLES, Roles
-from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list, row_list
+from crc_core.reading.findings import Answer, Findings, quoted, quoted_list, row_list
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options
 from crc_core.reading.rows.frequencies import (
+    ask_for_count,
     check_size,
-    count_question,
     frequency_columns,
     margin_rows,
     read_frequencies,
@@ -82,7 +82,7 @@ def _counted(grid: Grid, roles: Roles, options: Options, findings: Findings) -> 
     if "count" not in options:
         keys = [*_streams(roles), roles.get("outcome", "")]
         if headers := frequency_columns(grid, roles.get("id"), keys, _taken(grid, roles, options)):
-            findings.ask(count_question(grid, headers))
+            ask_for_count(findings, grid, headers)
     header = grid.find(options["count"]) if options.get("count") else None
     if header is None:
         return grid, None
@@ -108,15 +108,11 @@ def without_odd_rows(grid: Grid, odd: OddRows, options: Options, findings: Findi
     them = "it" if one else "them"
     if odd.likely and "odd_rows" not in options:
         findings.ask(
-            Question(
-                "odd_rows",
-                f"{odd.evidence}{cause}. {'Is it a person' if one else 'Are they people'}?",
-                f"Give --odd-rows=skip to leave {them} out, or --odd-rows=keep to count {them}.",
-                (
-                    Answer(f"No: leave {them} out", {"odd_rows": "skip"}),
-                    Answer(f"Yes: count {them}", {"odd_rows": "keep"}),
-                ),
-            )
+            "odd_rows",
+            f"{odd.evidence}{cause}. {'Is it a person' if one else 'Are they people'}?",
+            f"Give --odd-rows=skip to leave {them} out, or --odd-rows=keep to count {them}.",
+            Answer(f"No: leave {them} out", {"odd_rows": "skip"}),
+            Answer(f"Yes: count {them}", {"odd_rows": "keep"}),
         )
         return grid
     findings.warn("odd_rows_skipped", f"{cause}, and {'was' if one else 'were'} not counted.")

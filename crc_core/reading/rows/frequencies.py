@@ -8,10 +8,10 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from crc_core.errors import require
+from crc_core.errors import InputError
 from crc_core.reading import arrow, limits
 from crc_core.reading.columns.numbers import read_numbers
-from crc_core.reading.findings import Answer, Findings, Question, listed, quoted, row_list
+from crc_core.reading.findings import Answer, Findings, listed, quoted, row_list
 from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.odd_rows import OddRows
@@ -31,14 +31,15 @@ FEWEST_SUMMED = 3
 _WHOLE = re.compile(r"\d{1,12}(?:[.,]0{1,2})?|\d{1,3}(?:[.,' \u00a0\u202f]\d{3}){1,3}")
 
 
-def count_question(grid: Grid, headers: Sequence[str]) -> Question:
+def ask_for_count(findings: Findings, grid: Grid, headers: Sequence[str]) -> None:
     names = listed([quoted(header) for header in headers]).replace(" and ", " or ")
-    return Question(
+    findings.ask(
         "count",
         f"{grid.title.capitalize()} looks like a table of frequencies. "
         f"Does column {names} say how many people each row stands for?",
         f"Give {typed_flags(count=headers[0])} if it does, or {typed_flags(count='')} if each row is one person.",
-        (*(Answer(f"Yes: {quoted(header)} counts people", {"count": header}) for header in headers), ONE_EACH),
+        *(Answer(f"Yes: {quoted(header)} counts people", {"count": header}) for header in headers),
+        ONE_EACH,
     )
 
 
@@ -59,14 +60,12 @@ def read_frequencies(column: Column, options: Options, findings: Findings) -> In
 
 def check_size(people: int, columns: int) -> None:
     """The limits of the same file with a row for each person, before it is built."""
-    require(
-        (
-            people <= limits.MAX_ROWS and people * columns <= limits.MAX_CELLS,
+    if people > limits.MAX_ROWS or people * columns > limits.MAX_CELLS:
+        raise InputError(
             f"The counts add up to {people:,} people, and the limit is "
             f"{min(limits.MAX_ROWS, limits.MAX_CELLS // columns):,}. "
-            "Leave out the people in neither stream, and give the population size instead.",
+            "Leave out the people in neither stream, and give the population size instead."
         )
-    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -78,13 +77,11 @@ class RepeatedGrid(Grid):
 
     def column(self, header: str) -> Column:
         column = self.table.column(header)
-        require(
-            (
-                arrow.lengths(column.cells)[self.positions].sum(dtype=np.int64) <= limits.MAX_FILE_BYTES,
+        if arrow.lengths(column.cells)[self.positions].sum(dtype=np.int64) > limits.MAX_FILE_BYTES:
+            raise InputError(
                 f"Written out for each person, {column.title} would pass the limit of "
-                f"{limits.MAX_FILE_BYTES // limits.MEGABYTE} MB. Shorten its values.",
+                f"{limits.MAX_FILE_BYTES // limits.MEGABYTE} MB. Shorten its values."
             )
-        )
         return replace(column.at(self.positions), rows=self.rows)
 
 

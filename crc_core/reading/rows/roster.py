@@ -71,12 +71,7 @@ class Roster:
 
 
 def join(
-    cohort: Grid,
-    trial: Grid,
-    roles: Roles,
-    options: Options,
-    findings: Findings,
-    counts: Sequence[Integers | None] = (None, None),
+    cohort: Grid, trial: Grid, roles: Roles, options: Options, findings: Findings, counts: Sequence[Integers | None]
 ) -> Roster:
     """`counts` has, for each file, the people that its rows stand for, or None for one each."""
     problems_before = len(findings.problems)

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from crc_core.reading import arrow
-from crc_core.reading.findings import Answer, Findings, Question, quoted, row_list
+from crc_core.reading.findings import Answer, Findings, quoted, row_list
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import typed_flags
 from crc_core.reading.rows.profile import is_empty
@@ -49,7 +49,14 @@ def check_for_visits(
         elif len(repeats) > 1 and _NAMES_A_PERSON.fullmatch(header_key(header)):
             named.append((header, rows))
     if best:
-        findings.ask(_question(*best, id_header))
+        findings.ask(
+            "id",
+            f"{_repeats(*best)}, and their treatments never differ. Is each row a different person?",
+            f"If it is, give {typed_flags(id=id_header or '')}. Otherwise keep one row for each person, with the "
+            "treatments and the outcome on it.",
+            Answer("Yes: each row is a different person", {"id": id_header or ""}),
+            Answer(f"No: {quoted(best[0])} identifies people", {"id": best[0]}),
+        )
     elif named:
         findings.warn(
             "rows_may_be_visits",
@@ -100,16 +107,3 @@ def _share_treatments(repeats: Groups, stream1: list[str], stream2: list[str]) -
 def _repeats(header: str, rows: Groups) -> str:
     examples = [row_list(group) for group in rows if len(group) > 1][:2]
     return f"The values of column {quoted(header)} repeat as a person's id would over visits ({'; '.join(examples)})"
-
-
-def _question(header: str, rows: Groups, id_header: str | None) -> Question:
-    return Question(
-        "id",
-        f"{_repeats(header, rows)}, and their treatments never differ. Is each row a different person?",
-        f"If it is, give {typed_flags(id=id_header or '')}. Otherwise keep one row for each person, with the "
-        "treatments and the outcome on it.",
-        (
-            Answer("Yes: each row is a different person", {"id": id_header or ""}),
-            Answer(f"No: {quoted(header)} identifies people", {"id": header}),
-        ),
-    )

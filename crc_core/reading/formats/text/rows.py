@@ -175,8 +175,10 @@ def long_line(row: int) -> InputError:
 
 
 def count_lines(content: bytes, unicode_form: str | None) -> int:
-    """Also checks that no line is too long."""
-    ends = (_encoded(end, content, unicode_form) for end in "\n\r")
+    """Also checks that no line is too long, before decoding or copying the file multiplies its memory."""
+    if unicode_form in ("utf-16", "utf-32"):
+        unicode_form = f"{unicode_form}-{'le' if content[0] == 0xFF else 'be'}"
+    ends = (end.encode(unicode_form or "ascii") for end in "\n\r")
     count, end = next(((count, end) for end in ends if (count := content.count(end))), (0, b"\n"))
     start, reach = 0, limits.MAX_LINE_BYTES * len(end)
     while start + reach < len(content):
@@ -185,9 +187,3 @@ def count_lines(content: bytes, unicode_form: str | None) -> int:
             raise long_line(content.count(end, 0, start) + 1)
         start = last + len(end)
     return count
-
-
-def _encoded(character: str, content: bytes, unicode_form: str | None) -> bytes:
-    if unicode_form in ("utf-16", "utf-32"):
-        return character.encode(f"{unicode_form}-{'le' if content[0] == 0xFF else 'be'}")
-    return character.encode(unicode_form or "ascii")
