@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from crc_core import InputError, Study, analyze
+from crc_core.outcomes import CONTINUOUS
 from crc_core.study import Records, tabulate
 
 PEOPLE = 1_000_000
@@ -24,7 +25,7 @@ def main() -> int:
     covariates = pd.DataFrame({f"x{index}": pd.Categorical(rng.integers(30, size=PEOPLE)) for index in range(11)})
     group, arm = rng.integers(2, size=(2, PEOPLE))
     people = Records(np.zeros(PEOPLE, int), group, arm, rng.normal(size=PEOPLE), covariates=covariates)
-    study = Study(("A", "B"), tabulate(people, 2, [PEOPLE], binary=False), people=people)
+    study = Study(("A", "B"), tabulate(people, 2, [PEOPLE], CONTINUOUS), people=people)
     tracemalloc.start()
     started = time.perf_counter()
     try:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crc_core.errors import require
+from crc_core.outcomes import BINARY
 from crc_core.study import MAX_POPULATION, Study
 from crc_core.table import Table
 
@@ -33,7 +34,7 @@ def study_from_counts(counts: Sequence[float], treatments: tuple[str, str] = ("A
         observed[0, group, arm] = counts[2 * pair] + counts[2 * pair + 1]
     people = observed.copy()
     people[0, 2, 2] = counts[-1]
-    return Study(treatments, Table(people, observed, responders))
+    return Study(treatments, Table(BINARY, people, observed, responders))
 
 
 def counts_of(study: Study) -> list[int]:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from crc_core.notes import Note
+from crc_core.findings import Finding, finding
 
 _CONTROL = re.compile(
     r"\b(?:[ck]ontrol+\w*|ctrl|ctl|placebo\w*|pbo|sham|comparator|reference|usual|standard|soc|tau|routine|untreated"
@@ -20,16 +20,11 @@ def likely_control(treatments: Sequence[str]) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def reference_notes(treatments: Sequence[str], reference: str, remedy: str) -> Iterator[Note]:
-    """For a reference that nobody chose."""
+def reference_findings(treatments: Sequence[str], reference: str, of: str) -> Iterator[Finding]:
+    """For the reference of an analysis or a scenario, when nobody chose it."""
     controls = [name for name in treatments if _looks_like_control(name)]
     if controls and reference not in controls:
-        yield Note(
-            "reference_not_control",
-            f"The reference is {reference}, because it is the last by name, but {controls[0]} looks like the control. "
-            f"Every difference, ratio and margin is against {reference}. {remedy}",
-            "warning",
-        )
+        yield finding("reference_not_control", warning=True, reference=reference, control=controls[0], of=of)
 
 
 def _looks_like_control(name: str) -> bool:

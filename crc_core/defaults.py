@@ -5,6 +5,9 @@ DEFAULT_SEED = 2025
 DEFAULT_REPLICATES = 2000
 DEFAULT_ZERO_CELL = 0.1
 """The value that reproduces the paper's tables."""
+SMALLEST_VALIDATED_ARM = 12
+LITTLE_GAIN = 1.1
+"""A trial alone that needs less than this many times the people would do about as well."""
 
 
 def level_rule(level: float) -> tuple[bool, str]:

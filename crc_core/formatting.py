@@ -51,23 +51,23 @@ def group_name(treatments: Sequence[str], group: int) -> str:
     return f"Provider chose {treatments[group]}" if group < len(treatments) else "Outside the cohort"
 
 
+def decimals_for(se: float) -> int:
+    """So that the last digit is from a fiftieth to a fifth of the standard error."""
+    return -math.floor(math.log10(se / 5)) if 0 < se < math.inf else 2
+
+
 @dataclass(frozen=True)
 class Scale:
     """How one outcome's results are written. Rates are percentages, and their differences points."""
 
-    binary: bool
     decimals: int
     """Of the outcome's own unit, so 3 is a tenth of a percentage point."""
+    factor: int = 1
+    mean_unit: str = ""
+    difference_unit: str = ""
 
-    @classmethod
-    def for_precision(cls, se: float, *, binary: bool) -> "Scale":
-        """The last digit is from a fiftieth to a fifth of the standard error. Rates get a tenth of a point."""
-        decimals = -math.floor(math.log10(se / 5)) if 0 < se < math.inf else 2
-        return cls(binary, min(max(decimals if se < 0.005 else 3, 3), 7) if binary else decimals)
-
-    @property
-    def factor(self) -> int:
-        return 100 if self.binary else 1
+    # Released, through `Analysis.scale`.
+    binary = property(lambda self: self.factor == 100)
 
     @property
     def last_digit(self) -> float:
@@ -75,12 +75,16 @@ class Scale:
 
     def bare(self, value: float | None, extra_digits: int = 0) -> str:
         scaled = None if value is None else value * self.factor
-        return number(scaled, self.decimals + extra_digits - 2 * self.binary)
+        return number(scaled, self.decimals + extra_digits - round(math.log10(self.factor)))
 
     def mean(self, value: float | None, extra_digits: int = 0) -> str:
         text = self.bare(value, extra_digits)
-        return f"{text}%" if self.binary and text != UNDEFINED else text
+        return text if text == UNDEFINED else text + self.mean_unit
 
     def difference(self, value: float | None, extra_digits: int = 0) -> str:
         text = self.bare(value, extra_digits)
-        return f"{text} points" if self.binary and text != UNDEFINED else text
+        return text if text == UNDEFINED else text + self.difference_unit
+
+    def typed(self, difference: float) -> str:
+        """A margin or a width, with the digits that it was given."""
+        return f"{difference * self.factor:g}{self.difference_unit}"

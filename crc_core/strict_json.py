@@ -5,6 +5,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from crc_core.version import __version__
+
 RESULT_FORMAT = 1
 
 
@@ -17,6 +19,10 @@ def strict(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value
+
+
+def result_json(**fields: Any) -> dict[str, Any]:
+    return strict({"format": RESULT_FORMAT, "version": __version__, **fields})
 
 
 def to_json(result: Mapping[str, Any]) -> str:

@@ -1,7 +1,8 @@
 """A study: its people, and their group-by-arm table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from crc_core.table import Floats, Integers, OutcomeType, Table, divide
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from crc_core.outcomes.kind import OutcomeKind
 
 MAX_TREATMENTS = 12
 MAX_STRATA = 100
@@ -90,10 +93,22 @@ class Study:
 
     @property
     def outcome(self) -> OutcomeType:
-        return "binary" if self.table.binary else "continuous"
+        return self.kind.name
+
+    @property
+    def kind(self) -> "OutcomeKind":
+        return self.table.kind
+
+    @property
+    def covariate_names(self) -> list[str]:
+        return [] if self.people is None or self.people.covariates is None else list(self.people.covariates.columns)
+
+    def named(self, chosen: Iterable[Any]) -> list[str]:
+        """The treatments at which `chosen` is true."""
+        return list(compress(self.treatments, chosen))
 
 
-def tabulate(people: Records, treatment_count: int, stratum_sizes: Sequence[int], *, binary: bool) -> Table:
+def tabulate(people: Records, treatment_count: int, stratum_sizes: Sequence[int], kind: "OutcomeKind") -> Table:
     """Sum people into their table. Whoever a stratum's size leaves unlisted is in neither stream."""
     shape = (len(stratum_sizes), treatment_count + 1, treatment_count + 1)
 
@@ -107,8 +122,5 @@ def tabulate(people: Records, treatment_count: int, stratum_sizes: Sequence[int]
     has_outcome = ~np.isnan(people.outcome)
     cells, outcomes = cells[has_outcome], people.outcome[has_outcome]
     observed, total = by_cell(cells), by_cell(cells, outcomes)
-    if binary:
-        return Table(everyone, observed, total)
-    deviations = outcomes - divide(total, observed).ravel()[cells]
-    squared = deviations * deviations
-    return Table(everyone, observed, total, by_cell(cells, squared), by_cell(cells, squared * deviations))
+    powers = kind.powers(lambda: outcomes - divide(total, observed).ravel()[cells])
+    return Table(kind, everyone, observed, total, [by_cell(cells, power) for power in powers])

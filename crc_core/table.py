@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from crc_core.outcomes.kind import OutcomeKind
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
@@ -21,16 +24,15 @@ class Table:
     simulated studies, posterior draws or resamples; an uploaded study has none.
     """
 
+    kind: "OutcomeKind"
     people: Floats
-    """Everyone, including those without an outcome."""
+    """How many there are, including those without an outcome."""
     observed: Floats
     """Those with an outcome."""
     total: Floats
     """The sum of their outcomes: the number of responders, for a binary outcome."""
-    squares: Floats | None = None
-    """The sum of squared deviations from the cell's mean. None marks a binary outcome."""
-    cubes: Floats | None = None
-    """The sum of cubed deviations, where the outcome's skewness is wanted."""
+    powers: Sequence[Floats] = ()
+    """What else the kind of outcome sums, such as squared deviations from the cell's mean."""
 
     @property
     def treatment_count(self) -> int:
@@ -41,23 +43,41 @@ class Table:
         return self.people.shape[-3]
 
     @property
-    def binary(self) -> bool:
-        return self.squares is None
+    def missing(self) -> Floats:
+        """Treated people without an outcome."""
+        missing = self.people - self.observed
+        missing[..., -1, -1] = 0
+        return missing
 
-    @property
-    def sums(self) -> list[Floats]:
-        return [part for part in (self.people, self.observed, self.total, self.squares, self.cubes) if part is not None]
+    # These two were released, through `Study.table`.
+    binary = property(lambda self: self.kind.name == "binary")
+    squares = property(lambda self: next(iter(self.powers), None))
 
     @classmethod
     def concatenate(cls, tables: Sequence[Self]) -> Self:
         """Join tables along their first batch axis."""
-        return cls(*map(np.concatenate, zip(*(table.sums for table in tables), strict=True)))
+        parts = zip(*((table.people, table.observed, table.total, *table.powers) for table in tables), strict=True)
+        people, observed, total, *powers = map(np.concatenate, parts)
+        return cls(tables[0].kind, people, observed, total, powers)
 
-    def __getitem__(self, batch_index: Any) -> Self:
-        return type(self)(*(part[batch_index] for part in self.sums))
+    def __getitem__(self, index: Any) -> Self:
+        powers = [part[index] for part in self.powers]
+        return type(self)(self.kind, self.people[index], self.observed[index], self.total[index], powers)
 
 
 def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:
     """numerator / denominator, and `empty` where the denominator is not positive."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(denominator > 0, np.divide(numerator, denominator), empty)
+
+
+def split_at_random(counts: Integers, shares: Floats, rng: np.random.Generator) -> Integers:
+    """Multinomial draws on a new last axis. Replicates are drawn side by side, which reuses the set-up."""
+    parts = np.zeros((*counts.shape, shares.shape[-1]), dtype=np.int64, order="F")
+    remaining = np.asfortranarray(counts)
+    chances = np.clip(divide(shares, shares[..., ::-1].cumsum(-1)[..., ::-1], 0.0), 0, 1)
+    for index in range(shares.shape[-1] - 1):
+        parts[..., index] = rng.binomial(remaining.T, chances[..., index].T[..., None]).T
+        remaining = remaining - parts[..., index]
+    parts[..., -1] = remaining
+    return parts

@@ -6,7 +6,7 @@ from html import escape
 import streamlit as st
 from plotly.graph_objects import Figure as PlotlyFigure
 
-from crc_core.estimation.results import Analysis
+from crc_core.api.analysis import Analysis
 from crc_core.reporting import analysis_figures
 from crc_core.reporting.plotting import Figure, toolbar
 from crc_core.reporting.sheet import Sheet

@@ -8,7 +8,7 @@ from crc_core.formatting import percent
 from crc_core.reporting import analysis_text, tunisia_tables
 from crc_core.reporting.labels import CITATION
 from crc_core.reporting.sheet import Sheet
-from crc_core.teaching.tunisia import COUNTS, RELIABILITY_STUDIES, reliability_study
+from crc_core.teaching.tunisia import COUNTS, RELIABILITY_STUDIES, reliability_study, true_values
 from crc_ui.counts_form import counts_form, reset_counts
 from crc_ui.display import answer, histograms, sheet
 from crc_ui.frame import TUNISIA, frame
@@ -44,7 +44,7 @@ def posteriors(paper: Analysis) -> None:
 
 
 frame(TUNISIA, "Two Covid-19 vaccines in Tunisia")
-paper, truth = papers_analysis(), tunisia_tables.true_values()
+paper, truth = papers_analysis(), true_values()
 st.markdown(
     "Do more people develop antibodies (become *seropositive*) after vaccine A, modelled on Sputnik V, or B, modelled "
     "on Sinopharm? In the paper's example, the people least likely to respond mostly get A, "

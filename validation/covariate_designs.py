@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import expit, logit
 from scipy.stats import skew
 
+from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.study import Records, Study, tabulate
 from crc_core.table import Floats, Integers
 
@@ -77,7 +78,7 @@ class Design:
         outcome = np.where(observed, self.potential[rows, treatment], np.nan)
         people = Records(stratum, group, arm, outcome, covariates=covariates)
         sizes = np.bincount(stratum, minlength=len(self.stratum_rates)).tolist()
-        table = tabulate(people, count, sizes, binary=self.outcome in ("common", "rare"))
+        table = tabulate(people, count, sizes, BINARY if self.outcome in ("common", "rare") else CONTINUOUS)
         return Study(tuple("ABCDEF"[:count]), table, tuple(f"s{index}" for index in range(len(sizes))), people)
 
     def _randomize(self, stratum: Integers, group: Integers, rng: np.random.Generator) -> Integers:

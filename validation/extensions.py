@@ -15,12 +15,12 @@ import pandas as pd
 from crc_core import Study, simulate
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.estimation.adjusted import adjusted
-from crc_core.estimation.crc import crc
-from crc_core.estimation.intervals.design_based import recommended_limits
+from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Quantity, means_and_differences
 from crc_core.estimation.streams import stream2
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.formatting import percent
+from crc_core.outcomes import CONTINUOUS
 from crc_core.reporting.sheet import Sheet
 from crc_core.study import Records, tabulate
 from crc_core.table import Floats
@@ -152,7 +152,7 @@ def training_designs(path: Path, replicates: int, *, noise: bool) -> Iterator[St
             outcome,
             covariates=covariates,
         )
-        yield Study(("maths", "vocabulary"), tabulate(people, 2, [len(trial)], binary=False), people=people)
+        yield Study(("maths", "vocabulary"), tabulate(people, 2, [len(trial)], CONTINUOUS), people=people)
 
 
 def training_table(path: Path, replicates: int) -> Sheet:

@@ -11,7 +11,7 @@ import numpy as np
 from crc_core import Scenario, Study
 from crc_core.defaults import DEFAULT_SEED
 from crc_core.estimation.checks import design_checks
-from crc_core.formatting import Scale, percent
+from crc_core.formatting import percent
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_tables
 from crc_core.reporting.sheet import Sheet
@@ -37,7 +37,7 @@ def alarm_rates(scenario: Scenario, design: Design, replicates: int) -> dict[str
     alarms = Counter(
         check.code
         for index in range(replicates)
-        for check in design_checks(Study(scenario.treatments, tables[index]), Scale(tables.binary, 3), targeted=False)
+        for check in design_checks(Study(scenario.treatments, tables[index]), targeted=False)
         if check.verdict == "alarm"
     )
     return {code: alarms[code] / replicates for code in CHECKS}

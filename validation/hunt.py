@@ -19,9 +19,8 @@ from numpy.typing import NDArray
 
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
 from crc_core.estimation.crc import crc
-from crc_core.estimation.intervals.design_based import recommended_limits
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Limits, means_and_differences
-from crc_core.estimation.reliability import doubtful
 from crc_core.formatting import percent
 from crc_core.reporting.sheet import Sheet
 from crc_core.table import Floats, Table
@@ -81,7 +80,13 @@ def trials(design: RandomDesign, studies: int, rng: np.random.Generator) -> Iter
         for quantity in means_and_differences(len(names), design.scenario.reference_index):
             name = " − ".join(names[index] for index in (quantity.treatment, quantity.reference) if index is not None)
             truth, limits = quantity.of(design.true_means(shares)), recommended_limits(fit, quantity, DEFAULT_LEVEL)
-            yield Trial(name + where, float(truth), quantity.of(fit.estimate), limits, doubtful(fit).any(-1))
+            yield Trial(
+                name + where,
+                float(truth),
+                quantity.of(fit.estimate),
+                limits,
+                np.asarray(fit.kind.doubtful(fit).any(-1)),
+            )
 
 
 def measure(design: RandomDesign, studies: int, seed: int) -> Finding:

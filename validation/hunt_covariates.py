@@ -15,9 +15,9 @@ import numpy as np
 
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
 from crc_core.estimation.adjusted import adjusted
-from crc_core.estimation.intervals.design_based import recommended_limits
+from crc_core.estimation.crc import WeightedMeans
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import means_and_differences
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.formatting import percent
 from crc_core.reporting.sheet import Sheet
 from crc_core.table import Floats

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.study import Records, Study, tabulate
 from crc_core.table import Floats, Integers
 
@@ -35,7 +36,9 @@ def run_study(registry: Registry, rates: Floats, rng: np.random.Generator) -> St
     covariates = None if registry.covariates is None else pd.DataFrame(registry.covariates)
     people = Records(registry.stratum, registry.group, arm, outcome, covariates=covariates)
     binary = bool(np.isin(registry.potential, (0, 1)).all())
-    table = tabulate(people, count, np.bincount(registry.stratum, minlength=len(rates)).tolist(), binary=binary)
+    table = tabulate(
+        people, count, np.bincount(registry.stratum, minlength=len(rates)).tolist(), BINARY if binary else CONTINUOUS
+    )
     return Study(tuple("ABCDEF"[:count]), table, tuple(f"s{index}" for index in range(len(rates))), people)
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from crc_core.outcomes.kind import Normal, Response
 from crc_core.scenarios.presets import PAPER
-from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
+from crc_core.scenarios.scenario import Scenario, Stratum
 
 
 def paper_with(first: Sequence[Response], second: Sequence[Response]) -> Scenario:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
+from crc_core.defaults import SMALLEST_VALIDATED_ARM
+from crc_core.outcomes.kind import Normal, Response
 from crc_core.planning.design import Design, design_for, expected_people, size_range
-from crc_core.planning.simulator import cell_mixtures, simulate_outcomes, simulate_people
-from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
+from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes
+from crc_core.scenarios.scenario import Scenario, Stratum
 from crc_core.table import Floats, Integers, Table, divide
 from validation.populations import skewed
 
@@ -28,10 +29,6 @@ class RandomDesign:
     """The outcome's weight, mean and SD by (stratum, group, arm, component)."""
     target_shares: Floats | None
 
-    @property
-    def binary(self) -> bool:
-        return self.kind == "binary"
-
     def true_means(self, target_shares: Floats | None = None) -> Floats:
         weight, mean, _ = self.mixtures
         shares = self.scenario.shares if self.by_strata else self.scenario.shares.sum(0)[None]
@@ -48,7 +45,7 @@ class RandomDesign:
         return np.asfortranarray(np.moveaxis(rng.multinomial(people[:, 0], within_group * (1 - 1e-12)), -1, 1))
 
     def tables(self, studies: int, rng: np.random.Generator) -> Table:
-        return simulate_outcomes(self.people(studies, rng), self.mixtures, self.design.dropout, rng, binary=self.binary)
+        return with_outcomes(self.people(studies, rng), self.scenario.kind, self.mixtures, self.design.dropout, rng)
 
     def __str__(self) -> str:
         scenario, design = self.scenario, self.design

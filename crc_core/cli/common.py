@@ -4,11 +4,13 @@ import argparse
 import re
 import textwrap
 from collections.abc import Iterable
+from inspect import Parameter
 from pathlib import Path
+from typing import Any
 
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.errors import InputError, require
 from crc_core.notes import Note
+from crc_core.options import flag_of, options_of
 from crc_core.reporting.sheet import Sheet
 from crc_core.scenarios.presets import PRESETS
 from crc_core.whole_files import holds_something, is_stream, write_whole
@@ -17,27 +19,33 @@ from crc_core.whole_files import holds_something, is_stream, write_whole
 _REPORT_HEAD = re.compile(r"<!doctype html>.*default-src 'none'.* · Anchor CRC</title>".encode(), re.DOTALL)
 
 
-def add_result_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--targeted", action="store_true", help="Stream 2 is sampled at different rates by group")
-    parser.add_argument("--level", type=float, default=DEFAULT_LEVEL, help="of the intervals (default %(default)s)")
-    parser.add_argument("--seed", type=int, default=DEFAULT_SEED, metavar="S", help="default %(default)s")
+def add_options(parser: argparse.ArgumentParser, declaration: type) -> None:
+    """A flag that is not given leaves no trace, so that the function's own default holds."""
+    for name, default, described in options_of(declaration):
+        meaning = described.meaning + _ADVICE.get(described.unit, "")
+        if described.unit == "switch":
+            how: dict[str, Any] = {
+                "action": argparse.BooleanOptionalAction if default is None else f"store_{not default}".lower()
+            }
+        else:
+            how = {"required": default is Parameter.empty, **_READING[described.unit]}
+            meaning += "" if default in (None, Parameter.empty) else f" Default {default}."
+        flag, meaning = flag_of(name, described), meaning.replace("%", "%%")
+        parser.add_argument(flag, dest=name, default=argparse.SUPPRESS, help=meaning, **how)
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
 
 
-def add_zero_cell(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--zero-cell",
-        type=float,
-        default=DEFAULT_ZERO_CELL,
-        metavar="X",
-        help="what a zero count becomes in a rate (default %(default)s; 0 leaves it)",
-    )
+def given_options(arguments: argparse.Namespace, declaration: type) -> dict[str, Any]:
+    given = vars(arguments)
+    return {
+        name: by_name(flag_of(name, described), given[name]) if described.unit == "shares" else given[name]
+        for name, _, described in options_of(declaration)
+        if name in given
+    }
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help=f"{', '.join(PRESETS)} or a JSON file")
-    parser.add_argument("--population", type=int, required=True, metavar="N", help="people in the registry")
-    parser.add_argument("--dropout", type=float, default=0.0, metavar="SHARE", help="share of outcomes that go missing")
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
@@ -90,3 +98,18 @@ def name_and_number(text: str) -> tuple[str, float]:
 def by_name(flag: str, pairs: list[tuple[str, float]]) -> dict[str, float]:
     require((len(dict(pairs)) == len(pairs), f"{flag} is given twice for one name. Give it once for each."))
     return dict(pairs)
+
+
+_ADVICE = {
+    "share": " A fraction.",
+    "outcome": " For rates, a fraction: 0.05 is 5 points.",
+    "shares": " Repeat for each.",
+}
+_READING: dict[str, dict[str, Any]] = {
+    "share": {"type": float, "metavar": "SHARE"},
+    "outcome": {"type": float, "metavar": "X"},
+    "number": {"type": float, "metavar": "X"},
+    "whole": {"type": int, "metavar": "N"},
+    "treatment": {"metavar": "TREATMENT"},
+    "shares": {"type": name_and_number, "metavar": "NAME=SHARE", "action": "append"},
+}

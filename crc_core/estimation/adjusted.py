@@ -13,24 +13,20 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.estimation.crc import crc
+from crc_core.estimation.cells import Cells
+from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.outcome_model import left_out_predictions
-from crc_core.estimation.samples import Samples
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.study import Records, tabulate
 from crc_core.table import Floats, Integers, Table, divide
 
-_MOST_GAIN = 10.0
 _UNEQUAL_MISSINGNESS_Z = 3.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Adjusted(WeightedMeans):
-    """`samples` is what the interval works on: `residuals`' own, or for a binary outcome counts that match them."""
+    """Equation 3 on cells whose means and variances are those of `residuals`."""
 
-    unadjusted: WeightedMeans
     residuals: WeightedMeans
-    """Its cells have the adjusted means, and the spread of the residuals."""
     prediction_covariance: Floats
     """What averaging predictions adds to the covariance of the means, by (stratum, group, treatment, treatment)."""
     sample_only: NDArray[np.bool_]
@@ -39,69 +35,26 @@ class Adjusted(WeightedMeans):
     """The treatments that had enough outcomes for a model."""
 
     @cached_property
-    def estimate(self) -> Floats:
-        means = np.where(self.weight > 0, self.weight * self.cell_estimate, 0.0).sum(-2)
-        return np.clip(means, 0, 1) if self.binary else means
-
-    @cached_property
-    def cell_estimate(self) -> Floats:
-        return np.where(self.filled, self.residuals.cell_mean, self.unadjusted.cell_estimate)
-
-    @cached_property
-    def cell_variance(self) -> Floats:
-        return self.steady_cell_variance
-
-    @cached_property
-    def steady_cell_variance(self) -> Floats:
-        return self.residuals.steady_cell_variance
-
-    @cached_property
-    def cell_size(self) -> Floats:
-        return self.unadjusted.cell_size * _gain(self.unadjusted, self.residuals)
+    def cells(self) -> Cells:
+        return self.kind.cells(self.pooled, self.zero_cell).adjusted(self.residuals.cells)
 
     def share_variance(self, contrast: Floats) -> Floats:
-        covariance = (self.stratum_weight[..., None] ** 2 * self.prediction_covariance).sum((-4, -3))
+        covariance = (self.pooled.stratum_weight[..., None] ** 2 * self.prediction_covariance).sum((-4, -3))
         predictions = np.einsum("...k,...kl,...l->...", contrast, covariance, contrast)
         return np.maximum(self.residuals.share_variance(contrast) + predictions, 0.0)
 
     def for_target(self, shares: Floats) -> Self:
-        unadjusted, residuals = self.unadjusted.for_target(shares), self.residuals.for_target(shares)
-        samples = _interval_samples(unadjusted, residuals)
-        return replace(self, samples=samples, target_shares=shares, unadjusted=unadjusted, residuals=residuals)
+        return replace(super().for_target(shares), residuals=self.residuals.for_target(shares))
 
 
-def _gain(unadjusted: WeightedMeans, residuals: WeightedMeans) -> Floats:
-    """The factor by which each cell's variance fell."""
-    gain = divide(unadjusted.steady_cell_variance, residuals.steady_cell_variance, 1.0)
-    return np.clip(gain, 1 / _MOST_GAIN, _MOST_GAIN)
-
-
-def _interval_samples(unadjusted: WeightedMeans, residuals: WeightedMeans) -> Samples:
-    """A score interval needs counts, so each cell's grow by its gain and move to its adjusted rate.
-
-    A cell's strata move together, toward 0 or toward 1. Their own adjusted rates often lie outside that range,
-    and clipping each would bias their sum.
-    """
-    if not unadjusted.binary:
-        return residuals.samples
-    before, after = unadjusted.cell_mean[..., None, :, :], np.clip(residuals.cell_mean, 0, 1)[..., None, :, :]
-    rate = unadjusted.samples.mean
-    rate = np.where(
-        after < before, rate * divide(after, before), rate + (1 - rate) * divide(after - before, 1 - before, 0)
-    )
-    size = unadjusted.samples.size * _gain(unadjusted, residuals)[..., None, :, :]
-    return Samples(size, size * rate)
-
-
-def adjusted(people: Records, table: Table, zero_cell: float, seed: int | None = None) -> Adjusted:
-    """Nothing here is random, so `seed` has no effect."""
+def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
     count = table.treatment_count
     shape = (table.stratum_count, count + 1)
     block = people.stratum.astype(np.intp) * (count + 1) + people.group
     sample_only = _recorded_differently(people, table)
     averaged = ~sample_only[people.group] | (people.arm < count)
 
-    predictions = left_out_predictions(people, count, block, averaged, binary=table.binary)
+    predictions = left_out_predictions(people, count, block, averaged, table.kind)
     modelled = np.asarray(predictions.any(axis=1))
     for group in np.flatnonzero(sample_only[:count]):
         # The group's own choice was mostly received outside Stream 2, so it keeps its plain mean.
@@ -112,8 +65,8 @@ def adjusted(people: Records, table: Table, zero_cell: float, seed: int | None =
     assigned = np.minimum(people.assigned(count), count - 1)
     # Taking off the centred prediction leaves cells whose means are adjusted and whose spread is the residuals'.
     outcome = people.outcome - predictions[assigned, np.arange(len(block))]
-    residual_table = tabulate(replace(people, outcome=outcome), count, table.people.sum((1, 2)).tolist(), binary=False)
-    unadjusted, residuals = crc(table, zero_cell), crc(residual_table)
+    strata = table.people.sum((1, 2)).tolist()
+    residuals = crc(tabulate(replace(people, outcome=outcome), count, strata, table.kind.of_residuals))
 
     covariance = np.zeros((*shape, count, count))
     for first, second in combinations_with_replacement(range(count), 2):
@@ -122,14 +75,13 @@ def adjusted(people: Records, table: Table, zero_cell: float, seed: int | None =
     in_both = _Blocks(block * count + assigned, averaged & ~np.isnan(outcome), (*shape, count))
     deviations = in_both.centred(outcome)
     cross = np.stack([in_both.covariance(deviations, predicted) for predicted in predictions], axis=-1)
-    cross *= divide(in_both.size, residuals.samples.size, 0.0)[..., None]
+    cross *= divide(in_both.size, residuals.pooled.samples.size, 0.0)[..., None]
     covariance += cross + cross.swapaxes(-2, -1)
 
     return Adjusted(
-        unadjusted.people,
-        _interval_samples(unadjusted, residuals),
-        residuals.arms,
-        unadjusted=unadjusted,
+        table.kind,
+        crc(table).pooled,
+        zero_cell,
         residuals=residuals,
         prediction_covariance=divide(covariance, everyone.size[..., None, None], 0.0),
         sample_only=sample_only,

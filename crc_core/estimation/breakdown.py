@@ -1,18 +1,19 @@
 """What lies behind a comparison: the cohort's bias and worth, and the effect in each group and stratum."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from crc_core.defaults import DEFAULT_ZERO_CELL
-from crc_core.estimation.crc import crc
-from crc_core.estimation.intervals.design_based import linear_limits, recommended_limits
+from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Quantity, has_width
 from crc_core.estimation.results import Effect, Gain, MissingRange, defined
 from crc_core.estimation.samples import own_choice
+from crc_core.estimation.settings import Settings
 from crc_core.estimation.streams import stream1
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.formatting import group_name
 from crc_core.study import Study
 from crc_core.table import Floats, Table
@@ -20,16 +21,16 @@ from crc_core.table import Floats, Table
 GROUP_SHARES = "The groups' sizes"
 
 
-def gain(study: Study, fit: WeightedMeans, difference: Quantity, level: float, *, targeted: bool) -> Gain:
+def gain(study: Study, fit: WeightedMeans, difference: Quantity, settings: Settings) -> Gain:
     """The variance's sources use the shrunk spreads, since a cell without events would otherwise claim to be exact."""
     contrast = difference.contrast(study.table.treatment_count)
-    parts = np.where(fit.weight * contrast != 0, fit.weight**2 * fit.steady_cell_variance, 0.0)
+    parts = np.where(fit.weight * contrast != 0, fit.weight**2 * fit.cells.shrunk_variance, 0.0)
     shares = fit.share_variance(contrast)
     variance = parts.sum() + shares
 
-    arm_sizes = np.ones(len(contrast)) if targeted else study.table.people.sum((0, 1))[:-1]
-    lower, upper = recommended_limits(fit, difference, level)
-    size = _trial_size(float(upper - lower), crc(study.table, DEFAULT_ZERO_CELL), arm_sizes, difference, level)
+    arm_sizes = np.ones(len(contrast)) if settings.targeted else study.table.people.sum((0, 1))[:-1]
+    lower, upper = recommended_limits(fit, difference, settings.level)
+    size = _trial_size(float(upper - lower), crc(study.table, DEFAULT_ZERO_CELL), arm_sizes, difference, settings.level)
 
     sources = {
         f"{group_name(study.treatments, group)}, received {study.treatments[treatment]}": parts[group, treatment]
@@ -51,9 +52,9 @@ def _trial_size(width: float, fit: WeightedMeans, arm_sizes: Floats, difference:
     sizes = np.geomspace(2 / shares[shares > 0].min(), 1e12, 300)
     people, means, variances = np.zeros((3, len(sizes), 1, count + 1, count + 1))
     people[..., -1, :-1] = sizes[:, None, None] * shares
-    means[..., :-1], variances[..., :-1] = np.nan_to_num([fit.estimate, fit.outcome_variance])
-    squares = () if fit.binary else (np.maximum(people - 1, 0) * variances, 0 * people)
-    lower, upper = recommended_limits(crc(Table(people, people, people * means, *squares)), difference, level)
+    means[..., :-1], variances[..., :-1] = np.nan_to_num([fit.estimate, fit.cells.population_variance])
+    trials = Table(fit.kind, people, people, people * means, fit.kind.expected_sums(people, variances))
+    lower, upper = recommended_limits(crc(trials), difference, level)
     widths = upper - lower
     if not widths[0] >= width >= widths[-1] > 0:
         return None
@@ -67,9 +68,9 @@ def cohort_bias(study: Study, fit: WeightedMeans, quantity: Quantity, level: flo
     coefficient = (own_choice(count) - fit.weight) * contrast
     estimate = quantity.of(cohort.estimate) - quantity.of(fit.estimate)
     # With strata, the cohort-only mean does not weight them as the own-choice cell does.
-    offset = quantity.of(cohort.cell_mean[0]) - quantity.of(np.diagonal(fit.cell_mean))
-    lower, upper = linear_limits(fit, coefficient, fit.share_variance(contrast), level)
-    size = cohort.cell_size[0] @ np.abs(contrast)
+    offset = quantity.of(cohort.cells.mean[0]) - quantity.of(np.diagonal(fit.cells.mean))
+    lower, upper = fit.cells.limits(coefficient, fit.share_variance(contrast), level)
+    size = cohort.cells.size[0] @ np.abs(contrast)
     return _effect(study, "Cohort only", quantity, estimate, lower + offset, upper + offset, size)
 
 
@@ -77,13 +78,13 @@ def group_effects(study: Study, fit: WeightedMeans, difference: Quantity, level:
     contrast = difference.contrast(study.table.treatment_count)
     sizes = study.table.people.sum((0, 2))
     for group in np.flatnonzero(sizes):
-        coefficient = np.zeros(fit.cell_mean.shape)
+        coefficient = np.zeros(fit.cells.mean.shape)
         coefficient[group] = contrast
-        known = fit.filled[group, contrast != 0].all()
+        known = fit.pooled.filled[group, contrast != 0].all()
         # Between two cells with the same sole outcome, the zero-count rule would be the whole difference.
-        same = difference.of(fit.cell_mean[group]) == 0
-        estimate = (0.0 if same else difference.of(fit.cell_estimate[group])) if known else np.nan
-        limits = linear_limits(fit, coefficient, np.zeros(()), level)
+        same = difference.of(fit.cells.mean[group]) == 0
+        estimate = (0.0 if same else difference.of(fit.cells.estimate[group])) if known else np.nan
+        limits = fit.cells.limits(coefficient, np.zeros(()), level)
         yield _effect(study, group_name(study.treatments, int(group)), difference, estimate, *limits, sizes[group])
 
 
@@ -91,8 +92,11 @@ def stratum_effects(study: Study, fit: WeightedMeans, difference: Quantity, leve
     """The estimates add up to the whole, an empty cell borrowing as it does there. The limits do not borrow."""
     if len(study.strata) == 1:
         return
-    sizes = fit.people.sum((1, 2))
-    means = np.where(fit.people > 0, fit.people * fit.stratum_estimate, 0.0).sum(1) / np.maximum(sizes, 1)[:, None]
+    sizes = fit.pooled.group_size.sum((1, 2))
+    means = (
+        np.where(fit.pooled.group_size > 0, fit.pooled.group_size * fit.cells.stratum_estimate, 0.0).sum(1)
+        / np.maximum(sizes, 1)[:, None]
+    )
     estimates = difference.of(means)
     lower, upper = recommended_limits(crc(study.table[:, None]), difference, level)
     for index in np.flatnonzero(sizes):
@@ -102,8 +106,8 @@ def stratum_effects(study: Study, fit: WeightedMeans, difference: Quantity, leve
 
 def missing_ranges(study: Study, differences: Sequence[Quantity], zero_cell: float) -> Iterator[MissingRange]:
     table, count = study.table, study.table.treatment_count
-    missing = missing_outcomes(table)
-    if not (table.binary and missing.any()):
+    missing = table.missing
+    if math.isinf(table.kind.span) or not missing.any():
         return
     group, arm = np.indices(missing.shape[1:])
     assigned = np.where(arm < count, arm, group)
@@ -114,13 +118,6 @@ def missing_ranges(study: Study, differences: Sequence[Quantity], zero_cell: flo
         )
         lowest, highest = (defined(difference.of(crc(case, zero_cell).estimate)) for case in cases)
         yield MissingRange(*_names(study, difference), lowest, highest)
-
-
-def missing_outcomes(table: Table) -> Floats:
-    """Treated people without an outcome, by cell."""
-    missing = table.people - table.observed
-    missing[..., -1, -1] = 0
-    return missing
 
 
 def _names(study: Study, difference: Quantity) -> tuple[str, str]:

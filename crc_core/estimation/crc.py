@@ -1,15 +1,80 @@
-"""The capture-recapture estimator (equations 3, 4 and 8 of the paper)."""
+"""The capture-recapture estimator: equations 3, 4 and 8 of the paper.
 
+    mean(k) = Σ_g w(g) ȳ(g,k)
+
+g runs over the groups: each provider's choice, and outside the cohort. w(g) is a group's share of the population,
+and ȳ(g,k) the mean outcome of its members who received treatment k, in either stream. The paper's φ and φ_A are the
+three shares, and its six π the means. For a contrast c of the treatments, the delta method gives
+
+    variance = Σ_k c(k)² Σ_g w(g)² var ȳ(g,k)  +  Σ_g w(g) (d(g) − d)² / N
+
+where d(g) = Σ_k c(k) ȳ(g,k) is the contrast within a group, and d its weighted mean.
+
+Three steps come first: `strata` pools the strata, `shrinkage` steadies the variances of small cells, and the kind
+of outcome turns each pooled cell into ȳ and var ȳ.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from crc_core.estimation.cells import Cells
 from crc_core.estimation.samples import arms, receivers
-from crc_core.estimation.weighted_means import WeightedMeans
-from crc_core.table import Floats, Table
+from crc_core.estimation.strata import Pooling
+from crc_core.table import Floats, Table, divide
+
+if TYPE_CHECKING:
+    from crc_core.outcomes.kind import OutcomeKind
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedMeans:
+    """The formulas above. The comparators take the same form, with other groups. Leading axes hold many studies."""
+
+    kind: "OutcomeKind"
+    pooled: Pooling
+    zero_cell: float = 0.0
+
+    @cached_property
+    def cells(self) -> Cells:
+        return self.kind.cells(self.pooled, self.zero_cell)
+
+    @property
+    def weight(self) -> Floats:
+        return self.pooled.weight
+
+    @cached_property
+    def estimate(self) -> Floats:
+        """Equation 3, with shape (*batch, treatment)."""
+        return self.kind.bounded(_sum_over_groups(self.weight, self.cells.estimate))
+
+    def variance(self, contrast: Floats) -> Floats:
+        within_groups = _sum_over_groups(self.weight**2, self.cells.variance)
+        return np.where(contrast != 0, contrast**2 * within_groups, 0.0).sum(-1) + self.share_variance(contrast)
+
+    def share_variance(self, contrast: Floats) -> Floats:
+        """The second term, from estimating the shares. Strata count as groups here, and add the bias of borrowing."""
+        effect = (self.cells.deviation * contrast[..., None, None, :]).sum(-1, keepdims=True)
+        variance = (self._weight_per_person * effect**2).sum((-3, -2, -1))
+        return variance + (self.cells.borrowing_bias * contrast).sum(-1) ** 2 if self.pooled.stratified else variance
+
+    def for_target(self, shares: Floats) -> Self:
+        """The same, in a population where the strata have these shares."""
+        return replace(self, pooled=replace(self.pooled, target_shares=shares))
+
+    @cached_property
+    def _weight_per_person(self) -> Floats:
+        """w(g) / N, in a form that holds for another population too."""
+        return divide(self.pooled.stratum_weight**2, self.pooled.group_size, 0.0)
 
 
 def crc(table: Table, zero_cell: float = 0.0, target_shares: Floats | None = None) -> WeightedMeans:
-    """E[Y(k)] = sum over groups of (share of the population) x (mean of its members who received k).
+    group_size = table.people.sum(-1, keepdims=True)
+    return WeightedMeans(table.kind, Pooling(group_size, receivers(table), arms(table), target_shares), zero_cell)
 
-    The paper's phi and phi_A are the three shares, and its six pi the cell means. The multinomial variance of
-    the shares equals the delta method over phi and phi_A.
-    """
-    groups = table.people.sum(-1, keepdims=True)
-    return WeightedMeans(groups, receivers(table), arms(table), zero_cell, target_shares)
+
+def _sum_over_groups(weight: Floats, values: Floats) -> Floats:
+    """A group that holds nobody has no mean, and needs none."""
+    return np.where(weight > 0, weight * values, 0.0).sum(-2)

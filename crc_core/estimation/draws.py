@@ -2,22 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.estimation.crc import crc
-from crc_core.estimation.intervals.bootstrap import Bootstrap
 from crc_core.estimation.intervals.percentile import DrawnMeans, enough_draws, percentile_limits
-from crc_core.estimation.intervals.posterior import covariance_of, pooled_posterior, posterior_tables
-from crc_core.estimation.methods import WITH_POSTERIOR, drawn_means
-from crc_core.estimation.quantities import Method, Quantity, comparisons, means_and_differences
+from crc_core.estimation.quantities import Method, Quantity
 from crc_core.estimation.results import Chance, Histogram
 from crc_core.estimation.samples import sole_outcomes
 from crc_core.estimation.settings import MOST_DRAWS, Settings
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.study import Study
 from crc_core.table import Floats
 
+APPROXIMATE_DRAWS = 100_000
+"""For the adjusted estimator, which has no posterior in the paper and is too slow to bootstrap."""
 _FEWEST_DRAWS = 2_000
 _WORK_BUDGET = 600_000_000
 _WORK_FOR_A_CELL = 25
@@ -36,12 +34,21 @@ class Draws:
         return len(self.means["crc"])
 
 
-def draw_means(study: Study, methods: Sequence[Method], settings: Settings, last_digit: float) -> Draws:
-    sample, cells, other_work = _sampler(study, methods, np.random.default_rng(settings.seed))
+class Sampler(NamedTuple):
+    take: Callable[[int], DrawnMeans]
+    cells: int
+    """In each draw."""
+    outcomes_resampled: int = 0
+
+
+def draw_means(
+    study: Study, methods: Sequence[Method], quantities: Sequence[Quantity], settings: Settings, last_digit: float
+) -> Draws:
+    sample, cells, other_work = study.kind.sampler(study, methods, np.random.default_rng(settings.seed))
     work = _WORK_FOR_A_CELL * cells + other_work
     means, precise = enough_draws(
         sample,
-        means_and_differences(len(study.treatments), study.treatments.index(settings.reference)),
+        quantities,
         level=settings.level,
         last_digit=last_digit,
         fewest=settings.min_draws or 0,
@@ -51,39 +58,7 @@ def draw_means(study: Study, methods: Sequence[Method], settings: Settings, last
     return Draws(means, bool(precise))
 
 
-def _sampler(
-    study: Study, methods: Sequence[Method], rng: np.random.Generator
-) -> tuple[Callable[[int], DrawnMeans], int, int]:
-    """How to take draws; then the cells in each, and the outcomes that each resamples."""
-    table = study.table
-    if not table.binary:
-        assert study.people is not None, "cell counts are always binary"
-        bootstrap = Bootstrap(study.people, table)
-        return (
-            lambda count: drawn_means(methods, bootstrap.tables(count, rng)),
-            table.people.size,
-            bootstrap.work_per_resample,
-        )
-    if table.stratum_count > 1:
-        pooled = pooled_posterior(crc(table))
-        return lambda count: {"crc": pooled(count, rng)}, table.people[0].size, 0
-    wanted = [method for method in methods if method in WITH_POSTERIOR]
-    return lambda count: drawn_means(wanted, posterior_tables(table, count, rng)), table.people.size, 0
-
-
-def approximate_draws(fit: WeightedMeans, seed: int, count: int = 100_000) -> Floats:
-    """Draws for the adjusted estimator, which has no posterior in the paper and is too slow to bootstrap."""
-    rng = np.random.default_rng(seed)
-    if fit.binary:
-        return pooled_posterior(fit)(count, rng)
-    treatments = fit.estimate.shape[-1]
-    shares = covariance_of(fit.share_variance, treatments)
-    errors = rng.standard_t(fit.cell_freedom, (count, *fit.cell_freedom.shape)) * np.sqrt(fit.cell_variance)
-    noise = rng.multivariate_normal(np.zeros(treatments), shares, count, check_valid="ignore")
-    return fit.estimate + (fit.weight * errors).sum(-2) + noise
-
-
-def chances(means: Floats, study: Study, settings: Settings) -> Iterator[Chance]:
+def chances(means: Floats, study: Study, differences: Sequence[Quantity], settings: Settings) -> Iterator[Chance]:
     """For each treatment, the shares of draws in which it beats the reference, and all the others."""
     means = means[~np.isnan(means).any(1)]
     if len(means) == 0:
@@ -92,17 +67,14 @@ def chances(means: Floats, study: Study, settings: Settings) -> Iterator[Chance]
     tied = (sole[:, None] == sole) & ~np.eye(len(sole), dtype=bool)
     direction = 1 if settings.higher_is_better else -1
     best = np.bincount((direction * means).argmax(1), minlength=len(treatments)) / len(means)
-    differences = {
-        q.treatment: q.of(means)
-        for q in comparisons("difference", len(treatments), treatments.index(settings.reference))
-    }
+    gaps = {quantity.treatment: quantity.of(means) for quantity in differences}
     for index, treatment in enumerate(treatments):
         positive = passes = None
-        if index in differences:
-            with_reference = tied[index, treatments.index(settings.reference)]
-            positive = None if with_reference else float((differences[index] > 0).mean())
+        if index in gaps:
+            with_reference = tied[index, differences[0].reference]
+            positive = None if with_reference else float((gaps[index] > 0).mean())
             if settings.margin is not None and (settings.margin != 0 or not with_reference):
-                passes = float((direction * differences[index] > settings.margin).mean())
+                passes = float((direction * gaps[index] > settings.margin).mean())
         yield Chance(treatment, None if tied[index].any() else float(best[index]), positive, passes)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc, gammaln, ndtr
 
-from crc_core.estimation.samples import Samples
+from crc_core.estimation.samples import Measurements, Samples
 from crc_core.table import Floats, divide
 
 _EXACT_BELOW_VARIANCE = 400
@@ -31,7 +31,7 @@ def same_outcome_p(first: Samples, second: Samples) -> float:
     variance = (divide(first.size * second.size, both.size, 0.0) * both.variance).sum()
     if variance <= 0:
         return 1.0
-    if both.squares is None and variance < _EXACT_BELOW_VARIANCE:
+    if not isinstance(both, Measurements) and variance < _EXACT_BELOW_VARIANCE:
         return _hypergeometric_p(first, both)
     return float(2 * ndtr(-abs((first.total - first.size * both.mean).sum()) / np.sqrt(variance)))
 

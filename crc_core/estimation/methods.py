@@ -2,23 +2,26 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from crc_core.estimation.chapman import Chapman
-from crc_core.estimation.crc import crc
-from crc_core.estimation.intervals.design_based import recommended_interval, recommended_limits
+from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.intervals.percentile import DrawnMeans, percentile_limits
+from crc_core.estimation.intervals.posterior import posterior_tables, with_prior
+from crc_core.estimation.intervals.posterior_moments import moment_limits, posterior_cumulants
 from crc_core.estimation.intervals.wald import critical_z, wald_limits
 from crc_core.estimation.psi import psi
 from crc_core.estimation.quantities import RATIOS, Interval, Limits, Method, Quantity
 from crc_core.estimation.streams import stream1, stream2
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.table import Floats, Table
 
 Fit = WeightedMeans | Chapman
 Fits = Mapping[Method, Fit]
 WITH_POSTERIOR: tuple[Method, ...] = ("psi", "crc")
+PAPER_DRAWS = 1000
+_CELLS_DRAWN_AT_ONCE = 36_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +36,21 @@ class Series:
     limits: Limits
 
 
-def valid_methods(*, binary: bool, targeted: bool, stratified: bool, missing_outcomes: bool) -> list[Method]:
+class Drawing(NamedTuple):
+    """How simulated studies get the paper's intervals: by its 1,000 draws in each, or only where need be."""
+
+    in_every_study: bool
+    rng: np.random.Generator
+
+
+def valid_methods(comparators: Sequence[Method], *, targeted: bool, stratified: bool, missing: bool) -> list[Method]:
     simple_random = not (targeted or stratified)
     valid: dict[Method, bool] = {
         "stream1": True,
         "stream2": not targeted,
         # Chapman counts responders, so it would take a missing outcome for a non-response.
-        "chapman": binary and simple_random and not missing_outcomes,
-        "psi": binary and simple_random,
+        "chapman": "chapman" in comparators and simple_random and not missing,
+        "psi": "psi" in comparators and simple_random,
         "crc": True,
     }
     return [method for method, is_valid in valid.items() if is_valid]
@@ -63,8 +73,18 @@ def drawn_means(methods: Sequence[Method], tables: Table) -> DrawnMeans:
     return {method: fit_weighted(method, tables).estimate for method in methods}
 
 
-def series(method: Method, interval: Interval, quantity: Quantity, fit: Fit, limits: Limits) -> Series:
-    return Series(method, interval, quantity, quantity.of(fit.estimate), _se(fit, quantity), limits)
+def recommended_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits:
+    (lower, upper), estimate = fit.kind.limits(fit, quantity, level), quantity.of(fit.estimate)
+    # The zero-count rule, or an adjustment, can put the estimate just past a limit. A NaN limit stays NaN.
+    return Limits(np.where(estimate < lower, estimate, lower), np.where(estimate > upper, estimate, upper))
+
+
+def recommended_series(fits: Fits, quantities: Sequence[Quantity], level: float) -> Iterator[Series]:
+    """The score or t interval of each method that has one."""
+    for method, fit in fits.items():
+        if isinstance(fit, WeightedMeans) and method != "psi":
+            for quantity in quantities:
+                yield _series(method, fit.kind.interval, quantity, fit, recommended_limits(fit, quantity, level))
 
 
 def paper_formula_series(fits: Fits, quantities: Sequence[Quantity], level: float) -> Iterator[Series]:
@@ -79,29 +99,37 @@ def paper_formula_series(fits: Fits, quantities: Sequence[Quantity], level: floa
                 yield Series(method, "wald", quantity, estimate, se, wald_limits(estimate, se, level))
 
 
-def recommended_series(fits: Fits, quantities: Sequence[Quantity], level: float) -> Iterator[Series]:
-    """The score or t interval of each method that has one."""
-    for method, fit in fits.items():
-        if isinstance(fit, WeightedMeans) and method != "psi":
-            for quantity in quantities:
-                limits = recommended_limits(fit, quantity, level)
-                yield series(method, recommended_interval(binary=fit.binary), quantity, fit, limits)
-
-
-def drawn_series(
-    fits: Fits, means: DrawnMeans, quantities: Sequence[Quantity], level: float, *, binary: bool
-) -> Iterator[Series]:
-    """Credible intervals from posterior draws, or percentile intervals and SEs from one study's resamples."""
+def drawn_series(fits: Fits, means: DrawnMeans, quantities: Sequence[Quantity], level: float) -> Iterator[Series]:
+    """Percentile intervals from posterior draws or resamples."""
     for method, draws in means.items():
+        fit = fits[method]
+        assert isinstance(fit, WeightedMeans)
         for quantity in quantities:
             values = quantity.of(draws)
-            limits = percentile_limits(values, level)
-            if binary:
-                yield series(method, "credible", quantity, fits[method], limits)
-            else:
-                defined = values[~np.isnan(values)]
-                se = np.array(defined.std(ddof=1) if len(defined) > 1 else np.nan)
-                yield Series(method, "bootstrap", quantity, quantity.of(fits[method].estimate), se, limits)
+            se, limits = fit.kind.drawn_se(values, _se(fit, quantity)), percentile_limits(values, level)
+            yield Series(method, fit.kind.drawn_interval, quantity, quantity.of(fit.estimate), se, limits)
+
+
+def credible_series(
+    table: Table, fits: Fits, quantities: Sequence[Quantity], level: float, drawing: Drawing
+) -> Iterator[Series]:
+    """For many studies: from the posterior's moments, or by draws where its shape is too extreme for that."""
+    posterior = with_prior(table)
+    for method in (method for method in WITH_POSTERIOR if method in fits):
+        moments = posterior_cumulants(posterior, fit_weighted(method, posterior), quantities)
+        limits, failures = zip(*(moment_limits(cumulants, level) for cumulants in moments), strict=True)
+        studies = np.flatnonzero(np.any(failures, axis=0) | drawing.in_every_study)
+        step = max(1, _CELLS_DRAWN_AT_ONCE // (PAPER_DRAWS * table.people[0].size))
+        for some in (studies[start : start + step] for start in range(0, len(studies), step)):
+            means = fit_weighted(method, posterior_tables(table[some], PAPER_DRAWS, drawing.rng)).estimate
+            for quantity, (lower, upper) in zip(quantities, limits, strict=True):
+                lower[some], upper[some] = percentile_limits(quantity.of(means), level)
+        for quantity, found in zip(quantities, limits, strict=True):
+            yield _series(method, "credible", quantity, fits[method], found)
+
+
+def _series(method: Method, interval: Interval, quantity: Quantity, fit: Fit, limits: Limits) -> Series:
+    return Series(method, interval, quantity, quantity.of(fit.estimate), _se(fit, quantity), limits)
 
 
 def _se(fit: Fit, quantity: Quantity) -> Floats:

@@ -4,6 +4,8 @@ The model is a ridge regression with a free level for each stratum and group, av
 marginal likelihood. Leaving one person out of all that has a closed form, so there are no folds and no seed.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,16 +13,18 @@ from crc_core.estimation.model_terms import Terms, sums_by_block
 from crc_core.study import Records
 from crc_core.table import Floats, Integers, divide
 
+if TYPE_CHECKING:
+    from crc_core.outcomes.kind import OutcomeKind
+
 PENALTIES = np.logspace(-1, 6, 15)
-_LEAST_FREEDOM = 10
-_FEWEST_EVENTS = 5
+_LEAST_DF = 10
 _MOST_TO_AVERAGE = 20_000
 """With more outcomes than this, only the likeliest penalty is used: no one person sways that choice."""
 _ROUNDING = 1e-12
 
 
 def left_out_predictions(
-    people: Records, treatment_count: int, block: Integers, averaged: NDArray[np.bool_], *, binary: bool
+    people: Records, treatment_count: int, block: Integers, averaged: NDArray[np.bool_], kind: "OutcomeKind"
 ) -> Floats:
     """Shape (treatment, person), and 0 for a treatment with too few outcomes for a model.
 
@@ -36,7 +40,7 @@ def left_out_predictions(
     for treatment in range(treatment_count):
         rows = np.flatnonzero(received == treatment)
         outcomes, blocks = people.outcome[rows], block[rows]
-        if terms.count and _can_fit(outcomes, blocks, binary):
+        if terms.count and kind.can_model(outcomes) and _can_fit(outcomes, blocks):
             models[treatment] = _Ridge(terms, rows, outcomes, blocks, block_count)
     if not models:
         return predictions
@@ -54,11 +58,9 @@ def left_out_predictions(
     return predictions
 
 
-def _can_fit(outcomes: Floats, block: Integers, binary: bool) -> bool:
+def _can_fit(outcomes: Floats, block: Integers) -> bool:
     sizes = np.bincount(block)
-    if len(outcomes) - np.count_nonzero(sizes) < _LEAST_FREEDOM:
-        return False
-    if binary and min(outcomes.sum(), (1 - outcomes).sum()) < _FEWEST_EVENTS:
+    if len(outcomes) - np.count_nonzero(sizes) < _LEAST_DF:
         return False
     one_of_each = np.zeros(len(sizes))
     one_of_each[block] = outcomes
@@ -70,7 +72,7 @@ class _Ridge:
 
     def __init__(self, terms: Terms, rows: Integers, outcomes: Floats, block: Integers, block_count: int) -> None:
         self._sizes = np.bincount(block, minlength=block_count)
-        self._freedom = len(rows) - int(np.count_nonzero(self._sizes))
+        self._df = len(rows) - int(np.count_nonzero(self._sizes))
         self._levels = divide(np.bincount(block, outcomes, block_count), self._sizes, 0.0)
         deviations = outcomes - self._levels[block]
         self._total_squares = deviations @ deviations
@@ -90,7 +92,7 @@ class _Ridge:
         self._slopes = self._inverse * with_outcome
         self._squares = (self._total_squares - self._slopes @ with_outcome)[:, None]
         self._complexity = -np.log(self._inverse * PENALTIES[:, None]).sum(1, keepdims=True)
-        weights = self._weights(self._complexity, self._squares, self._freedom)[:, 0]
+        weights = self._weights(self._complexity, self._squares, self._df)[:, 0]
         if len(rows) > _MOST_TO_AVERAGE:
             best = [weights.argmax()]
             self._inverse, self._slopes, weights = self._inverse[best], self._slopes[best], np.ones(1)
@@ -103,18 +105,18 @@ class _Ridge:
         stretch = np.sqrt(divide(sizes, sizes - 1, 0.0))
         own = self._axes.T @ (values - self._means.take(block, axis=1)) * stretch
         centred = self._axes.T @ centred
-        slack = np.maximum(1 - self._inverse @ own**2, _ROUNDING)
+        unexplained = np.maximum(1 - self._inverse @ own**2, _ROUNDING)
         residual = (outcomes - self._levels[block]) * stretch - self._slopes @ own
-        predictions = self._slopes @ centred - self._inverse @ (own * centred) * residual / slack
+        predictions = self._slopes @ centred - self._inverse @ (own * centred) * residual / unexplained
         if len(predictions) == 1:
             return predictions[0]
         weights = self._weights(
-            self._complexity + np.log(slack), self._squares - residual**2 / slack, self._freedom - (sizes > 1)
+            self._complexity + np.log(unexplained), self._squares - residual**2 / unexplained, self._df - (sizes > 1)
         )
         return (weights * predictions).sum(0)
 
-    def _weights(self, complexity: Floats, squares: Floats, freedom: Integers | int) -> Floats:
+    def _weights(self, complexity: Floats, squares: Floats, df: Integers | int) -> Floats:
         """Each penalty's marginal likelihood, with the levels and the residual variance integrated out."""
-        deviance = complexity + freedom * np.log(np.maximum(squares / self._total_squares, _ROUNDING))
+        deviance = complexity + df * np.log(np.maximum(squares / self._total_squares, _ROUNDING))
         likelihood = np.exp((deviance.min(0) - deviance) / 2)
         return likelihood / likelihood.sum(0)

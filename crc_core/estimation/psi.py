@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.samples import Samples, arms, own_choice, receivers
-from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, Table
 
 
@@ -11,7 +12,7 @@ class Psi(WeightedMeans):
     """Each treatment has its own weights, and the paper adds the variances of two treatments."""
 
     def share_variance(self, contrast: Floats) -> Floats:
-        return (contrast**2 * (self._share_factor * self._deviation**2).sum((-3, -2))).sum(-1)
+        return (contrast**2 * (self._weight_per_person * self.cells.deviation**2).sum((-3, -2))).sum(-1)
 
 
 def effective_population(table: Table) -> Floats:
@@ -27,9 +28,9 @@ def psi(table: Table, zero_cell: float = 0.0) -> Psi:
     received = receivers(table)
     choosers, others = received.where(own).pooled(-2), received.where(1 - own).pooled(-2)
     chose = ((table.people[..., :-1] + table.people[..., -1:]) * own).sum(-2, keepdims=True)
-    people = _as_groups(chose, effective_population(table) - chose)
+    group_size = _as_groups(chose, effective_population(table) - chose)
     samples = Samples(_as_groups(choosers.size, others.size), _as_groups(choosers.total, others.total))
-    return Psi(people, samples, arms(table), zero_cell)
+    return Psi(table.kind, Pooling(group_size, samples, arms(table)), zero_cell)
 
 
 def _as_groups(first: Floats, second: Floats) -> Floats:
@@ -39,8 +40,8 @@ def _as_groups(first: Floats, second: Floats) -> Floats:
 def shared_covariance(table: Table, fit: WeightedMeans, first: int, second: int) -> Floats:
     """The covariance of two treatments' estimates, whose f both count the unsampled people."""
     unsampled = table.people[..., 0, :, -1]
-    effective = fit.people.sum((-3, -2))
-    share, gap = fit.weight[..., 0, :], fit.cell_mean[..., 0, :] - fit.cell_mean[..., 1, :]
+    effective = fit.pooled.group_size.sum((-3, -2))
+    share, gap = fit.weight[..., 0, :], fit.cells.mean[..., 0, :] - fit.cells.mean[..., 1, :]
     overlap = (
         share[..., first] * share[..., second] * unsampled.sum(-1)
         - share[..., second] * unsampled[..., first]

@@ -1,18 +1,16 @@
-"""The one result of an analysis, which the pages, the command line and the report all render."""
+"""The rows of an analysis, which the pages, the command line and the report all render."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from crc_core.estimation.quantities import Interval, Measure, Method
 from crc_core.estimation.settings import Settings
+from crc_core.findings import Finding
 from crc_core.formatting import Scale
-from crc_core.notes import Note
-from crc_core.strict_json import RESULT_FORMAT, strict
 from crc_core.study import Study
 from crc_core.table import Floats
-from crc_core.version import __version__
 
 
 @dataclass(frozen=True)
@@ -54,15 +52,15 @@ class Histogram:
     shares: Floats
 
 
-@dataclass(frozen=True)
-class Check:
-    """A check of the design, with what was found and what to do."""
+Verdict = Literal["passed", "alarm", "not_applicable"]
 
+
+@dataclass(frozen=True, eq=False)
+class DesignCheck:
     code: str
-    question: str
-    verdict: Literal["passed", "alarm", "not_applicable"]
-    message: str
-    p_value: float | None = None
+    verdict: Verdict
+    p_value: float | None
+    facts: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -99,15 +97,15 @@ class MissingRange:
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
-    """What `analyze` returns."""
+class Results:
+    """All that an analysis found, as data."""
 
     study: Study = field(repr=False)
     settings: Settings
     scale: Scale
     estimates: tuple[Estimate, ...]
-    notes: tuple[Note, ...]
-    checks: tuple[Check, ...]
+    findings: tuple[Finding, ...]
+    design_checks: tuple[DesignCheck, ...]
     chances: tuple[Chance, ...]
     draws: int
     histograms: tuple[Histogram, ...] = field(repr=False)
@@ -117,8 +115,9 @@ class Analysis:
     stratum_effects: tuple[Effect, ...]
     target_estimates: tuple[Estimate, ...]
     missing_ranges: tuple[MissingRange, ...]
-    too_rare: tuple[str, ...] = ()
-    """The treatments on which one outcome is so rare that a ratio would come from the rule for zero counts."""
+
+    def found(self, *codes: str) -> list[Finding]:
+        return [each for each in self.findings if each.code in codes]
 
     def recommended(self, measure: Measure = "difference", treatment: str | None = None) -> Estimate:
         """The row to report for a quantity: by default, the first treatment's difference from the reference."""
@@ -126,27 +125,6 @@ class Analysis:
             if row.recommended and row.measure == measure and treatment in (None, row.treatment):
                 return row
         raise LookupError(f"This analysis has no {measure} for {treatment or 'any treatment'}.")
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON result. It holds no person-level data."""
-        rows = (
-            "notes estimates checks chances gains cohort_bias group_effects stratum_effects "
-            "target_estimates missing_ranges"
-        )
-        source = self.study.source
-        return strict(
-            {
-                "format": RESULT_FORMAT,
-                "version": __version__,
-                "population": self.study.population,
-                "outcome": self.study.outcome,
-                "treatments": self.study.treatments,
-                **asdict(self.settings),
-                "draws": self.draws,
-                **{name: [asdict(row) for row in getattr(self, name)] for name in rows.split()},
-                "source": source and asdict(source),
-            }
-        )
 
 
 def defined(value: Any) -> float | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,16 +11,19 @@ from crc_core.table import Floats, Table, divide
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """An array of samples, each reduced to its size, sum and (unless binary) squared and cubed deviations."""
+    """An array of samples of 0s and 1s, each reduced to its size and sum."""
 
     size: Floats
     total: Floats
-    squares: Floats | None = None
-    cubes: Floats | None = None
 
-    @classmethod
-    def of(cls, table: Table) -> "Samples":
-        return cls(table.observed, table.total, table.squares, table.cubes)
+    @staticmethod
+    def of(table: Table) -> "Samples":
+        """A resample has no further sums, since only its means are wanted."""
+        return (table.kind.samples if table.powers else Samples)(table.observed, table.total, *table.powers)
+
+    @property
+    def sums(self) -> list[Floats]:
+        return [self.size, self.total]
 
     @cached_property
     def mean(self) -> Floats:
@@ -29,8 +32,8 @@ class Samples:
 
     @cached_property
     def deviations(self) -> Floats:
-        """The sum of squared deviations from the mean, for either outcome type."""
-        return self.total * (1 - self.mean) if self.squares is None else self.squares
+        """The sum of squared deviations from the mean."""
+        return self.total * (1 - self.mean)
 
     @property
     def variance(self) -> Floats:
@@ -38,39 +41,52 @@ class Samples:
 
     @property
     def sole_outcome(self) -> Floats:
-        """0 or 1 where all of a sample had that binary outcome, and otherwise NaN."""
-        uniform = (self.size > 0) & ((self.total == 0) | (self.total == self.size)) & (self.squares is None)
-        return np.where(uniform, self.mean, np.nan)
+        """0 or 1 where all of a sample had that outcome, and otherwise NaN."""
+        return np.where((self.size > 0) & ((self.total == 0) | (self.total == self.size)), self.mean, np.nan)
 
-    def __getitem__(self, index: Any) -> "Samples":
-        return Samples(*(part[index] for part in self._sums))
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(*(part[index] for part in self.sums))
 
-    def where(self, included: Any) -> "Samples":
-        return Samples(*(part * included for part in self._sums))
+    def where(self, included: Any) -> Self:
+        return type(self)(*(part * included for part in self.sums))
 
-    def pooled(self, axis: int | tuple[int, ...]) -> "Samples":
+    def pooled(self, axis: int | tuple[int, ...]) -> Self:
         """Merge the samples along `axis`, which is kept with length 1."""
         size, total = self.size.sum(axis, keepdims=True), self.total.sum(axis, keepdims=True)
-        if self.squares is None:
-            return Samples(size, total)
-        return Samples(size, total, *(part.sum(axis, keepdims=True) for part in self._about(divide(total, size, 0.0))))
+        return type(self)(size, total, *(part.sum(axis, keepdims=True) for part in self._about(size, total)))
 
-    def merged(self, other: "Samples") -> "Samples":
+    def merged(self, other: Self) -> Self:
         size, total = self.size + other.size, self.total + other.total
-        if self.squares is None:
-            return Samples(size, total)
-        centre = divide(total, size, 0.0)
-        return Samples(size, total, *map(np.add, self._about(centre), other._about(centre)))
+        return type(self)(size, total, *map(np.add, self._about(size, total), other._about(size, total)))
+
+    def _about(self, size: Floats, total: Floats) -> list[Floats]:
+        """The further sums, taken about the mean of a larger sample."""
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements(Samples):
+    """Samples of any numbers. They also keep their squared and cubed deviations from the mean."""
+
+    squares: Floats
+    cubes: Floats
 
     @property
-    def _sums(self) -> list[Floats]:
-        return [part for part in (self.size, self.total, self.squares, self.cubes) if part is not None]
+    def sums(self) -> list[Floats]:
+        return [self.size, self.total, self.squares, self.cubes]
 
-    def _about(self, centre: Floats) -> list[Floats]:
-        """The sums of squared and of cubed deviations from `centre`."""
-        gap = self.mean - centre
-        squares = self.deviations + self.size * gap * gap
-        return [squares] if self.cubes is None else [squares, self.cubes + gap * (squares + 2 * self.deviations)]
+    @cached_property
+    def deviations(self) -> Floats:
+        return self.squares
+
+    @property
+    def sole_outcome(self) -> Floats:
+        return np.full(self.size.shape, np.nan)
+
+    def _about(self, size: Floats, total: Floats) -> list[Floats]:
+        gap = self.mean - divide(total, size, 0.0)
+        squares = self.squares + self.size * gap * gap
+        return [squares, self.cubes + gap * (squares + 2 * self.squares)]
 
 
 def own_choice(treatment_count: int) -> Floats:

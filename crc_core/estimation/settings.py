@@ -1,6 +1,5 @@
 """The options of an analysis, and what they require of the study."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -9,26 +8,50 @@ import numpy as np
 from crc_core.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.errors import InputError, require
 from crc_core.formatting import listed
+from crc_core.options import direction_option, level_option, option, seed_option, zero_cell_option
 from crc_core.study import Study
 from crc_core.table import Floats
 
 MOST_DRAWS = 2_000_000
-SMALLEST_VALIDATED_ARM = 12
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The options that `analyze` was given."""
+    """The options of `analyze`. In a result, the reference is always named."""
 
-    reference: str
-    level: float
-    zero_cell: float
-    targeted: bool
-    higher_is_better: bool
-    margin: float | None
-    target_shares: Mapping[str, float] | None
-    min_draws: int | None
-    seed: int
+    reference: str | None = option(
+        None,
+        "treatment",
+        "The others are compared with this treatment; by default the last by name.",
+        "Reference treatment",
+    )
+    level: float = level_option()
+    zero_cell: float = zero_cell_option()
+    targeted: bool = option(
+        False,
+        "switch",
+        "The groups were sampled at different rates on purpose. Estimates that need a simple random sample are "
+        "then withheld.",
+        "Stream 2 was a targeted sample",
+    )
+    higher_is_better: bool = direction_option()
+    margin: float | None = option(
+        None,
+        "outcome",
+        "Give the probability that a treatment beats the reference by more than this. A negative margin asks whether "
+        "it is not worse by that much (non-inferiority).",
+        "Margin",
+    )
+    target_shares: Mapping[str, float] | None = option(
+        None,
+        "shares",
+        "Each stratum's share of another population, to which the result is reweighted.",
+        flag="--target-share",
+    )
+    min_draws: int | None = option(
+        None, "whole", "At least this many posterior draws or resamples; by default as many as the last digit needs."
+    )
+    seed: int = seed_option()
 
 
 def settings_rules(study: Study, settings: Settings) -> Iterator[tuple[bool, str]]:
@@ -36,13 +59,7 @@ def settings_rules(study: Study, settings: Settings) -> Iterator[tuple[bool, str
     draws = settings.min_draws or 0
     yield 0 <= draws <= MOST_DRAWS, f"{draws:,} draws were asked for. Give a number up to {MOST_DRAWS:,}."
     margin = settings.margin or 0.0
-    if study.table.binary:
-        yield (
-            abs(margin) < 1,
-            f"The margin is {margin:g}. Give a difference in rates as a fraction: 0.05 for 5 points.",
-        )
-    else:
-        yield math.isfinite(margin), f"The margin is {margin:g}. Give a number in the outcome's units."
+    yield abs(margin) < study.kind.span, f"The margin is {margin:g}. {study.kind.words.difference_advice}"
     randomized, observed = (counts.sum((0, 1)) for counts in (study.table.people, study.table.observed))
     everyone_chose = study.table.people.sum((0, 2)) == study.population
     for index, name in enumerate(study.treatments):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.estimation.samples import Samples
+from crc_core.estimation.samples import Measurements, Samples
 from crc_core.table import Floats, divide
 
 PRIOR_DF = 2
@@ -26,7 +26,7 @@ def shrunk_variance(samples: Samples, arms: Samples) -> Floats:
 
 def shrunk_skewness(samples: Samples) -> Floats:
     """Each sample's leans on its treatment's, and that on the whole study's. Chance skewness counts as none."""
-    assert samples.cubes is not None
+    assert isinstance(samples, Measurements)
     size = np.maximum(samples.size - 2, 0.0)
     # Rounding leaves a trace of spread in a sample of equal values.
     spread = samples.deviations * (samples.deviations > 1e-24 * samples.total * samples.mean)

@@ -17,21 +17,50 @@ _RIDGE = 0.2
 class Pooling:
     """A cell's mean is the sum over strata of `share` x the stratum's mean. Axes are (stratum, group, treatment)."""
 
-    weight: Floats
-    """The share of the population that each sample stands for."""
-    people: Floats
+    group_size: Floats
+    """How many people each sample stands for. An axis that does not matter has length 1."""
     samples: Samples
-    randomized: Floats
-    """The size of each arm in each stratum."""
+    arms: Samples
+    """Each treatment's randomized people, who stand in where a cell is empty or small."""
+    target_shares: Floats | None = None
+    """The strata's shares in another population; by default those of this one."""
+
+    @property
+    def stratified(self) -> bool:
+        return self.group_size.shape[-3] > 1
+
+    @cached_property
+    def stratum_size(self) -> Floats:
+        return self.group_size.sum(-2, keepdims=True)
+
+    @cached_property
+    def stratum_weight(self) -> Floats:
+        if self.target_shares is None:
+            return divide(self.group_size, self.group_size.sum((-3, -2), keepdims=True), 0.0)
+        return self.target_shares[:, None, None] * divide(self.group_size, self.stratum_size, 0.0)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Each group's share of the population."""
+        return self.stratum_weight.sum(-3)
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
-        return (self.samples.size > 0) & (self.weight > 0)
+        return (self.samples.size > 0) & (self.stratum_weight > 0)
+
+    @cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        """Whether anyone in the cell has an outcome."""
+        return np.asarray(self.usable.any(-3))
+
+    @cached_property
+    def whole_arm(self) -> Samples:
+        return self.arms.pooled(-3)[..., 0, :, :]
 
     @cached_property
     def due_share(self) -> Floats:
         """Each stratum's part in a cell's mean, if no sample were empty."""
-        return divide(self.weight, self.weight.sum(-3, keepdims=True), 0.0)
+        return divide(self.stratum_weight, self.weight[..., None, :, :], 0.0)
 
     @cached_property
     def share(self) -> Floats:
@@ -40,7 +69,12 @@ class Pooling:
 
     @cached_property
     def mean(self) -> Floats:
-        return (self.share * self.samples.mean).sum(-3)
+        return (self.share * self.samples.mean).sum(-3) if self.stratified else self.samples.mean[..., 0, :, :]
+
+    @cached_property
+    def size(self) -> Floats:
+        """Kish's effective size."""
+        return divide(1.0, self.leverage.sum(-3), 0.0) if self.stratified else self.samples.size[..., 0, :, :]
 
     @cached_property
     def stratum_mean(self) -> Floats:
@@ -50,24 +84,20 @@ class Pooling:
     @cached_property
     def leverage(self) -> Floats:
         """What one unit of a stratum's outcome variance adds to the variance of the cell's mean."""
-        return divide(self.share**2, self.samples.size, 0.0)
+        return divide(self.share**2 if self.stratified else 1.0, self.samples.size, 0.0)
 
     def variance(self, person_variance: Floats) -> Floats:
         """Of `mean`. It is never less than if each empty sample had held one person."""
         sampling = (self.leverage * person_variance).sum(-3)
+        if not self.stratified:
+            return sampling
         borrowing = self._between_strata(person_variance) * ((self.share - self.due_share) ** 2).sum(-3)
         as_if_filled = (self.due_share**2 * person_variance / np.maximum(self.samples.size, 1)).sum(-3)
         return np.maximum(sampling + borrowing, as_if_filled)
 
-    @cached_property
-    def borrowing_bias(self) -> Floats:
-        """How far borrowing moves each treatment's mean, going by how the strata differ in all their cells."""
-        share = self.share
-        if self.samples.squares is not None:
-            # An empty cell of a continuous outcome takes its arm's mean, and so the arm's mix of strata.
-            arm = divide(self.randomized, self.randomized.sum(-3, keepdims=True), 0.0)
-            share = np.where(self.usable.any(-3, keepdims=True), share, arm)
-        lent = self.weight.sum(-3, keepdims=True) * (share - self.due_share) * share.any(-3, keepdims=True)
+    def borrowing_bias(self, share: Floats) -> Floats:
+        """How far each treatment's mean moves when cells mix their strata by `share`, and not as they should."""
+        lent = self.weight[..., None, :, :] * (share - self.due_share) * share.any(-3, keepdims=True)
         if np.abs(lent).max() < 1e-12:
             return np.zeros(lent.shape[-1])
         return (lent * _stratum_levels(self.samples)).sum((-3, -2))
@@ -78,8 +108,8 @@ class Pooling:
 
         That is inverse-probability weighting, so thinly sampled strata stay represented on average.
         """
-        sampling_rate = np.minimum(divide(self.randomized, self.people.sum(-2, keepdims=True), 0.0), 0.999)
-        chance_empty = np.minimum(np.exp(np.log1p(-sampling_rate) * self.people), 0.9)
+        sampling_rate = np.minimum(divide(self.arms.size, self.stratum_size, 0.0), 0.999)
+        chance_empty = np.minimum(np.exp(np.log1p(-sampling_rate) * self.group_size), 0.9)
         claim = self.due_share * self.usable * (chance_empty / (1 - chance_empty) + 1e-9)
         return divide(claim, claim.sum(-3, keepdims=True), 0.0)
 

@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.samples import arms, own_choice, receivers
-from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, Table
 
 
 def stream1(table: Table) -> WeightedMeans:
     """The mean of those who received their provider's choice. Biased by that choice."""
     choosers = receivers(table).where(own_choice(table.treatment_count)).pooled((-3, -2))
-    return WeightedMeans(np.ones_like(choosers.size[..., :1]), choosers, arms=choosers)
+    return WeightedMeans(table.kind, Pooling(np.ones_like(choosers.size[..., :1]), choosers, arms=choosers))
 
 
 def stream2(table: Table, target_shares: Floats | None = None) -> WeightedMeans:
     """The mean of each randomized arm (equation 1), with strata weighted by their sizes."""
-    randomized = arms(table)
-    return WeightedMeans(table.people.sum((-2, -1), keepdims=True), randomized, randomized, 0.0, target_shares)
+    randomized, stratum_size = arms(table), table.people.sum((-2, -1), keepdims=True)
+    return WeightedMeans(table.kind, Pooling(stratum_size, randomized, randomized, target_shares))

@@ -1,29 +1,27 @@
 """From the estimators' arrays to the rows of a result."""
 
 from collections.abc import Iterable
+from typing import get_args
 
 import numpy as np
 
-from crc_core.estimation.intervals.design_based import recommended_interval
 from crc_core.estimation.methods import Series
 from crc_core.estimation.quantities import RATIOS, Method, has_width
 from crc_core.estimation.results import Estimate, defined
 from crc_core.estimation.samples import sole_outcomes
 from crc_core.study import Study
 
-_NATURAL_RANGE = {"mean": (0.0, 1.0), "difference": (-1.0, 1.0)}
-_METHOD_ORDER = ("stream1", "stream2", "chapman", "psi", "crc", "adjusted")
-
 
 def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tuple[Estimate, ...]:
     """What says nothing is withheld: an interval of no width, and an SE or a ratio where nobody's outcome varies."""
-    binary, sole = study.table.binary, sole_outcomes(study.table)
+    kind, sole = study.kind, sole_outcomes(study.table)
+    natural_range = {"mean": kind.bounds, "difference": (-kind.span, kind.span)}
 
     def estimate(row: Series) -> Estimate:
         quantity = row.quantity
         lower, upper = row.limits
-        if binary and quantity.measure in _NATURAL_RANGE:
-            lower, upper = np.clip([lower, upper], *_NATURAL_RANGE[quantity.measure])
+        if quantity.measure in natural_range:
+            lower, upper = np.clip([lower, upper], *natural_range[quantity.measure])
         value = defined(row.estimate)
         se, low, high = (None if value is None else defined(figure) for figure in (row.se, lower, upper))
         outcomes = sole[[index for index in (quantity.treatment, quantity.reference) if index is not None]]
@@ -46,7 +44,7 @@ def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tu
             se,
             low,
             high,
-            recommended=row.method == headline and row.interval == recommended_interval(binary=binary),
+            recommended=row.method == headline and row.interval == kind.interval,
         )
 
     measures = ("mean", "difference", *RATIOS)
@@ -55,7 +53,7 @@ def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tu
         key=lambda row: (
             measures.index(row.quantity.measure),
             row.quantity.treatment,
-            _METHOD_ORDER.index(row.method),
+            get_args(Method).index(row.method),
         ),
     )
     return tuple(map(estimate, ordered))

@@ -1,36 +1,69 @@
-"""Warnings that a plan and a simulation share."""
+"""What a reader of a plan or a simulation should know."""
 
 from collections.abc import Iterable, Iterator
 
-from crc_core.controls import reference_notes
-from crc_core.formatting import exact_percent, percent
-from crc_core.notes import Note
+import numpy as np
+
+from crc_core.controls import reference_findings
+from crc_core.defaults import LITTLE_GAIN
+from crc_core.findings import Finding, finding
+from crc_core.planning.design import expected_receivers
+from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
+from crc_core.planning.search import Attempt, Search
 from crc_core.scenarios.scenario import Scenario
 
+_LIKELY_EMPTY = 0.05
 _POOR_COVERAGE_GAP = 0.02
 
 
-def coverage_notes(rows: Iterable[Performance], level: float, margin_of_error: float) -> Iterator[Note]:
+def on_coverage(rows: Iterable[Performance], level: float, margin_of_error: float) -> Iterator[Finding]:
     """`margin_of_error` is how many Monte Carlo SEs a coverage must fall short by."""
+    least = level - _POOR_COVERAGE_GAP
     short = [
         row
         for row in rows
-        if row.recommended
-        and (row.coverage or 0) + margin_of_error * (row.coverage_mcse or 0) < level - _POOR_COVERAGE_GAP
+        if row.recommended and (row.coverage or 0) + margin_of_error * (row.coverage_mcse or 0) < least
     ]
     if short:
-        worst = min(short, key=lambda row: row.coverage or 0)
-        subject = worst.treatment if worst.reference is None else f"{worst.treatment} − {worst.reference}"
-        yield Note(
-            "poor_coverage",
-            f"With {worst.sample_size:,} randomized, the {exact_percent(level)} interval for {subject} holds the "
-            f"truth in only {percent(worst.coverage, 1)} of simulated studies. Randomize more people than that.",
-            "warning",
-        )
+        yield finding("poor_coverage", warning=True, row=min(short, key=lambda row: row.coverage or 0), level=level)
 
 
-def scenario_notes(scenario: Scenario) -> Iterator[Note]:
+def on_scenario(scenario: Scenario) -> Iterator[Finding]:
     if scenario.reference is None:
-        remedy = "Give the scenario a reference to turn them round, or to confirm it."
-        yield from reference_notes(scenario.treatments, scenario.treatments[scenario.reference_index], remedy)
+        yield from reference_findings(scenario.treatments, scenario.treatments[scenario.reference_index], of="scenario")
+
+
+def on_plan(
+    scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None
+) -> Iterator[Finding]:
+    if not search.meets(found):
+        equal = [row for row in found.rows if abs(row.truth) < 1e-12 and goal.power is not None]
+        yield finding("unreachable", warning=True, equal=next(iter(equal), None))
+
+    receivers = expected_receivers(scenario, found.design).sum(0)
+    # A group that turns out to have no members needs no estimate.
+    empty = np.exp(-receivers) - np.exp(-goal.population * scenario.shares.sum(0))[:, None]
+    if found.design.targeted is not None:
+        empty = np.where(found.design.targeted > 0, goal.dropout**found.design.targeted, empty)
+    if 1 - np.prod(1 - np.clip(empty, 0, 1)) > _LIKELY_EMPTY:
+        group, treatment = np.unravel_index(empty.argmax(), empty.shape)
+        facts = {"names": scenario.treatments, "chance": empty.max(), "targeted": goal.targeted}
+        yield finding("empty_cell_likely", warning=True, group=group, treatment=treatment, **facts)
+    yield from on_coverage([*found.rows, *search.means(found)], goal.level, margin_of_error=0)
+    rough = np.mean(np.hstack([scenario.kind.doubtful(fit).any(-1) for fit in found.fits]))
+    if rough > 0.5:
+        yield finding("interval_may_be_short", warning=True, share=rough)
+    yield from on_scenario(scenario)
+
+    size = found.design.sample_size
+    if search.meets(found) and size == search.fewest:
+        yield finding("at_minimum", targeted=goal.targeted)
+    elif search.meets(found) and trial_size is not None and trial_size < LITTLE_GAIN * size:
+        yield finding("little_gain")
+    if goal.targeted:
+        yield finding("targeted")
+    if goal.r_squared:
+        yield finding("covariates_assumed", r_squared=goal.r_squared)
+    if len(scenario.treatments) > 2:
+        yield finding("multiplicity", reference=scenario.treatments[scenario.reference_index])

@@ -3,19 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from crc_core.defaults import DEFAULT_ZERO_CELL
 from crc_core.errors import require
 from crc_core.estimation.crc import crc
 from crc_core.formatting import group_name
-from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
+from crc_core.outcomes import BINARY, CONTINUOUS, OutcomeKind
+from crc_core.scenarios.scenario import Scenario, Stratum
 from crc_core.study import Study
 from crc_core.table import Floats
-
-# The gap between the first and the last treatment's patients at a selection of 1. The two are about equal.
-_LOG_ODDS_GAP = 2.0
-_SD_GAP = 1.1
 
 
 @dataclass(frozen=True)
@@ -31,6 +27,10 @@ class Guesses:
     """None for a binary outcome."""
     selection: float = 0.0
     """From -1 to 1: how much higher the first treatment's patients would score anyway than the last one's."""
+
+    @property
+    def kind(self) -> OutcomeKind:
+        return BINARY if self.sd is None else CONTINUOUS
 
     def scenario(self, population: int) -> Scenario:
         """Each group is a stratum. Selection moves the groups apart, and leaves the population's means as given."""
@@ -48,27 +48,22 @@ class Guesses:
             (abs(self.selection) <= 1, f"The selection is {self.selection:g}. Give a value from -1 to 1."),
             (self.sd is None or self.sd > 0, "The outcome's SD is not positive. Give a number above 0."),
             (
-                self.sd is not None or all(0 <= mean <= 1 for mean in self.means),
+                all(self.kind.bounds[0] <= mean <= self.kind.bounds[1] for mean in self.means),
                 "A response rate is out of range. Give rates from 0% to 100%.",
             ),
         )
         shares = np.array([*self.cohort, population - sum(self.cohort)]) / population
         prognosis = self.selection * np.append(np.linspace(0.5, -0.5, len(self.treatments)), 0)
         prognosis -= shares @ prognosis
-        if self.sd is None:
-            rates = np.stack([_rates(mean, _LOG_ODDS_GAP * prognosis, shares) for mean in self.means], axis=1)
-            return _groups_as_strata(self.treatments, shares, rates, None)
-        offsets = _SD_GAP * prognosis
-        means = np.array(self.means) + self.sd * offsets[:, None]
-        within = self.sd * np.sqrt(1 - shares @ offsets**2)
-        return _groups_as_strata(self.treatments, shares, means, np.full(means.shape, within))
+        means, sd = self.kind.by_prognosis(np.array(self.means, float), self.sd or 0.0, prognosis, shares)
+        return _groups_as_strata(self.treatments, self.kind, shares, means, np.full(means.shape, sd))
 
 
 def scenario_from_study(study: Study) -> Scenario:
     """A population like the study's: its groups, each with the outcomes estimated for it."""
     fit = crc(study.table, DEFAULT_ZERO_CELL)
-    sds = None if fit.binary else np.sqrt(fit.steady_cell_variance * np.maximum(fit.cell_size, 1))
-    return _groups_as_strata(study.treatments, fit.weight[:, 0], fit.cell_estimate, sds)
+    sds = np.sqrt(fit.cells.shrunk_variance * np.maximum(fit.cells.size, 1))
+    return _groups_as_strata(study.treatments, study.kind, fit.weight[:, 0], fit.cells.estimate, sds)
 
 
 def cohort_only_means(scenario: Scenario) -> Floats:
@@ -76,29 +71,16 @@ def cohort_only_means(scenario: Scenario) -> Floats:
     return np.where(scenario.shares.sum(0)[:-1] > 0, np.diagonal(scenario.group_means), np.nan)
 
 
-def _rates(mean: float, offsets: Floats, shares: Floats) -> Floats:
-    """Rates that differ by `offsets` in log odds, and average to `mean`."""
-    if mean in (0, 1):
-        return np.full(len(offsets), float(mean))
-    low, high = -50.0, 50.0
-    for _ in range(60):
-        middle = (low + high) / 2
-        low, high = (middle, high) if shares @ expit(middle + offsets) < mean else (low, middle)
-    return np.round(expit(low + offsets), 14)
-
-
-def _groups_as_strata(treatments: tuple[str, ...], shares: Floats, means: Floats, sds: Floats | None) -> Scenario:
-    def response(group: int, treatment: int) -> Response:
-        mean = float(means[group, treatment])
-        return mean if sds is None else (Normal(mean, float(sds[group, treatment])),)
-
+def _groups_as_strata(
+    treatments: tuple[str, ...], kind: OutcomeKind, shares: Floats, means: Floats, sds: Floats
+) -> Scenario:
     strata = (
         Stratum(
             group_name(treatments, group),
             float(shares[group]),
             cohort_rate=float(group < len(treatments)),
             choice={name: float(index == group) for index, name in enumerate(treatments)},
-            response={name: response(group, index) for index, name in enumerate(treatments)},
+            response=dict(zip(treatments, map(kind.response, means[group].tolist(), sds[group].tolist()), strict=True)),
         )
         for group in map(int, np.flatnonzero(shares))
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.estimation.intervals.design_based import recommended_interval
 from crc_core.estimation.methods import Series
 from crc_core.estimation.quantities import Interval, Measure, Method
 from crc_core.planning.design import Design
@@ -70,7 +69,7 @@ def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> P
         scenario.treatments[quantity.treatment],
         None if quantity.reference is None else scenario.treatments[quantity.reference],
         row.interval,
-        row.method == "crc" and row.interval == recommended_interval(binary=scenario.outcome == "binary"),
+        row.method == "crc" and row.interval == scenario.kind.interval,
         truth,
         mean,
         mean_mcse,

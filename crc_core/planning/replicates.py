@@ -6,20 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from crc_core.estimation.intervals.bootstrap import Bootstrap
-from crc_core.estimation.intervals.percentile import percentile_limits
-from crc_core.estimation.intervals.posterior import posterior_tables, with_prior
-from crc_core.estimation.intervals.posterior_moments import moment_limits, posterior_cumulants
 from crc_core.estimation.methods import (
-    WITH_POSTERIOR,
-    Fits,
+    PAPER_DRAWS,
+    Drawing,
     Series,
     drawn_means,
     drawn_series,
     fit_methods,
-    fit_weighted,
-    paper_formula_series,
     recommended_series,
-    series,
     valid_methods,
 )
 from crc_core.estimation.quantities import Limits, Method, Quantity, means_and_differences
@@ -28,9 +22,7 @@ from crc_core.planning.simulator import simulate_study, simulate_tables
 from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats, Table
 
-PAPER_DRAWS = 1000
 _CELLS_IN_A_BATCH = 90_000
-_CELLS_DRAWN_AT_ONCE = 36_000
 _STUDIES_BETWEEN_UPDATES = 100
 
 
@@ -50,10 +42,10 @@ class Replicator:
     @property
     def methods(self) -> list[Method]:
         return valid_methods(
-            binary=self.scenario.outcome == "binary",
+            self.scenario.kind.comparators,
             targeted=self.design.targeted is not None,
             stratified=self.scenario.stratified,
-            missing_outcomes=self.design.dropout > 0,
+            missing=self.design.dropout > 0,
         )
 
     def batches(self, replicates: int, rng: np.random.Generator) -> Iterator[list[Series]]:
@@ -63,30 +55,11 @@ class Replicator:
             yield self._batch(min(size, replicates - start), rng)
 
     def _batch(self, count: int, rng: np.random.Generator) -> list[Series]:
-        if self.draw_by_draw and self.scenario.outcome == "continuous":
+        if self.draw_by_draw and self.scenario.kind.resamples_people:
             return self._bootstrapped(count, rng)
-        table = simulate_tables(self.scenario, self.design, count, rng)
+        table, drawing = simulate_tables(self.scenario, self.design, count, rng), Drawing(self.draw_by_draw, rng)
         fits = fit_methods(self.methods, table, self.zero_cell)
-        if not table.binary:
-            return list(recommended_series(fits, self.quantities, self.level))
-        rows = list(paper_formula_series(fits, self.quantities, self.level))
-        if not self.scenario.stratified:
-            rows += self._credible(table, fits, rng)
-        return rows + list(recommended_series({"crc": fits["crc"]}, self.quantities, self.level))
-
-    def _credible(self, table: Table, fits: Fits, rng: np.random.Generator) -> Iterator[Series]:
-        posterior = with_prior(table)
-        for method in (method for method in WITH_POSTERIOR if method in fits):
-            moments = posterior_cumulants(posterior, fit_weighted(method, posterior), self.quantities)
-            limits, failures = zip(*(moment_limits(cumulants, self.level) for cumulants in moments), strict=True)
-            studies = np.flatnonzero(np.any(failures, axis=0) | self.draw_by_draw)
-            step = max(1, _CELLS_DRAWN_AT_ONCE // (PAPER_DRAWS * table.people[0].size))
-            for some in (studies[start : start + step] for start in range(0, len(studies), step)):
-                means = fit_weighted(method, posterior_tables(table[some], PAPER_DRAWS, rng)).estimate
-                for quantity, (lower, upper) in zip(self.quantities, limits, strict=True):
-                    lower[some], upper[some] = percentile_limits(quantity.of(means), self.level)
-            for quantity, found in zip(self.quantities, limits, strict=True):
-                yield series(method, "credible", quantity, fits[method], found)
+        return list(table.kind.simulated_series(table, fits, self.quantities, self.level, drawing))
 
     def _bootstrapped(self, count: int, rng: np.random.Generator) -> list[Series]:
         tables, rows_by_study = [], []
@@ -96,7 +69,7 @@ class Replicator:
             means = drawn_means(self.methods, Bootstrap(study.people, study.table).tables(PAPER_DRAWS, rng))
             fits = fit_methods(self.methods, study.table, self.zero_cell)
             tables.append(study.table[None])
-            rows_by_study.append(list(drawn_series(fits, means, self.quantities, self.level, binary=False)))
+            rows_by_study.append(list(drawn_series(fits, means, self.quantities, self.level)))
         stacked = Table.concatenate(tables)
         fits = fit_methods(self.methods, stacked, self.zero_cell)
         return [*joined(rows_by_study), *recommended_series(fits, self.quantities, self.level)]
@@ -104,7 +77,7 @@ class Replicator:
 
 def table_cells(scenario: Scenario) -> int:
     """How many numbers one simulated study takes, which sets its cost."""
-    strata = len(scenario.strata) if scenario.stratified or scenario.outcome == "continuous" else 1
+    strata = len(scenario.strata) if scenario.stratified or scenario.kind.resamples_people else 1
     return strata * (len(scenario.treatments) + 1) ** 2 * scenario.components.mean.shape[-1]
 
 

@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from crc_core.defaults import DEFAULT_ZERO_CELL
-from crc_core.estimation.crc import crc
+from crc_core.defaults import DEFAULT_ZERO_CELL, SMALLEST_VALIDATED_ARM
+from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.methods import Series, recommended_series
 from crc_core.estimation.quantities import Limits, Quantity, comparisons
-from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.planning.design import Design, design_for, expected_people, expected_receivers, size_range
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance, performance

@@ -1,31 +1,33 @@
-"""`simulate`: the performance of every method over a range of sampling rates."""
+"""The performance of every method over a range of sampling rates."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple, dataclass, field
 
 import numpy as np
 
 from crc_core.defaults import (
-    DEFAULT_LEVEL,
     DEFAULT_REPLICATES,
-    DEFAULT_SEED,
-    DEFAULT_ZERO_CELL,
     level_rule,
     seed_rule,
     zero_cell_rule,
 )
 from crc_core.errors import require
-from crc_core.notes import Note
-from crc_core.planning.cautions import coverage_notes, scenario_notes
+from crc_core.findings import Finding, finding
+from crc_core.options import (
+    dropout_option,
+    level_option,
+    option,
+    population_option,
+    seed_option,
+    targeting_option,
+    zero_cell_option,
+)
+from crc_core.planning.cautions import on_coverage, on_scenario
 from crc_core.planning.design import design_for, design_rules, size_range
 from crc_core.planning.performance import Performance, performance
 from crc_core.planning.replicates import Replicator, joined
 from crc_core.randomization.allocation import sample_size
-from crc_core.scenarios.files import ScenarioSource, read_scenario
 from crc_core.scenarios.scenario import Scenario
-from crc_core.strict_json import RESULT_FORMAT, strict
-from crc_core.version import __version__
 
 MAX_REPLICATES = 1_000_000
 MAX_BOOTSTRAP_POPULATION = 50_000
@@ -35,54 +37,40 @@ Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True)
-class Simulation:
-    """What `simulate` returns."""
+class RunSettings:
+    """The options of `simulate`."""
+
+    population: int = population_option()
+    replicates: int = option(DEFAULT_REPLICATES, "whole", "The studies simulated at each rate.")
+    dropout: float = dropout_option()
+    targeted: bool = targeting_option()
+    level: float = level_option()
+    zero_cell: float = zero_cell_option()
+    draw_by_draw: bool | None = option(
+        None,
+        "switch",
+        "Take the paper's 1,000 posterior draws or resamples in every study. If not, credible limits come from moments "
+        "and the bootstrap is left out. By default only the bootstrap is run, up to a population of 50,000.",
+    )
+    seed: int = seed_option()
+
+
+@dataclass(frozen=True)
+class Runs:
+    """All that a simulation found, as data."""
 
     scenario: Scenario = field(repr=False)
     replicates: int
     level: float
     seed: int
     results: tuple[Performance, ...]
-    notes: tuple[Note, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return strict(
-            {
-                "format": RESULT_FORMAT,
-                "version": __version__,
-                "outcome": self.scenario.outcome,
-                "treatments": self.scenario.treatments,
-                "replicates": self.replicates,
-                "level": self.level,
-                "seed": self.seed,
-                "notes": [asdict(note) for note in self.notes],
-                "results": [vars(row) for row in self.results],
-            }
-        )
+    findings: tuple[Finding, ...]
 
 
-def simulate(
-    scenario: ScenarioSource,
-    *,
-    population: int,
-    p2: float | Iterable[float],
-    replicates: int = DEFAULT_REPLICATES,
-    dropout: float = 0.0,
-    targeted: bool = False,
-    level: float = DEFAULT_LEVEL,
-    zero_cell: float = DEFAULT_ZERO_CELL,
-    draw_by_draw: bool | None = None,
-    seed: int = DEFAULT_SEED,
-    progress: Progress | None = None,
-) -> Simulation:
-    """Simulate the design at each sampling rate `p2`.
-
-    `draw_by_draw=True` takes 1,000 posterior draws or bootstrap resamples in every study, as the paper does.
-    `False` takes credible limits from the posterior's moments and leaves the bootstrap out. By default the
-    bootstrap is run, up to a population of 50,000, and credible limits come from moments.
-    """
-    scenario = read_scenario(scenario)
-    rates = [float(rate) for rate in p2] if isinstance(p2, Iterable) else [float(p2)]
+def runs_at(
+    scenario: Scenario, rates: Sequence[float], settings: RunSettings, progress: Progress | None = None
+) -> Runs:
+    population, replicates, dropout, targeted, level, zero_cell, draw_by_draw, seed = astuple(settings)
     require(
         *design_rules(scenario, population, dropout=dropout, targeted=targeted),
         *(
@@ -100,9 +88,9 @@ def simulate(
     )
     population = int(population)
     require(*_size_rules(scenario, population, rates, targeted))
-    continuous = scenario.outcome == "continuous"
+    resamples = scenario.kind.resamples_people
     if draw_by_draw is None:
-        draw_by_draw = continuous and population <= MAX_BOOTSTRAP_POPULATION
+        draw_by_draw = resamples and population <= MAX_BOOTSTRAP_POPULATION
 
     results: list[Performance] = []
     done = 0
@@ -118,13 +106,15 @@ def simulate(
                 progress(done / (replicates * len(rates)))
         rows = batches[0] if len(batches) == 1 else joined(batches)
         results += (performance(row, scenario, design, rate) for row in rows)
-    notes = [*scenario_notes(scenario), *coverage_notes(results, level, margin_of_error=2)]
-    if continuous and not draw_by_draw:
-        notes.append(Note("no_bootstrap", "The t interval was simulated, and the paper's slower bootstrap was not."))
-    return Simulation(scenario, replicates, level, seed, tuple(results), tuple(notes))
+    findings = [*on_scenario(scenario), *on_coverage(results, level, margin_of_error=2)]
+    if resamples and not draw_by_draw:
+        findings.append(finding("no_bootstrap"))
+    return Runs(scenario, replicates, level, seed, tuple(results), tuple(findings))
 
 
-def _size_rules(scenario: Scenario, population: int, rates: list[float], targeted: bool) -> Iterator[tuple[bool, str]]:
+def _size_rules(
+    scenario: Scenario, population: int, rates: Sequence[float], targeted: bool
+) -> Iterator[tuple[bool, str]]:
     fewest, most = size_range(scenario, population, targeted=targeted)
     shortfall = "too few for the floor of every cell" if targeted else "which leaves an arm empty"
     for rate in rates:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_REPLICATES
+from crc_core.defaults import DEFAULT_REPLICATES, SMALLEST_VALIDATED_ARM
 from crc_core.errors import require
-from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
 from crc_core.formatting import small_percent
 from crc_core.planning.design import size_range
 from crc_core.planning.replicates import table_cells
-from crc_core.planning.sample_size import Plan
-from crc_core.planning.simulation import Progress, Simulation, simulate
+from crc_core.planning.sample_size import Sizing
+from crc_core.planning.simulation import Progress, Runs, RunSettings, runs_at
 
 RATES = 8
 _MOST_CELLS = 20_000_000
@@ -17,7 +16,7 @@ _MOST_DRAW_BY_DRAW = 5_000
 _MOST_PEOPLE_RESAMPLED = 50_000_000
 
 
-def default_range(plan: Plan) -> tuple[float, float]:
+def default_range(plan: Sizing) -> tuple[float, float]:
     """Around the plan, and not down to arms so small that nobody would run them."""
     highest = min(2.5 * plan.p2, 1.0)
     sensible = SMALLEST_VALIDATED_ARM * len(plan.scenario.treatments) / plan.goal.population
@@ -25,13 +24,13 @@ def default_range(plan: Plan) -> tuple[float, float]:
 
 
 def sweep_around(
-    plan: Plan,
+    plan: Sizing,
     p2_range: tuple[float, float] | None = None,
     replicates: int = DEFAULT_REPLICATES,
     *,
     draw_by_draw: bool = False,
     progress: Progress | None = None,
-) -> Simulation:
+) -> Runs:
     """Any visitor can ask for this, so replicates are cut to bound the work. The result says how many ran."""
     scenario, goal = plan.scenario, plan.goal
     fewest, most = size_range(scenario, goal.population, targeted=goal.targeted, smallest_arm=2)
@@ -47,20 +46,12 @@ def sweep_around(
     sizes = np.unique(np.rint(np.linspace(max(low, fewest, 1), min(high, most), RATES)))
     studies = _MOST_CELLS // table_cells(scenario)
     if draw_by_draw:
-        resampled = goal.population if scenario.outcome == "continuous" else 1
+        resampled = goal.population if scenario.kind.resamples_people else 1
         studies = min(studies // 100, _MOST_DRAW_BY_DRAW, _MOST_PEOPLE_RESAMPLED // resampled)
         require(
             (studies >= 10 * RATES, "This design is too large to simulate draw by draw here. Use the command line.")
         )
-    return simulate(
-        scenario,
-        population=goal.population,
-        p2=sizes / goal.population,
-        replicates=max(min(replicates, studies // RATES), 10),
-        dropout=goal.dropout,
-        targeted=goal.targeted,
-        level=goal.level,
-        draw_by_draw=draw_by_draw,
-        seed=goal.seed,
-        progress=progress,
-    )
+    replicates = max(min(replicates, studies // RATES), 10)
+    shared = {name: getattr(goal, name) for name in ("population", "dropout", "targeted", "level", "seed")}
+    settings = RunSettings(replicates=replicates, draw_by_draw=draw_by_draw, **shared)
+    return runs_at(scenario, (sizes / goal.population).tolist(), settings, progress)

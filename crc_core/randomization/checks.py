@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from crc_core.estimation.settings import SMALLEST_VALIDATED_ARM
+from crc_core.defaults import SMALLEST_VALIDATED_ARM
 from crc_core.formatting import group_name, head_count
 from crc_core.notes import Note
 from crc_core.randomization.registry import Registry

@@ -8,7 +8,7 @@ from typing import Any
 from crc_core.notes import Note
 from crc_core.randomization.lottery import ALGORITHM
 from crc_core.randomization.settings import Sampling
-from crc_core.strict_json import RESULT_FORMAT, strict
+from crc_core.strict_json import RESULT_FORMAT, strict, to_json
 from crc_core.study import InputFile
 from crc_core.version import __version__
 
@@ -75,3 +75,7 @@ class Draw:
                 "notes": [asdict(note) for note in self.notes],
             }
         )
+
+
+def record_file(result: Draw) -> bytes:
+    return f"{to_json(result.to_dict())}\n".encode()

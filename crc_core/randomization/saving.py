@@ -4,8 +4,7 @@ import json
 from pathlib import Path
 
 from crc_core.errors import InputError, require
-from crc_core.randomization.result import Draw
-from crc_core.reporting.draw_views import record_file
+from crc_core.randomization.result import Draw, record_file
 from crc_core.whole_files import create_together, holds_something, is_stream
 
 OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".sav", ".dta", ".json")

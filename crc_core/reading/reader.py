@@ -7,6 +7,7 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.formatting import head_count
+from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import places
 from crc_core.reading.columns.numbers import read_numbers
@@ -99,7 +100,7 @@ def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findi
     names, taken = streams.treatments.names, received[1] if received else None
     everyone = Records(strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates)
     _account_for_people(streams, everyone, sum(sizes), findings)
-    table = tabulate(everyone, len(names), sizes, binary=outcomes.binary)
+    table = tabulate(everyone, len(names), sizes, BINARY if outcomes.binary else CONTINUOUS)
     return Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)
 
 

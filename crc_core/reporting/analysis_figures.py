@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from crc_core.estimation.results import Analysis, Estimate, Histogram
+from crc_core.estimation.results import Estimate, Histogram, Results
 from crc_core.formatting import exact_percent, listed
 from crc_core.reporting.analysis_text import limits_text, outcome_phrase, why_this_interval
 from crc_core.reporting.labels import COLOURS, INTERVALS, METHODS, contrast_name, same_quantity
@@ -14,7 +14,7 @@ _ROW_HEIGHT = 54
 _SHORT_TITLE = 24
 
 
-def forest_rows(analysis: Analysis, quantity: Estimate) -> list[Estimate]:
+def forest_rows(analysis: Results, quantity: Estimate) -> list[Estimate]:
     """Each method with its best interval, and capture-recapture also with the paper's."""
     rows = [row for row in analysis.estimates if same_quantity(row, quantity) and row.estimate is not None]
     best = {row.method: row for row in rows}
@@ -22,7 +22,7 @@ def forest_rows(analysis: Analysis, quantity: Estimate) -> list[Estimate]:
     return [row for row in reversed(rows) if row is best[row.method] or row in papers]
 
 
-def forest(analysis: Analysis, quantity: Estimate) -> Figure:
+def forest(analysis: Results, quantity: Estimate) -> Figure:
     """Names and numbers stand above each line, where they fit on a phone too."""
     scale, rows = analysis.scale, forest_rows(analysis, quantity)
     data, labels, in_view = [], [], [] if quantity.reference is None else [0.0]
@@ -76,7 +76,7 @@ def forest(analysis: Analysis, quantity: Estimate) -> Figure:
     )
 
 
-def forest_caption(analysis: Analysis) -> str:
+def forest_caption(analysis: Results) -> str:
     others = [
         METHODS[method] for method in ("chapman", "psi") if any(row.method == method for row in analysis.estimates)
     ]
@@ -84,7 +84,7 @@ def forest_caption(analysis: Analysis) -> str:
     return f"The bold line is the result to report. {why_this_interval(analysis)}{aside}"
 
 
-def histogram(analysis: Analysis, bins: Histogram, before: Histogram | None = None) -> Figure:
+def histogram(analysis: Results, bins: Histogram, before: Histogram | None = None) -> Figure:
     """The paper's distribution for capture-recapture, with its interval marked, and `before` in outline."""
     scale = analysis.scale
     row = next(
@@ -130,17 +130,17 @@ def _outline(before: Histogram, bins: Histogram, factor: int) -> dict[str, Any]:
     }
 
 
-def histogram_caption(analysis: Analysis) -> str:
-    kind = "draws from the posterior" if analysis.study.table.binary else "bootstrap resamples"
+def histogram_caption(analysis: Results) -> str:
+    kind = analysis.study.kind.words.draws
     plain = ", without covariates" if analysis.recommended().method == "adjusted" else ""
     return f"Capture-recapture{plain}: {analysis.draws:,} {kind}. Dashed lines mark the paper's interval."
 
 
-def _axis_title(analysis: Analysis, treatment: str, reference: str | None, *, brief: bool = False) -> str:
-    name, binary = contrast_name(treatment, reference), analysis.scale.binary
+def _axis_title(analysis: Results, treatment: str, reference: str | None, *, brief: bool = False) -> str:
+    name, words, sign = contrast_name(treatment, reference), analysis.study.kind.words, analysis.scale.mean_unit
     if reference is None:
-        phrase = ("rate" if binary else "mean") if brief else outcome_phrase(analysis.study)
-        return f"{phrase[0].upper()}{phrase[1:]} on {name}{' (%)' if binary else ''}"
-    unit = "percentage points" if binary else f"units of {analysis.study.outcome_name}"
+        phrase = words.mean if brief else outcome_phrase(analysis.study)
+        return f"{phrase[0].upper()}{phrase[1:]} on {name}{sign and f' ({sign})'}"
+    unit = words.difference_unit.format(name=analysis.study.outcome_name)
     # A histogram is too narrow for long names and the unit on one line.
     return f"{name}\n({unit})" if brief and len(name + unit) > _SHORT_TITLE else f"{name} ({unit})"

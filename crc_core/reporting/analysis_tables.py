@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from crc_core.estimation.results import Analysis, Effect, Estimate
+from crc_core.estimation.results import Effect, Estimate, Results
 from crc_core.formatting import exact_percent, group_name, percent
 from crc_core.reporting.analysis_text import limits_text, value_text
 from crc_core.reporting.labels import INTERVALS, METHODS, contrast_name, quantity_name
@@ -10,10 +10,10 @@ from crc_core.reporting.sheet import Sheet
 from crc_core.study import Study
 
 
-def estimates(analysis: Analysis, rows: Sequence[Estimate] | None = None, title: str = "All estimates") -> Sheet:
+def estimates(analysis: Results, rows: Sequence[Estimate] | None = None, title: str = "All estimates") -> Sheet:
     """Estimates involve no random draws, so here they get the digits needed to check them elsewhere."""
     scale, rows = analysis.scale, analysis.estimates if rows is None else rows
-    extra = 1 if scale.binary else 2
+    extra = 1 if scale.mean_unit else 2
     return Sheet(
         title,
         ("Quantity", "Method", "Interval", "Estimate", "SE", _limits_header(analysis)),
@@ -33,7 +33,7 @@ def estimates(analysis: Analysis, rows: Sequence[Estimate] | None = None, title:
     )
 
 
-def target_estimates(analysis: Analysis) -> Sheet:
+def target_estimates(analysis: Results) -> Sheet:
     return estimates(analysis, analysis.target_estimates, "Reweighted to the other population")
 
 
@@ -42,7 +42,7 @@ def accounting(study: Study) -> Sheet:
     return Sheet("How the rows were read", ("What", "Count"), [(what, f"{count:,}") for what, count in lines])
 
 
-def group_by_arm(analysis: Analysis) -> Sheet:
+def group_by_arm(analysis: Results) -> Sheet:
     study = analysis.study
     everyone, observed, total = (part.sum(0) for part in (study.table.people, study.table.observed, study.table.total))
 
@@ -50,7 +50,9 @@ def group_by_arm(analysis: Analysis) -> Sheet:
         text, known = f"{everyone[group, arm]:,.0f}", observed[group, arm]
         if known == 0:
             return text
-        summary = f"{total[group, arm]:,.0f}" if study.table.binary else analysis.scale.mean(total[group, arm] / known)
+        summary = study.kind.words.cell_figure.format(
+            total=total[group, arm], mean=analysis.scale.mean(total[group, arm] / known)
+        )
         return f"{text} ({summary}{f' of {known:,.0f}' if known < everyone[group, arm] else ''})"
 
     side = range(len(everyone))
@@ -65,26 +67,26 @@ def group_by_arm(analysis: Analysis) -> Sheet:
     ]
     totals = ("Everyone", *(f"{size:,.0f}" for size in everyone.sum(0)), f"{study.population:,}", "100.0%")
     return Sheet(
-        f"People by group and arm, with {'responders' if study.table.binary else 'their mean outcome'} in brackets",
+        f"People by group and arm, with {study.kind.words.cell_summary} in brackets",
         ("Group", *(f"Randomized to {name}" for name in study.treatments), "Not sampled", "Total", "Share"),
         [*rows, totals],
         emphasised=frozenset({len(rows)}),
     )
 
 
-def group_effects(analysis: Analysis) -> Sheet:
+def group_effects(analysis: Results) -> Sheet:
     return _effects(analysis, "The effect within each group", "Group", analysis.group_effects)
 
 
-def stratum_effects(analysis: Analysis) -> Sheet:
+def stratum_effects(analysis: Results) -> Sheet:
     return _effects(analysis, "The effect within each stratum", "Stratum", analysis.stratum_effects)
 
 
-def cohort_bias(analysis: Analysis) -> Sheet:
+def cohort_bias(analysis: Results) -> Sheet:
     return _effects(analysis, "Bias of the cohort-only estimate", "Method", analysis.cohort_bias)
 
 
-def variance_sources(analysis: Analysis) -> Sheet:
+def variance_sources(analysis: Results) -> Sheet:
     rows = [
         (contrast_name(gain.treatment, gain.reference), source, percent(share))
         for gain in analysis.gains
@@ -94,7 +96,7 @@ def variance_sources(analysis: Analysis) -> Sheet:
     return Sheet(title, ("Comparison", "Source", "Share"), rows, text_columns=2)
 
 
-def _effects(analysis: Analysis, title: str, subject: str, effects: Sequence[Effect]) -> Sheet:
+def _effects(analysis: Results, title: str, subject: str, effects: Sequence[Effect]) -> Sheet:
     scale = analysis.scale
     rows = [
         (
@@ -114,5 +116,5 @@ def _effects(analysis: Analysis, title: str, subject: str, effects: Sequence[Eff
     return Sheet(title, (subject, "Quantity", "People", "Estimate", _limits_header(analysis)), rows, text_columns=2)
 
 
-def _limits_header(analysis: Analysis) -> str:
+def _limits_header(analysis: Results) -> str:
     return f"{exact_percent(analysis.settings.level)} limits"

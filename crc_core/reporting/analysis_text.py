@@ -3,20 +3,21 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from crc_core.estimation.results import Analysis, Effect, Estimate
+from crc_core.estimation.results import Effect, Estimate, Results
 from crc_core.formatting import UNDEFINED, Scale, exact_percent, head_count, listed, number, probability
 from crc_core.reporting.labels import CITATION, contrast_name
 from crc_core.study import Study
 from crc_core.version import __version__
 
+_TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
+
 
 def outcome_phrase(study: Study) -> str:
     named = study.outcome_name.casefold() != "outcome"
-    if not study.table.binary:
-        return f"mean of {study.outcome_name}" if named else "mean outcome"
+    words = study.kind.words
     if study.event is not None:
-        return f"rate of {study.outcome_name} = {study.event}" if named else f"rate of “{study.event}”"
-    return f"rate of {study.outcome_name}" if named else "response rate"
+        return f"{words.mean} of {study.outcome_name} = {study.event}" if named else f"{words.mean} of “{study.event}”"
+    return f"{words.mean} of {study.outcome_name}" if named else words.unnamed
 
 
 def ratio_text(value: float | None, extra_digits: int = 0) -> str:
@@ -45,24 +46,24 @@ def limits_text(row: Estimate | Effect, scale: Scale) -> str:
     return " to ".join(ratio_text(limit, -(rough and 1 <= limit < 2)) for limit in (row.lower, row.upper))
 
 
-def headline(analysis: Analysis) -> list[str]:
+def headline(analysis: Results) -> list[str]:
     """The result: one sentence for the means, and one for each difference."""
     rows = [row for row in analysis.estimates if row.recommended]
     return _result(analysis, rows, f"Across all {head_count(analysis.study.population)}")
 
 
-def target_population(analysis: Analysis) -> list[str]:
+def target_population(analysis: Results) -> list[str]:
     rows = analysis.target_estimates
     assumption = "This assumes that, stratum by stratum, its people respond as the registry's do."
     return [" ".join([*_result(analysis, rows, "In the other population"), assumption])] if rows else []
 
 
-def _result(analysis: Analysis, rows: Sequence[Estimate], opening: str) -> list[str]:
+def _result(analysis: Results, rows: Sequence[Estimate], opening: str) -> list[str]:
     scale = analysis.scale
     means = [f"{scale.mean(row.estimate)} on {row.treatment}" for row in rows if row.measure == "mean"]
     adjusted = "adjusted " if rows[0].method == "adjusted" else ""
     sentences = [f"{opening}, the {adjusted}{outcome_phrase(analysis.study)} is estimated at {listed(means)}."]
-    if scale.binary and {row.estimate for row in rows if row.measure == "mean"} in ({0}, {1}):
+    if any(len(each.facts["treatments"]) == len(means) for each in analysis.found("no_events", "only_events")):
         ranges = [
             f"{scale.bare(row.lower)} to {scale.mean(row.upper)} on {row.treatment}"
             for row in rows
@@ -83,36 +84,30 @@ def _result(analysis: Analysis, rows: Sequence[Estimate], opening: str) -> list[
         verdict = "the data do not settle which is higher"
         if row.lower > 0 or row.upper < 0:
             direction = "higher" if row.lower > 0 else "lower"
-            verdict = f"the {'rate' if scale.binary else 'mean'} is {direction} on {row.treatment}"
+            verdict = f"the {analysis.study.kind.words.mean} is {direction} on {row.treatment}"
         sentences.append(f"{subject} ({_interval(analysis, row)}), so {verdict}.")
     return sentences
 
 
-def _interval(analysis: Analysis, row: Estimate | Effect) -> str:
+def _interval(analysis: Results, row: Estimate | Effect) -> str:
     return f"{exact_percent(analysis.settings.level)} interval {limits_text(row, analysis.scale)}"
 
 
-def why_this_interval(analysis: Analysis) -> str:
-    if analysis.study.table.binary:
-        return (
-            "The score interval is recommended because the paper's credible interval misses the truth too often when "
-            "an outcome is rare or nearly certain."
-        )
-    return "The t interval is recommended because the paper's bootstrap interval runs short when Stream 2 is small."
+def why_this_interval(analysis: Results) -> str:
+    return analysis.study.kind.words.why_this_interval
 
 
-def other_measures(analysis: Analysis) -> Iterator[str]:
+def other_measures(analysis: Results) -> Iterator[str]:
     """The ratios and the number needed to treat, for a binary outcome."""
-    for difference in analysis.estimates:
-        if analysis.study.table.binary and difference.recommended and difference.measure == "difference":
-            risk, odds = (
-                analysis.recommended(measure, difference.treatment) for measure in ("risk_ratio", "odds_ratio")
-            )
+    too_rare = [name for each in analysis.found(*_TOO_RARE) for name in each.facts["treatments"]]
+    for risk in analysis.estimates:
+        if risk.recommended and risk.measure == "risk_ratio":
+            difference, odds = (analysis.recommended(each, risk.treatment) for each in ("difference", "odds_ratio"))
             if difference.estimate is None or risk.lower is None:
                 continue
             subject = f"{difference.treatment} against {difference.reference}"
             needed = number_needed_to_treat(difference, higher_is_better=analysis.settings.higher_is_better)
-            if {difference.treatment, difference.reference}.isdisjoint(analysis.too_rare):
+            if {difference.treatment, difference.reference}.isdisjoint(too_rare):
                 yield (
                     f"{subject}: risk ratio {ratio_text(risk.estimate)} ({_interval(analysis, risk)}), "
                     f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}). {needed}"
@@ -154,21 +149,21 @@ def number_needed_to_treat(difference: Estimate, *, higher_is_better: bool) -> s
     )
 
 
-def probabilities(analysis: Analysis) -> Iterator[str]:
+def probabilities(analysis: Results) -> Iterator[str]:
     settings = analysis.settings
     if analysis.recommended().estimate is None:
         return
     if analysis.recommended().method == "adjusted":
         kind = "approximate probability, after adjustment,"
     else:
-        kind = "posterior probability" if analysis.study.table.binary else "bootstrap probability"
+        kind = analysis.study.kind.words.probability
     good = f"taking a {'higher' if settings.higher_is_better else 'lower'} outcome as good"
     for chance in analysis.chances:
         if chance.difference_positive is not None:
             name = contrast_name(chance.treatment, settings.reference)
             yield f"The {kind} that {name} is positive is {probability(chance.difference_positive)}."
         if chance.passes_margin is not None and settings.margin is not None:
-            size = f"{abs(settings.margin) * analysis.scale.factor:g}{' points' if analysis.scale.binary else ''}"
+            size = analysis.scale.typed(abs(settings.margin))
             claim = (
                 f"is better than {settings.reference} by more than {size}"
                 if settings.margin >= 0
@@ -181,7 +176,7 @@ def probabilities(analysis: Analysis) -> Iterator[str]:
         yield f"The probability of being the best treatment, {good}, is {each}."
 
 
-def cohort_worth(analysis: Analysis) -> Iterator[str]:
+def cohort_worth(analysis: Results) -> Iterator[str]:
     randomized = analysis.study.table.observed[..., :-1].sum()
     adjusted = " without covariates" if analysis.recommended().method == "adjusted" else ""
     for gain in analysis.gains:
@@ -199,9 +194,9 @@ def cohort_worth(analysis: Analysis) -> Iterator[str]:
             )
 
 
-def methods_paragraph(analysis: Analysis) -> str:
+def methods_paragraph(analysis: Results) -> str:
     study, settings, table = analysis.study, analysis.settings, analysis.study.table
-    sampling = "by simple random sampling"
+    words, sampling = study.kind.words, "by simple random sampling"
     if settings.targeted or len(study.strata) > 1:
         layers = ["provider-choice groups"] * settings.targeted + [f"{len(study.strata)} strata"] * (
             len(study.strata) > 1
@@ -218,25 +213,18 @@ def methods_paragraph(analysis: Analysis) -> str:
         f"The {outcome_phrase(study)} under each treatment was estimated within each group (the provider's choice, or "
         "outside the cohort) from those who received it, and averaged by the groups' shares of the population.",
     ]
-    if study.people is not None and study.people.covariates is not None:
+    if study.covariate_names:
         sentences.append(
-            f"Estimates were adjusted for {listed(list(study.people.covariates.columns))} with cross-fitted ridge "
-            f"{'logistic' if table.binary else 'linear'} models, an extension of the published method."
+            f"Estimates were adjusted for {listed(study.covariate_names)} with leave-one-out ridge regression, an "
+            "extension of the published method."
         )
-    elif table.binary and settings.zero_cell:
-        sentences.append(f"A zero count of responders or non-responders in a cell was taken as {settings.zero_cell:g}.")
-    if any(note.code == "missing_outcomes" for note in analysis.notes):
+    elif settings.zero_cell:
+        sentences.append(words.zero_counts.format(zero_cell=settings.zero_cell))
+    if analysis.found("missing_outcomes"):
         sentences.append("Missing outcomes were taken as missing at random within group and treatment.")
-    interval = (
-        "score intervals with a one-sided skewness correction"
-        if table.binary
-        else "Welch-Satterthwaite t intervals with an allowance for skewness"
-    )
-    published = (
-        "credible intervals use {:,} posterior draws" if table.binary else "bootstrap intervals use {:,} resamples"
-    )
     sentences.append(
-        f"We report {exact_percent(settings.level)} {interval}, which are not part of the published method; its "
-        f"{published.format(analysis.draws)}. We used Anchor CRC {__version__}. The method is that of {CITATION}"
+        f"We report {exact_percent(settings.level)} {words.intervals}, which are not part of the published method; its "
+        f"{words.drawn_intervals.format(count=analysis.draws)}. We used Anchor CRC {__version__}. The method is "
+        f"that of {CITATION}"
     )
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))

@@ -8,7 +8,6 @@ from crc_core.randomization.result import Draw
 from crc_core.reading.findings import quoted
 from crc_core.reading.options import typed_flags
 from crc_core.reporting.sheet import Sheet
-from crc_core.strict_json import to_json
 
 
 def headline(result: Draw) -> str:
@@ -68,7 +67,3 @@ def analysis_command(result: Draw, file_name: str) -> str:
     options = dict(result.analysis_options)
     targeted = " --targeted" if options.pop("targeted") else ""
     return f"anchor-crc analyze {shlex.quote(file_name)} {typed_flags(**options)}{targeted}"
-
-
-def record_file(result: Draw) -> bytes:
-    return f"{to_json(result.to_dict())}\n".encode()

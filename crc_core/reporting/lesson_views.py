@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.estimation.streams import stream1
-from crc_core.formatting import Scale, group_name, percent
+from crc_core.formatting import group_name, percent
+from crc_core.outcomes import BINARY
 from crc_core.reporting.labels import COLOURS, METHODS
 from crc_core.reporting.plotting import RULE_COLOUR, Figure, axis, figure, label, legend_above, rule
 from crc_core.reporting.sheet import Sheet
@@ -16,13 +16,13 @@ STEPS = ("Registry", "Providers choose", "Random sample", "Switches", "Estimate"
 _REGISTRY, _CHOICES, _SAMPLE, _SWITCHES, _ESTIMATE = range(len(STEPS))
 _TREATMENT_COLOURS = ("#E69F00", "#8467D7", "#9AA0A6")
 _PER_ROW, _GAP = 30, 1.8
-_POINTS = Scale(binary=True, decimals=3)
+_POINTS = BINARY.scale(1)
 
 
 def step_text(lesson: Lesson, step: int) -> str:
     sampled = round(lesson.table.people[..., :2].sum())
     estimate = _POINTS.difference(float(DIFFERENCE.of(lesson.fit.estimate)))
-    naive = _POINTS.bare(float(DIFFERENCE.of(stream1(lesson.table).estimate)))
+    naive = _POINTS.bare(lesson.cohort_only)
     return (
         f"Each dot is one of {POPULATION} people. If all were given A, {percent(TRUE_RATES[0])} would respond; "
         f"on B, {percent(TRUE_RATES[1])}. A study has to find that {100 * lesson.truth:.0f}-point difference.",
@@ -103,8 +103,8 @@ def build_up(lesson: Lesson) -> Sheet:
             group_name(TREATMENTS, group),
             percent(share),
             *(
-                f"{fit.samples.total[0, group, treatment]:.0f} of {fit.cell_size[group, treatment]:.0f} "
-                f"({percent(fit.cell_estimate[group, treatment], 1)})"
+                f"{fit.pooled.samples.total[0, group, treatment]:.0f} of {fit.cells.size[group, treatment]:.0f} "
+                f"({percent(fit.cells.estimate[group, treatment], 1)})"
                 for treatment in range(2)
             ),
         )

@@ -5,8 +5,8 @@ from typing import Any
 
 from crc_core.estimation.quantities import Interval, Method
 from crc_core.planning.performance import Performance
-from crc_core.planning.sample_size import Plan
-from crc_core.planning.simulation import Simulation
+from crc_core.planning.sample_size import Sizing
+from crc_core.planning.simulation import Runs
 from crc_core.reporting.labels import COLOURS, INTERVALS, METHODS, quantity_name
 from crc_core.reporting.plotting import Figure, axis, figure, label, legend_above, rule
 
@@ -15,10 +15,10 @@ _SHARES = ("power", "coverage")
 _DASHES = ("solid", "dash", "dot")
 
 
-def sweep(simulation: Simulation, statistic: str, quantity: str, plan: Plan, *, every_interval: bool = False) -> Figure:
+def sweep(simulation: Runs, statistic: str, quantity: str, plan: Sizing, *, every_interval: bool = False) -> Figure:
     """A line for each method, with bars of two Monte Carlo SEs. `quantity` is a `quantity_name`."""
-    binary = simulation.scenario.outcome == "binary"
-    factor = 100 if binary or statistic in _SHARES else 1
+    kind = simulation.scenario.kind
+    factor = 100 if statistic in _SHARES else kind.scale(1).factor
     lines: dict[Method, dict[Interval, list[Performance]]] = defaultdict(lambda: defaultdict(list))
     for row in simulation.results:
         if quantity_name(row) == quantity and getattr(row, statistic) is not None:
@@ -62,7 +62,7 @@ def sweep(simulation: Simulation, statistic: str, quantity: str, plan: Plan, *, 
     if plan.reachable and simulation.results[0].p2 <= plan.p2 <= simulation.results[-1].p2:
         shapes.append(rule(x=100 * plan.p2))
         labels.append(label("your plan", 100 * plan.p2, 0, yref="paper", xanchor="left", yanchor="bottom"))
-    unit = " (%)" if statistic in _SHARES else " (points)" if binary else " (outcome units)"
+    unit = " (%)" if statistic in _SHARES else f" ({kind.words.axis_unit})"
     return figure(
         data,
         height=430,

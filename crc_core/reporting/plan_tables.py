@@ -3,18 +3,28 @@
 from collections.abc import Iterable
 
 from crc_core.formatting import exact_percent, group_name, percent, small_percent
-from crc_core.planning.design import stratum_rates
 from crc_core.planning.performance import Performance
-from crc_core.planning.sample_size import Plan
+from crc_core.planning.sample_size import Sizing
 from crc_core.planning.sensitivity import WhatIf
-from crc_core.planning.simulation import Simulation
+from crc_core.planning.simulation import Runs
 from crc_core.reporting.labels import INTERVALS, METHODS, quantity_name
 from crc_core.reporting.plan_text import p2_text, scenario_scale
 from crc_core.reporting.sheet import Sheet
-from crc_core.scenarios.scenario import Response, Scenario
+from crc_core.scenarios.scenario import Scenario
+
+_CHANGES = {
+    "none": "As guessed",
+    "difference_smaller": "The difference is a quarter smaller",
+    "difference_larger": "The difference is a quarter larger",
+    "rates_lower": "All response rates are {points:.2g} points lower",
+    "rates_higher": "All response rates are {points:.2g} points higher",
+    "sd_smaller": "The outcome's SD is a quarter smaller",
+    "sd_larger": "The outcome's SD is a quarter larger",
+    "cohort_smaller": "The cohort is a quarter smaller",
+}
 
 
-def allocation(plan: Plan) -> Sheet:
+def allocation(plan: Sizing) -> Sheet:
     names = plan.scenario.treatments
     counts = {(cell.group, cell.treatment): cell.count for cell in plan.allocation}
     sizes = plan.goal.population * plan.scenario.shares.sum(0)
@@ -32,13 +42,12 @@ def allocation(plan: Plan) -> Sheet:
     )
 
 
-def stratum_sampling(plan: Plan) -> Sheet:
+def stratum_sampling(plan: Sizing) -> Sheet:
     scenario = plan.scenario
-    rates = stratum_rates(scenario, plan.design)
     rows = [
         (stratum.name, f"{size:,.0f}", small_percent(rate), f"{size * rate:,.0f}")
         for stratum, size, rate in zip(
-            scenario.strata, plan.goal.population * scenario.shares.sum(1), rates, strict=True
+            scenario.strata, plan.goal.population * scenario.shares.sum(1), plan.stratum_rates, strict=True
         )
     ]
     return Sheet(
@@ -46,7 +55,7 @@ def stratum_sampling(plan: Plan) -> Sheet:
     )
 
 
-def sampling_schemes(plans: Iterable[Plan]) -> Sheet:
+def sampling_schemes(plans: Iterable[Sizing]) -> Sheet:
     rows = [
         (
             "Targeted" if plan.goal.targeted else "Simple random",
@@ -63,12 +72,12 @@ def sampling_schemes(plans: Iterable[Plan]) -> Sheet:
     return Sheet("Two ways to meet the target", header, rows, text_columns=2)
 
 
-def sensitivity(plan: Plan, cases: Iterable[WhatIf]) -> Sheet:
+def sensitivity(plan: Sizing, cases: Iterable[WhatIf]) -> Sheet:
     scale = scenario_scale(plan.scenario)
-    as_guessed = WhatIf("As guessed", plan.sample_size if plan.reachable else None, plan.power, plan.mean_width)
+    as_guessed = WhatIf("none", 0, plan.sample_size if plan.reachable else None, plan.power, plan.mean_width)
     rows = [
         (
-            case.description,
+            _CHANGES[case.change].format(points=100 * case.amount),
             "out of reach" if case.sample_size is None else f"{case.sample_size:,}",
             percent(case.power),
             scale.difference(case.mean_width),
@@ -82,8 +91,8 @@ def sensitivity(plan: Plan, cases: Iterable[WhatIf]) -> Sheet:
 def assumptions(scenario: Scenario) -> Sheet:
     scale, names = scenario_scale(scenario), scenario.treatments
 
-    def outcome(response: Response, mean: float, sd: float) -> str:
-        return f"{scale.mean(mean)} (SD {scale.bare(sd)})" if isinstance(response, tuple) else scale.mean(mean)
+    def outcome(mean: float, sd: float) -> str:
+        return scenario.kind.words.guess.format(mean=scale.mean(mean), sd=scale.bare(sd))
 
     rows = [
         (
@@ -91,7 +100,7 @@ def assumptions(scenario: Scenario) -> Sheet:
             percent(stratum.share, 1),
             percent(stratum.cohort_rate, 1),
             *(percent(stratum.choice.get(name, 0.0), 1) for name in names),
-            *(outcome(stratum.response[name], mean, sd) for name, mean, sd in zip(names, means, sds, strict=True)),
+            *map(outcome, means, sds),
         )
         for stratum, means, sds in zip(scenario.strata, scenario.stratum_means, scenario.stratum_sds, strict=True)
     ]
@@ -105,7 +114,7 @@ def assumptions(scenario: Scenario) -> Sheet:
     return Sheet("The assumed population", header, rows)
 
 
-def performance(simulation: Simulation, rows: Iterable[Performance] | None = None) -> Sheet:
+def performance(simulation: Runs, rows: Iterable[Performance] | None = None) -> Sheet:
     scale, shown = scenario_scale(simulation.scenario), list(simulation.results if rows is None else rows)
 
     def with_error(value: float | None, error: float | None) -> str:
@@ -114,7 +123,7 @@ def performance(simulation: Simulation, rows: Iterable[Performance] | None = Non
     def share(value: float | None, error: float | None) -> str:
         return "" if value is None else f"{percent(value, 1)} ({100 * (error or 0):.1f})"
 
-    unit = "in percentage points" if scale.binary else "in the outcome's units"
+    unit = f"in {simulation.scenario.kind.words.table_unit}"
     return Sheet(
         f"{simulation.replicates:,} simulated studies at each rate, {unit}, with Monte Carlo SEs in brackets",
         ("p2", "Quantity", "Method", "Interval", "Truth", "Bias", "SD", "Width", "Coverage", "Power"),

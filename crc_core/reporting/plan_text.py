@@ -1,24 +1,22 @@
 """A plan in sentences."""
 
-import numpy as np
+import math
 
 from crc_core.formatting import Scale, exact_percent, head_count, listed, percent
-from crc_core.planning.sample_size import Plan
-from crc_core.planning.simulation import Simulation
+from crc_core.planning.sample_size import Sizing
+from crc_core.planning.simulation import Runs
 from crc_core.randomization.allocation import sample_size
 from crc_core.reporting.labels import CITATION, INTERVALS
+from crc_core.reporting.plan_notes import plan_notes
 from crc_core.scenarios.scenario import Scenario
 from crc_core.version import __version__
 
 
 def scenario_scale(scenario: Scenario) -> Scale:
-    """For a continuous outcome, digits down to about a thousandth of its SD."""
-    if scenario.outcome == "binary":
-        return Scale(binary=True, decimals=3)
-    return Scale.for_precision(float(np.sqrt(scenario.group_variances.max())) / 30, binary=False)
+    return scenario.kind.guess_scale(math.sqrt(scenario.group_variances.max()))
 
 
-def p2_text(plan: Plan) -> str:
+def p2_text(plan: Sizing) -> str:
     """With as many digits as it takes to give the sample size back."""
     decimals = next(
         count
@@ -28,15 +26,14 @@ def p2_text(plan: Plan) -> str:
     return percent(plan.p2, decimals)
 
 
-def target_text(plan: Plan) -> str:
+def target_text(plan: Sizing) -> str:
     goal = plan.goal
     if goal.power is not None:
         return f"{exact_percent(goal.power)} power"
-    width = f"{100 * (goal.width or 0):g} points" if plan.scenario.outcome == "binary" else f"{goal.width:g}"
-    return f"an interval width of {width}"
+    return f"an interval width of {scenario_scale(plan.scenario).typed(goal.width or 0)}"
 
 
-def headline(plan: Plan) -> str:
+def headline(plan: Sizing) -> str:
     size = f"{plan.sample_size:,} of the {head_count(plan.goal.population)} (p2 = {p2_text(plan)})"
     trial = (
         f"A trial alone would need {plan.trial_alone_sample_size:,}."
@@ -58,7 +55,7 @@ def headline(plan: Plan) -> str:
     )
 
 
-def confirmation(plan: Plan) -> str:
+def confirmation(plan: Sizing) -> str:
     hardest = min(plan.comparisons, key=lambda row: row.power or 0.0)
     return (
         f"In {plan.replicates:,} simulated studies of this size, the {exact_percent(plan.goal.level)} "
@@ -79,15 +76,10 @@ def means_text(scenario: Scenario) -> str:
     return listed([f"{mean} on {name}" for name, mean in zip(scenario.treatments, means, strict=True)])
 
 
-def protocol_paragraph(plan: Plan) -> str:
+def protocol_paragraph(plan: Sizing) -> str:
     scenario, goal, scale = plan.scenario, plan.goal, scenario_scale(plan.scenario)
-    groups = scenario.shares.sum(0)
-    cohort, means = cohort_text(scenario, goal.population), means_text(scenario)
-    if scale.binary:
-        outcomes = f"response rates of {means}"
-    else:
-        sds = np.sqrt(groups @ (scenario.group_variances + (scenario.group_means - scenario.true_means) ** 2))
-        outcomes = f"mean outcomes of {means} (SD {listed([scale.bare(sd) for sd in sds])})"
+    cohort, sds = cohort_text(scenario, goal.population), listed([scale.bare(sd) for sd in scenario.true_sds])
+    outcomes = scenario.kind.words.guesses.format(means=means_text(scenario), sds=sds)
     arms = listed(
         [
             f"{sum(cell.count for cell in plan.allocation if cell.treatment == name):,} to {name}"
@@ -128,9 +120,9 @@ def protocol_paragraph(plan: Plan) -> str:
     return " ".join([*sentences, f"The method is that of {CITATION}"])
 
 
-def sweep_caption(simulation: Simulation, plan: Plan) -> str:
+def sweep_caption(simulation: Runs, plan: Sizing) -> str:
     sentences = [f"{simulation.replicates:,} simulated studies at each rate; bars are two Monte Carlo SEs."]
-    sentences += [note.message for note in simulation.notes]
+    sentences += [note.message for note in plan_notes(simulation.findings)]
     if plan.goal.r_squared:
         sentences.append("The lines leave out the gain from covariates.")
     if any(row.method == "stream1" and row.power is not None for row in simulation.results):

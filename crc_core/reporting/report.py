@@ -3,44 +3,49 @@
 import base64
 import hashlib
 import json
+from collections.abc import Sequence
 from typing import Any
 
-from crc_core.estimation.results import Analysis
-from crc_core.planning.sample_size import Plan
-from crc_core.planning.sensitivity import what_ifs
-from crc_core.planning.sweep import sweep_around
+from crc_core.estimation.results import Results
+from crc_core.notes import Note
+from crc_core.planning.sample_size import Sizing
+from crc_core.planning.sensitivity import WhatIf
+from crc_core.planning.simulation import Runs
 from crc_core.reporting import analysis_figures, analysis_tables, analysis_text, plan_figures, plan_tables, plan_text
+from crc_core.reporting.check_text import Check
 from crc_core.reporting.labels import quantity_name
-from crc_core.reporting.reproduce import SCENARIO_FILE, analysis_recipe, plan_recipe
+from crc_core.reporting.reproduce import SCENARIO_FILE, analysis_snippets, plan_snippets
 from crc_core.reporting.sheet import SHEET_STYLE, records_csv
 from crc_core.scenarios.files import scenario_to_dict
 from crc_core.version import __version__
 
 
-def analysis_report(analysis: Analysis) -> str:
+def analysis_report(analysis: Results, notes: Sequence[Note], checks: Sequence[Check]) -> str:
     """It holds counts and estimates, and no person's row."""
     return _render(
         "analysis.html",
         analysis=analysis,
+        remarks=notes,
+        checks=checks,
         text=analysis_text,
         tables=analysis_tables,
         figures=analysis_figures,
         estimates_csv=records_csv([vars(row) for row in analysis.estimates]),
-        recipe=analysis_recipe(analysis),
+        snippets=analysis_snippets(analysis),
         seed=analysis.settings.seed,
     )
 
 
-def plan_report(plan: Plan) -> str:
-    simulation = sweep_around(plan)
+def plan_report(plan: Sizing, notes: Sequence[Note], simulation: Runs, cases: Sequence[WhatIf]) -> str:
     scenario_json = json.dumps(scenario_to_dict(plan.scenario), indent=2).encode()
     statistic = "power" if plan.goal.power is not None else "mean_width"
     return _render(
         "plan.html",
         plan=plan,
+        remarks=notes,
         text=plan_text,
         tables=plan_tables,
-        cases=list(what_ifs(plan)),
+        cases=cases,
         sweeps={
             quantity_name(row): plan_figures.sweep(simulation, statistic, quantity_name(row), plan)
             for row in plan.comparisons
@@ -50,7 +55,7 @@ def plan_report(plan: Plan) -> str:
         scenario_file=SCENARIO_FILE,
         scenario_json=scenario_json,
         scenario_digest=hashlib.sha256(scenario_json).hexdigest(),
-        recipe=plan_recipe(plan),
+        snippets=plan_snippets(plan),
         seed=plan.goal.seed,
     )
 

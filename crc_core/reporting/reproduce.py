@@ -2,40 +2,38 @@
 
 import pprint
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from crc_core.cell_counts import counts_csv, counts_of
-from crc_core.estimation.results import Analysis
-from crc_core.planning.sample_size import Plan
+from crc_core.estimation.results import Results
+from crc_core.options import flag_of, options_of
+from crc_core.planning.sample_size import Sizing
 from crc_core.reading import option_flags
 from crc_core.scenarios.files import scenario_to_dict
 
 SCENARIO_FILE = "scenario.json"
 
 
-class Recipe(NamedTuple):
+class Snippets(NamedTuple):
     command: str
     python: str
 
 
-def analysis_recipe(analysis: Analysis) -> Recipe:
+def analysis_snippets(analysis: Results) -> Snippets:
     study, settings = analysis.study, _given(asdict(analysis.settings))
     source = study.source
     name, options = (source.file.name, dict(source.options)) if source else ("study.csv", {})
     trial = {"trial": source.trial.name} if source and source.trial else {}
 
-    flags = _flags({key: value for key, value in settings.items() if key not in ("higher_is_better", "target_shares")})
-    flags += [] if settings["higher_is_better"] else ["--lower-is-better"]
-    flags += [f"--target-share={stratum}={share!r}" for stratum, share in settings.get("target_shares", {}).items()]
     command = [
         "anchor-crc",
         "analyze",
         f"./{name}" if name.startswith("-") else name,
         *option_flags(options),
-        *_flags(trial),
-        *flags,
+        *(f"--trial={name}" for name in trial.values()),
+        *_option_flags(analysis.settings),
     ]
 
     # Counts may have been typed rather than uploaded, and they identify nobody, so the snippet carries them.
@@ -45,14 +43,14 @@ def analysis_recipe(analysis: Analysis) -> Recipe:
         else _call("read_study", repr(counts_csv(counts_of(study))), {})
     )
     python = _script(f"study = {reading}", _call("analyze", "study", settings), "recommended()")
-    return Recipe(shlex.join(command), python)
+    return Snippets(shlex.join(command), python)
 
 
-def plan_recipe(plan: Plan) -> Recipe:
+def plan_snippets(plan: Sizing) -> Snippets:
     goal = _given(asdict(plan.goal))
     scenario = pprint.pformat(scenario_to_dict(plan.scenario), sort_dicts=False, width=90)
     python = _script(f"scenario = {scenario}", _call("plan", "scenario", goal), "sample_size")
-    return Recipe(shlex.join(["anchor-crc", "plan", SCENARIO_FILE, *_flags(goal)]), python)
+    return Snippets(shlex.join(["anchor-crc", "plan", SCENARIO_FILE, *_option_flags(plan.goal)]), python)
 
 
 def _script(preparation: str, call: str, shown: str) -> str:
@@ -63,13 +61,16 @@ def _given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _flags(options: Mapping[str, Any]) -> list[str]:
+def _option_flags(options: Any) -> Iterator[str]:
     """Written --flag=value, since a value may start with a hyphen."""
-    return [
-        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name, value in options.items()
-        if value is not False
-    ]
+    for name, default, described in options_of(options):
+        flag, value = flag_of(name, described), getattr(options, name)
+        if described.unit == "switch":
+            yield from [flag] * (value != default)
+        elif described.unit == "shares":
+            yield from (f"{flag}={key}={share!r}" for key, share in (value or {}).items())
+        elif value is not None:
+            yield f"{flag}={value}"
 
 
 def _call(function: str, first: str, options: Mapping[str, Any]) -> str:

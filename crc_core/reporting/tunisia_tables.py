@@ -2,38 +2,31 @@
 
 from collections.abc import Sequence
 
-from crc_core.estimation.methods import fit_weighted
-from crc_core.estimation.quantities import means_and_differences
-from crc_core.estimation.results import Analysis
+from crc_core.estimation.results import Results
 from crc_core.formatting import percent
 from crc_core.reporting.labels import INTERVALS, METHODS, quantity_name
 from crc_core.reporting.sheet import Sheet
-from crc_core.scenarios.presets import TUNISIA
 from crc_core.teaching import tunisia
 
 _STREAMS = {"stream1": "Stream 1 (synthetic)", "stream2": "Stream 2 (matches the trial)"}
 
 
-def true_values() -> dict[str, float]:
-    values = (float(quantity.of(TUNISIA.true_means)) for quantity in means_and_differences(2, 1))
-    return dict(zip(tunisia.QUANTITY_NAMES, values, strict=True))
-
-
-def table_7(analysis: Analysis) -> Sheet:
+def table_7(analysis: Results) -> Sheet:
     def seropositive(size: float, responders: float) -> str:
         return f"{responders:.0f} of {size:.0f} ({percent(responders / size, 1)})"
 
     rows = []
     for (method, treatment), published in tunisia.PUBLISHED_TABLE_7.items():
-        sample = fit_weighted(method, analysis.study.table).samples[0, 0, treatment]
         name = tunisia.QUANTITY_NAMES[treatment]
-        computed = seropositive(float(sample.size), float(sample.total))
-        rows.append((_STREAMS[method], name, computed, seropositive(*published), percent(true_values()[name], 1)))
+        computed = seropositive(*tunisia.stream_counts(analysis.study.table, method, treatment))
+        rows.append(
+            (_STREAMS[method], name, computed, seropositive(*published), percent(tunisia.true_values()[name], 1))
+        )
     header = ("Stream", "Vaccine", "Computed", "Published", "True rate")
     return Sheet("Table 7: seropositive people in each stream", header, rows, text_columns=2)
 
 
-def table_8(analysis: Analysis) -> Sheet:
+def table_8(analysis: Results) -> Sheet:
     bare = analysis.scale.bare
     computed = {(quantity_name(row), row.method, row.interval): row for row in analysis.estimates}
     rows, differing = [], set()
@@ -47,7 +40,7 @@ def table_8(analysis: Analysis) -> Sheet:
                 method,
                 *figures,
                 f"{bare(ours.se, 1)} ({bare(printed.se, 1)})",
-                bare(true_values()[printed.quantity]),
+                bare(tunisia.true_values()[printed.quantity]),
             )
         )
         if figures[0] != figures[1]:

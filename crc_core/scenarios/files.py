@@ -9,8 +9,9 @@ from typing import Any
 
 from crc_core.errors import InputError, require
 from crc_core.formatting import listed
+from crc_core.outcomes.kind import Normal, Response
 from crc_core.scenarios.presets import PRESETS
-from crc_core.scenarios.scenario import Normal, Response, Scenario, Stratum
+from crc_core.scenarios.scenario import Scenario, Stratum
 
 SCENARIO_FORMAT = 1
 MAX_SCENARIO_BYTES = 2_000_000

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from crc_core.scenarios.scenario import Normal, Scenario, Stratum
+from crc_core.outcomes.kind import Normal
+from crc_core.scenarios.scenario import Scenario, Stratum
 
 PAPER = Scenario(
     ("A", "B"),

@@ -1,6 +1,5 @@
 """A population to simulate: its strata, what providers choose, and how people respond."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,23 +9,10 @@ import numpy as np
 
 from crc_core.defaults import sum_rule
 from crc_core.errors import require
+from crc_core.outcomes import BINARY, CONTINUOUS
+from crc_core.outcomes.kind import Normal, OutcomeKind, Response, is_share
 from crc_core.study import MAX_STRATA, MAX_TREATMENTS, name_order
 from crc_core.table import Floats, OutcomeType, divide
-
-MAX_COMPONENTS = 12
-_LARGEST_OUTCOME = 1e12
-
-
-class Normal(NamedTuple):
-    """One component of a continuous outcome's mixture."""
-
-    mean: float
-    sd: float
-    weight: float = 1.0
-
-
-Response = float | tuple[Normal, ...]
-"""The response rate of a binary outcome, or the distribution of a continuous one."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +52,11 @@ class Scenario:
 
     @property
     def outcome(self) -> OutcomeType:
-        return "continuous" if isinstance(self.strata[0].response[self.treatments[0]], tuple) else "binary"
+        return self.kind.name
+
+    @property
+    def kind(self) -> OutcomeKind:
+        return CONTINUOUS if isinstance(self.strata[0].response[self.treatments[0]], tuple) else BINARY
 
     @property
     def stratified(self) -> bool:
@@ -94,7 +84,7 @@ class Scenario:
     @cached_property
     def components(self) -> Components:
         """A binary outcome appears as one component with its mean and SD."""
-        mixtures = [[_mixture(stratum.response[name]) for name in self.treatments] for stratum in self.strata]
+        mixtures = [[self.kind.mixture(stratum.response[name]) for name in self.treatments] for stratum in self.strata]
         longest = max(len(mixture) for row in mixtures for mixture in row)
         padded = [[[*mix, *[Normal(0, 0, 0)] * (longest - len(mix))] for mix in row] for row in mixtures]
         mean, sd, weight = np.moveaxis(np.array(padded, dtype=float), -1, 0)
@@ -124,6 +114,10 @@ class Scenario:
         mean, sd, weight = self.components
         around_group = (weight * (sd**2 + (mean - self.group_means[:, None, :, None]) ** 2)).sum(-1)
         return (divide(self.shares, self.shares.sum(0), 0.0).T[..., None] * around_group).sum(1)
+
+    @property
+    def true_sds(self) -> Floats:
+        return np.sqrt(self.shares.sum(0) @ (self.group_variances + (self.group_means - self.true_means) ** 2))
 
     def _shape_rules(self) -> Iterator[tuple[bool, str]]:
         names = self.treatments
@@ -165,8 +159,8 @@ class Scenario:
             )
         for stratum in self.strata:
             where = f"in stratum {stratum.name}"
-            yield _is_share(f"The share of the population {where}", stratum.share)
-            yield _is_share(f"The cohort rate {where}", stratum.cohort_rate)
+            yield is_share(f"The share of the population {where}", stratum.share)
+            yield is_share(f"The cohort rate {where}", stratum.cohort_rate)
             yield (
                 1e-6 < stratum.relative_sampling < 1e6,
                 f"The relative sampling rate {where} is {stratum.relative_sampling:g}. Give a positive number.",
@@ -174,35 +168,6 @@ class Scenario:
             if stratum.cohort_rate > 0:
                 yield sum_rule(f"The providers' choices {where}", list(stratum.choice.values()))
             for name, share in stratum.choice.items():
-                yield _is_share(f"The share choosing {name} {where}", share)
+                yield is_share(f"The share choosing {name} {where}", share)
             for name, response in stratum.response.items():
-                yield from _response_rules(f"{name} {where}", response)
-
-
-def _mixture(response: Response) -> tuple[Normal, ...]:
-    return response if isinstance(response, tuple) else (Normal(response, math.sqrt(response * (1 - response))),)
-
-
-def _response_rules(where: str, response: Response) -> Iterator[tuple[bool, str]]:
-    if not isinstance(response, tuple):
-        yield _is_share(f"The response rate of {where}", response)
-        return
-    yield (
-        len(response) <= MAX_COMPONENTS,
-        f"The outcome of {where} has too many parts. Give at most {MAX_COMPONENTS}.",
-    )
-    yield sum_rule(f"The weights of the outcome of {where}", [part.weight for part in response])
-    for part in response:
-        yield _is_share(f"A weight of the outcome of {where}", part.weight)
-        yield (
-            abs(part.mean) < _LARGEST_OUTCOME and 0 < part.sd < _LARGEST_OUTCOME,
-            f"The outcome of {where} has mean {part.mean:g} and SD {part.sd:g}. "
-            f"Give a positive SD, in units that keep both under {_LARGEST_OUTCOME:g}.",
-        )
-
-
-def _is_share(subject: str, value: float) -> tuple[bool, str]:
-    return (
-        0 <= value <= 1,
-        f"{subject} is {value:g} ({value * 100:g}%). Give a value from 0 to 1 (0% to 100%).",
-    )
+                yield from self.kind.response_rules(f"{name} {where}", response)

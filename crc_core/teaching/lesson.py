@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from crc_core.defaults import DEFAULT_REPLICATES, DEFAULT_ZERO_CELL
-from crc_core.estimation.crc import crc
+from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.methods import fit_weighted
 from crc_core.estimation.quantities import Method, Quantity
-from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.estimation.streams import stream1
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import simulate_tables
@@ -31,6 +31,8 @@ class Lesson:
     people: Records
     table: Table
     fit: WeightedMeans
+    cohort_only: float
+    """The difference that the cohort alone shows."""
     truth: float
     repeated: dict[Method, Floats]
     """Each method's estimate of the difference, in every repeat of the study."""
@@ -51,8 +53,9 @@ def lesson(selection: float, p2: float) -> Lesson:
     assigned = np.where(arm < 2, arm, group)
     responds = luck < scenario.group_means[group, np.minimum(assigned, 1)]
     people = Records(np.zeros(POPULATION, np.intp), group, arm, np.where(assigned < 2, responds, np.nan))
-    table = tabulate(people, 2, [POPULATION], binary=True)
+    table = tabulate(people, 2, [POPULATION], scenario.kind)
 
     tables = simulate_tables(scenario, Design(POPULATION, size), 5 * DEFAULT_REPLICATES, rng)
     repeated = {method: DIFFERENCE.of(fit_weighted(method, tables, DEFAULT_ZERO_CELL).estimate) for method in METHODS}
-    return Lesson(people, table, crc(table, DEFAULT_ZERO_CELL), float(DIFFERENCE.of(scenario.true_means)), repeated)
+    cohort_only, truth = (float(DIFFERENCE.of(means)) for means in (stream1(table).estimate, scenario.true_means))
+    return Lesson(people, table, crc(table, DEFAULT_ZERO_CELL), cohort_only, truth, repeated)

@@ -7,10 +7,17 @@ import numpy as np
 
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.estimation.intervals.posterior import posterior_tables
-from crc_core.estimation.methods import drawn_means, drawn_series, fit_methods, paper_formula_series
+from crc_core.estimation.methods import (
+    PAPER_DRAWS,
+    drawn_means,
+    drawn_series,
+    fit_methods,
+    fit_weighted,
+    paper_formula_series,
+)
 from crc_core.estimation.quantities import Interval, Method, means_and_differences
 from crc_core.planning.design import Design
-from crc_core.planning.replicates import PAPER_DRAWS, joined
+from crc_core.planning.replicates import joined
 from crc_core.planning.simulator import simulate_tables
 from crc_core.scenarios.presets import TUNISIA
 from crc_core.table import Table
@@ -77,6 +84,17 @@ PUBLISHED_TABLE_S11 = (
 )
 
 
+def true_values() -> dict[str, float]:
+    values = (float(quantity.of(TUNISIA.true_means)) for quantity in means_and_differences(2, 1))
+    return dict(zip(QUANTITY_NAMES, values, strict=True))
+
+
+def stream_counts(table: Table, method: Method, treatment: int) -> tuple[float, float]:
+    """People and responders."""
+    sample = fit_weighted(method, table).pooled.samples[0, 0, treatment]
+    return float(sample.size), float(sample.total)
+
+
 def reliability_study(seed: int = DEFAULT_SEED) -> list[Reliability]:
     """Table S11: synthetic studies whose Stream 2 matches the real trial, with the paper's intervals."""
     rng, quantities = np.random.default_rng(seed), means_and_differences(2, 1)
@@ -88,7 +106,7 @@ def reliability_study(seed: int = DEFAULT_SEED) -> list[Reliability]:
         batches.append(
             [
                 *paper_formula_series({"stream2": fits["stream2"]}, quantities, DEFAULT_LEVEL),
-                *drawn_series(fits, posterior, quantities, DEFAULT_LEVEL, binary=True),
+                *drawn_series(fits, posterior, quantities, DEFAULT_LEVEL),
             ]
         )
     series, rows = joined(batches), []

@@ -10,7 +10,6 @@ from crc_core.reporting import analysis_figures as figures
 from crc_core.reporting import analysis_tables as tables
 from crc_core.reporting import analysis_text as text
 from crc_core.reporting.labels import quantity_name
-from crc_core.reporting.report import analysis_report
 from crc_core.reporting.sheet import records_csv
 from crc_core.strict_json import to_json
 from crc_ui.display import answer, chart, histograms, paragraphs, sheet
@@ -31,7 +30,7 @@ def show_answer(analysis: Analysis) -> None:
     show_notes(note for note in analysis.notes if note.severity == "warning")
     paragraphs([*text.target_population(analysis), *text.other_measures(analysis)])
     with st.container(horizontal=True):
-        download("Download the report", lambda: analysis_report(analysis), "report.html")
+        download("Download the report", lambda: analysis.report(), "report.html")
         download("Estimates (CSV)", lambda: records_csv([vars(row) for row in analysis.estimates]), "estimates.csv")
         download("Everything (JSON)", lambda: to_json(analysis.to_dict()), "analysis.json")
         _offer_planning(analysis)

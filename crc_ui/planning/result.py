@@ -5,13 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from crc_core import Plan
+from crc_core.api.planning import plan_for
 from crc_core.errors import require
 from crc_core.planning.replicates import table_cells
-from crc_core.planning.sample_size import plan_for
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.reporting import plan_tables, plan_text
-from crc_core.reporting.report import plan_report
 from crc_core.reporting.reproduce import SCENARIO_FILE
 from crc_ui.display import answer, sheet
 from crc_ui.downloads import download
@@ -47,7 +46,7 @@ def show_actions(plan: Plan, inputs: SavedPlan) -> None:
         if st.button("Draw this sample", type="primary", help="Go on to pick these people from your registry."):
             hand_over_plan(plan)
             st.switch_page(DRAW.script)
-        download("Download the report", lambda: plan_report(plan), "plan.html")
+        download("Download the report", lambda: plan.report(), "plan.html")
         download("Save the scenario", inputs.to_json, SCENARIO_FILE)
         with st.popover("Share as a link"):
             st.caption("The link holds the inputs of this page, and opens wherever this address can be reached.")

@@ -7,8 +7,9 @@ import streamlit as st
 
 from crc_core import Scenario
 from crc_core.errors import require
-from crc_core.planning.sensitivity import rescaled
-from crc_core.scenarios.scenario import Normal, Response, Stratum
+from crc_core.outcomes import CONTINUOUS
+from crc_core.outcomes.kind import Normal, Response
+from crc_core.scenarios.scenario import Stratum
 from crc_ui.planning.start import key
 
 Rows = list[dict[str, Any]]
@@ -124,7 +125,7 @@ def _stratum(row: dict[str, Any], base: Scenario) -> Stratum:
             return (Normal(mean, sd),)
         # A mixture keeps its shape under the new mean and SD.
         old_mean, old_sd = np.array([base.stratum_means, base.stratum_sds])[:, before, index].tolist()
-        return rescaled(base.strata[before].response[name], old_mean, mean, sd / old_sd)
+        return CONTINUOUS.moved(base.strata[before].response[name], old_mean, mean, sd / old_sd)
 
     return Stratum(
         " ".join(str(row["name"]).split()),

@@ -4,8 +4,9 @@ import time
 
 import streamlit as st
 
-from crc_core import Plan, Simulation
+from crc_core import Plan
 from crc_core.defaults import DEFAULT_REPLICATES
+from crc_core.planning.simulation import Runs
 from crc_core.planning.sweep import default_range, sweep_around
 from crc_core.reporting import plan_figures, plan_tables, plan_text
 from crc_core.reporting.labels import quantity_name
@@ -96,7 +97,7 @@ def _options(plan: Plan) -> tuple[tuple[float, float], int, bool, bool]:
     return (min(lowest, highest / 2) if low is None else lowest, highest), replicates, draw_by_draw, every_interval
 
 
-def _simulate(plan: Plan, p2_range: tuple[float, float], replicates: int, draw_by_draw: bool) -> Simulation:
+def _simulate(plan: Plan, p2_range: tuple[float, float], replicates: int, draw_by_draw: bool) -> Runs:
     place, started = st.empty(), time.monotonic()
 
     def progress(done: float) -> None:
@@ -109,7 +110,7 @@ def _simulate(plan: Plan, p2_range: tuple[float, float], replicates: int, draw_b
         place.empty()
 
 
-def _choice(simulation: Simulation, plan: Plan) -> tuple[str, str]:
+def _choice(simulation: Runs, plan: Plan) -> tuple[str, str]:
     statistic = st.segmented_control(
         "Figure to plot",
         list(plan_figures.STATISTICS),

@@ -10,10 +10,12 @@ import pytest
 from crc_core import InputError, analyze, read_study
 from crc_core.estimation import model_terms, outcome_model
 from crc_core.estimation.adjusted import adjusted
-from crc_core.estimation.intervals.design_based import recommended_limits
+from crc_core.estimation.crc import crc
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.model_terms import Terms
 from crc_core.estimation.outcome_model import PENALTIES, left_out_predictions
 from crc_core.estimation.quantities import Quantity
+from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.study import Records
 from tests.studies import ROOT
 from validation.covariate_designs import random_design
@@ -45,7 +47,7 @@ def test_predictions_equal_a_refit_without_each_person(binary):
     y = 1.0 * (y > 0) if binary else y
     y[1] = np.nan
     people = Records(0 * block, 0 * block, arm, y, covariates=pd.DataFrame(x))
-    predictions = left_out_predictions(people, 2, block, np.ones(size, bool), binary=binary)
+    predictions = left_out_predictions(people, 2, block, np.ones(size, bool), BINARY if binary else CONTINUOUS)
     x = (x - x.mean(0)) / x.std(0)
     for treatment, person in np.ndindex(2, size):
         others = (arm == treatment) & ~np.isnan(y) & (np.arange(size) != person)
@@ -145,7 +147,7 @@ def test_covariates_that_never_vary_leave_the_estimate_alone():
     people = replace(study.people, covariates=study.people.covariates.assign(age=1.0, unknown=np.nan))
     fit = adjusted(people, study.table, 0.5)
     assert not fit.modelled.any()
-    assert fit.estimate == pytest.approx(fit.unadjusted.estimate)
+    assert fit.estimate == pytest.approx(crc(study.table, fit.zero_cell).estimate)
 
 
 @pytest.mark.parametrize("shares", [None, np.arange(10, 0, -1) / 55])
@@ -157,8 +159,10 @@ def test_a_stratified_score_interval_keeps_its_form(shares, useful):
     study = run_study(replace(registry, covariates={"x": x}), np.linspace(0.05, 0.3, 10), rng)
     fit = adjusted(study.people, study.table, 0.0)
     fit = fit if shares is None else fit.for_target(shares)
-    assert fit.cell_mean == pytest.approx(np.clip(fit.cell_estimate, 0, 1))
-    ours, plain = (np.array(recommended_limits(each, Quantity("mean", 0), 0.95)) for each in (fit, fit.unadjusted))
+    assert fit.cells.mean == pytest.approx(np.clip(fit.cells.estimate, 0, 1))
+    ours, plain = (
+        np.array(recommended_limits(each, Quantity("mean", 0), 0.95)) for each in (fit, crc(study.table, 0.0, shares))
+    )
     assert np.ptp(ours) < 0.97 * np.ptp(plain) if useful else ours == pytest.approx(plain)
 
 

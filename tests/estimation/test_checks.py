@@ -10,6 +10,7 @@ from crc_core import analyze, read_study
 from crc_core.cell_counts import study_from_counts
 from crc_core.estimation.independence import association_p, same_outcome_p
 from crc_core.estimation.samples import Samples
+from crc_core.outcomes import CONTINUOUS
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study
 from crc_core.scenarios.presets import PAPER_CONTINUOUS
@@ -57,9 +58,7 @@ def test_being_randomized_changes_a_measurement():
     study = simulate_study(PAPER_CONTINUOUS, Design(2000, 300), np.random.default_rng(1))
     people = replace(study.people, outcome=study.people.outcome + 1.2 * (study.people.arm < 2))
     assert alarms(study) == {}
-    assert list(alarms(replace(study, people=people, table=tabulate(people, 2, [2000], binary=False)))) == [
-        "consistency"
-    ]
+    assert list(alarms(replace(study, people=people, table=tabulate(people, 2, [2000], CONTINUOUS)))) == ["consistency"]
 
 
 @pytest.mark.parametrize("unseen", [300, 2500])

@@ -184,6 +184,6 @@ def test_skewness_moves_the_interval_toward_the_long_tail():
 
 def test_a_target_that_the_registry_does_not_reach_is_refused():
     study = read_study(CASES / "target.csv", strata="stratum")
-    emptied = type(study.table)(*(part * np.array([1, 0])[:, None, None] for part in study.table.sums))
+    emptied = replace(study.table, people=study.table.people * np.array([1, 0])[:, None, None])
     with pytest.raises(InputError, match="Nobody in the registry is in stratum 1"):
         analyze(replace(study, table=emptied), target_shares={"0": 0.5, "1": 0.5})

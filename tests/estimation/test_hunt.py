@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 
 from crc_core.estimation.crc import crc
-from crc_core.estimation.intervals.design_based import recommended_limits
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Quantity
 from crc_core.estimation.samples import receivers
+from crc_core.outcomes import CONTINUOUS
 from crc_core.study import Records, tabulate
 from crc_core.table import Table
 from validation import hunt
@@ -38,7 +39,7 @@ def lognormal_study(rng, arm, population):
 @pytest.mark.parametrize("arm", [25, 50])
 def test_the_mean_of_a_lognormal_outcome_is_covered_person_by_person(arm):
     rng = np.random.default_rng(arm)
-    tables = [tabulate(lognormal_study(rng, arm, 600), 2, [600], binary=False)[None] for _ in range(4000)]
+    tables = [tabulate(lognormal_study(rng, arm, 600), 2, [600], CONTINUOUS)[None] for _ in range(4000)]
     fit, truth = crc(Table.concatenate(tables)), np.exp(0.75**2 / 2)
     for treatment in range(2):
         lower, upper = recommended_limits(fit, Quantity("mean", treatment), 0.95)
@@ -47,7 +48,7 @@ def test_the_mean_of_a_lognormal_outcome_is_covered_person_by_person(arm):
 
 def test_merged_samples_keep_their_third_moment():
     people = lognormal_study(np.random.default_rng(0), 30, 200)
-    merged = receivers(tabulate(people, 2, [200], binary=False)).pooled(-2)[0, 0]
+    merged = receivers(tabulate(people, 2, [200], CONTINUOUS)).pooled(-2)[0, 0]
     for treatment in range(2):
         outcomes = people.outcome[people.assigned(2) == treatment]
         assert merged.cubes[treatment] == pytest.approx(len(outcomes) * stats.moment(outcomes, 3))

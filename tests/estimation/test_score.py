@@ -9,8 +9,8 @@ from scipy import optimize, stats
 from crc_core import simulate
 from crc_core.cell_counts import study_from_counts
 from crc_core.estimation.crc import crc
-from crc_core.estimation.intervals.design_based import recommended_limits
-from crc_core.estimation.intervals.score import Cells, score_limits
+from crc_core.estimation.intervals.score import Proportions, score_limits
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import RATIOS, Quantity
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_tables
@@ -22,7 +22,7 @@ Z = stats.norm.ppf(0.975)
 
 
 def limits(coefficients, responders, sizes, extra=0.0):
-    cells = Cells(np.array(coefficients, float), np.divide(responders, sizes), np.array(sizes, float))
+    cells = Proportions(np.array(coefficients, float), np.divide(responders, sizes), np.array(sizes, float))
     return score_limits(cells, np.array(extra), 0.95)
 
 
@@ -81,7 +81,7 @@ def test_the_search_agrees_with_bisection_on_extreme_cells():
         skew = (c**3 * q * (1 - q) * (2 * q - 1) / n**2).sum(1) / variance
         beyond = (c * (q - p)).sum(1) > Z * np.sqrt(variance) + (Z**2 - 1) / 6 * np.maximum(skew, 0)
         low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-    upper = score_limits(Cells(c, p, n), extra, 0.95).upper
+    upper = score_limits(Proportions(c, p, n), extra, 0.95).upper
     assert upper - (c * p).sum(1) == pytest.approx((c * (q - p)).sum(1), rel=1e-3, abs=1e-10)
 
 

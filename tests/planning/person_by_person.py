@@ -30,7 +30,7 @@ def one_study(scenario, population, rng, *, arms=None, cells=None, dropout=0.0):
             else:
                 outcome[these] = rng.random(these.sum()) < response
     outcome[rng.random(population) < dropout] = np.nan
-    return tabulate(Records(0 * group, group, arm, outcome), count, [population], binary=scenario.outcome == "binary")
+    return tabulate(Records(0 * group, group, arm, outcome), count, [population], scenario.kind)
 
 
 def many_studies(scenario, population, replicates, **design):

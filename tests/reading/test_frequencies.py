@@ -10,7 +10,7 @@ from crc_core import analyze
 from crc_core.cli import build_parser
 from crc_core.cli.reading_options import study_from
 from crc_core.reading import read_study
-from crc_core.reporting.reproduce import analysis_recipe
+from crc_core.reporting.reproduce import analysis_snippets
 from tests.reading.cohorts import CASES, assert_same, beside, difference, people, warnings, without_ids
 from tests.reading.samples import HEADER, file, question, refusal
 
@@ -118,7 +118,7 @@ def test_the_reports_command_and_snippet_keep_the_counts_and_the_events(tmp_path
     monkeypatch.chdir(tmp_path)
     rows = [(a, b, {"1": ["CR", "PR"][n % 2], "0": "PD", "": ""}[y], n) for a, b, y, n in TABLE]
     (tmp_path / "t.csv").write_bytes(table(rows))
-    recipe = analysis_recipe(analyze(read_study("t.csv", count="count", event=["CR", "PR"])))
+    recipe = analysis_snippets(analyze(read_study("t.csv", count="count", event=["CR", "PR"])))
     assert_same(study_from(build_parser().parse_args(shlex.split(recipe.command)[1:])), CLEAN)
     exec(recipe.python, scope := {})
     assert_same(scope["study"], CLEAN)

@@ -14,7 +14,6 @@ from plotly.graph_objects import Figure
 from crc_core import analyze, plan, read_study
 from crc_core.cli import main
 from crc_core.reporting import analysis_text, plan_text
-from crc_core.reporting.report import analysis_report, plan_report
 from crc_core.scenarios.presets import PAPER_CONTINUOUS
 from tests.studies import AWKWARD_NAMES, ROOT, awkward_study
 
@@ -54,7 +53,7 @@ def test_the_snippet_and_the_command_give_the_reports_numbers(example, tmp_path,
     content = (ROOT / "examples" / example).read_bytes()
     (tmp_path / example).write_bytes(content)
     result = analyze(read_study(example), level=0.9, margin=-0.05, higher_is_better=False, seed=3, reference="A")
-    report = analysis_report(result)
+    report = result.report()
     assert_reproduces(report, result, capsys)
     assert " ".join(analysis_text.headline(result)) in html.unescape(report)
     assert hashlib.sha256(content).hexdigest() in report
@@ -69,14 +68,14 @@ def test_a_study_in_two_files_with_answers_is_reproduced(tmp_path, capsys):
     (tmp_path / "trial.csv").write_text("id,arm\n" + "".join(f"{n},{'AB'[n % 3 == 0]}\n" for n in range(80)))
     options = {"stream1": "drug", "outcome": "status", "event": "alive", "missing": ["-9"], "covariates": ["age"]}
     result = analyze(read_study("-my cohort.csv", trial="trial.csv", population=300, **options), targeted=True)
-    assert_reproduces(analysis_report(result), result, capsys)
+    assert_reproduces(result.report(), result, capsys)
 
 
 def test_awkward_names_stay_text_everywhere(tmp_path, capsys):
     (tmp_path / "it's.csv").write_bytes(awkward_study())
     study = read_study("it's.csv", outcome="<b>![](y)</b>", strata="site")
     result = analyze(study, reference="=1+1", target_shares={"=2+2": 0.25, "<i>*y*</i>": 0.75})
-    report = analysis_report(result)
+    report = result.report()
     assert_reproduces(report, result, capsys)
     assert set(study.treatments) == set(AWKWARD_NAMES)
     assert "<b>x</b>" not in report
@@ -96,7 +95,7 @@ def test_a_plans_report_is_reproduced(tmp_path, capsys):
     result = plan(
         replace(PAPER_CONTINUOUS, allocation={"A": 2, "B": 1}), population=3000, width=1.5, dropout=0.1, r_squared=0.2
     )
-    report = plan_report(result)
+    report = result.report()
     (tmp_path / "scenario.json").write_bytes(attachments(report)["scenario.json"])
     assert_reproduces(report, result, capsys)
     assert plan_text.protocol_paragraph(result) in html.unescape(report)

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from crc_core import plan
 from crc_core.estimation.results import Estimate
-from crc_core.formatting import Scale, number, probability
+from crc_core.formatting import number, probability
+from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.randomization.allocation import sample_size
 from crc_core.reporting import plan_text
 from crc_core.reporting.analysis_text import number_needed_to_treat, ratio_text
@@ -40,10 +41,10 @@ def test_number_needed_to_treat(figures, higher_is_better, words):
 
 
 def test_digits_follow_the_precision():
-    assert Scale.for_precision(0.03, binary=True).difference(-0.09453) == "−9.5 points"
-    assert Scale.for_precision(0.0002, binary=True).mean(0.001234) == "0.123%"
-    assert Scale.for_precision(0.33, binary=False).mean(0.6948) == "0.69"
-    assert Scale.for_precision(900, binary=False).mean(123456) == "123,500"
+    assert BINARY.scale(0.03).difference(-0.09453) == "−9.5 points"
+    assert BINARY.scale(0.0002).mean(0.001234) == "0.123%"
+    assert CONTINUOUS.scale(0.33).mean(0.6948) == "0.69"
+    assert CONTINUOUS.scale(900).mean(123456) == "123,500"
     assert number(-0.001, 1) == "0.0"
     assert [ratio_text(value) for value in (0.9981, 1.1068, 14.01, 0, float("inf"))] == [
         "0.998",

@@ -32,8 +32,7 @@ class Bootstrap:
                 values = np.concatenate([values[:low], values[high:]])
             if len(values):
                 self._parts.append((cell, _Exact(values)))
-        missing = table.people - table.observed
-        missing[:, -1, -1] = 0
+        missing = table.missing
         self._missing_cells = np.flatnonzero(missing)
         self._sizes = np.array([part.size for _, part in self._parts] + list(missing.flat[self._missing_cells]))
 
@@ -51,8 +50,7 @@ class Bootstrap:
         by_cell[2, self._missing_cells] = counts[len(self._parts) :]
         observed, total, missing = (np.asfortranarray(sums.T.reshape(resamples, *shape)) for sums in by_cell)
         missing[:, :, -1, -1] = self._table.people[:, -1, -1]
-        # Only means are taken from a resample, so its squared deviations are left at zero.
-        return Table(observed + missing, observed, total, np.zeros_like(total))
+        return Table(self._table.kind, observed + missing, observed, total)
 
 
 class _Exact:

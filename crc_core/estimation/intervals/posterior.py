@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.samples import own_choice
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.table import Floats, Table, divide
 
 JEFFREYS = 0.5
@@ -17,6 +17,7 @@ def with_prior(table: Table) -> Table:
     treated = np.ones(table.people.shape[-2:], order="F")
     treated[-1, -1] = 0
     return Table(
+        table.kind,
         table.people + prior * (1 + treated),
         table.observed + 2 * prior * treated,
         table.total + prior * treated,
@@ -33,7 +34,7 @@ def posterior_tables(table: Table, draws: int, rng: np.random.Generator) -> Tabl
 
     responders = gammas(posterior.total)
     observed = responders + gammas(posterior.observed - posterior.total)
-    return Table(observed + gammas(posterior.people - posterior.observed), observed, responders)
+    return Table(table.kind, observed + gammas(posterior.people - posterior.observed), observed, responders)
 
 
 def pooled_posterior(fit: WeightedMeans) -> Callable[[int, np.random.Generator], Floats]:
@@ -43,11 +44,11 @@ def pooled_posterior(fit: WeightedMeans) -> Callable[[int, np.random.Generator],
     """
     count = fit.estimate.shape[-1]
     prior = JEFFREYS * (1 + own_choice(count))
-    responders = np.clip(fit.cell_mean, 0, 1) * fit.cell_size
+    responders = np.clip(fit.cells.mean, 0, 1) * fit.cells.size
     shares = covariance_of(fit.share_variance, count)
 
     def sample(draws: int, rng: np.random.Generator) -> Floats:
-        rates = rng.beta(responders + prior, fit.cell_size - responders + prior, (draws, *prior.shape))
+        rates = rng.beta(responders + prior, fit.cells.size - responders + prior, (draws, *prior.shape))
         means = (fit.weight * rates).sum(-2)
         noise = rng.multivariate_normal(np.zeros(count), shares, draws, check_valid="ignore")
         # Added to the log odds, so that a mean stays between 0 and 1.

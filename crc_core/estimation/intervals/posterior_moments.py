@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv
 
+from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.psi import Psi, shared_covariance
 from crc_core.estimation.quantities import Limits, Quantity
-from crc_core.estimation.weighted_means import WeightedMeans
 from crc_core.table import Floats, Table
 
 # The curves are tabulated by skewness and by flatness: 0 for a gamma's kurtosis, 1 for the lowest possible.
@@ -40,7 +40,7 @@ class Cumulants(NamedTuple):
 def posterior_cumulants(table: Table, fit: WeightedMeans, quantities: Sequence[Quantity]) -> list[Cumulants]:
     """Of means and differences. `table` has the prior added, and `fit` is `crc` or `psi` applied to it."""
     rates = _rate_cumulants(fit)
-    parameters = np.broadcast_to(fit.people[..., 0, :, :], rates.mean.shape)
+    parameters = np.broadcast_to(fit.pooled.group_size[..., 0, :, :], rates.mean.shape)
     means = [_mixture_cumulants(parameters[..., k], rates.at(k)) for k in range(table.treatment_count)]
 
     def cumulants(first: int, second: int | None) -> Cumulants:
@@ -54,7 +54,7 @@ def posterior_cumulants(table: Table, fit: WeightedMeans, quantities: Sequence[Q
 
 
 def _rate_cumulants(posterior: WeightedMeans) -> Cumulants:
-    mean, size = posterior.cell_mean, posterior.cell_size
+    mean, size = posterior.cells.mean, posterior.cells.size
     spread = mean * (1 - mean)
     variance = spread / (size + 1)
     third = 2 * variance * (1 - 2 * mean) / (size + 2)

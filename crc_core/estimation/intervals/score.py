@@ -1,8 +1,8 @@
 """The score interval for a weighted sum of independent proportions.
 
 Under the constraint that the sum takes a value, the likeliest rate q of a cell with n people, observed rate p
-and coefficient c solves q - p = t q (1 - q), where t = multiplier x c / n. A limit is where the sum has moved
-z standard errors, these taken at q. With one cell that is Wilson's interval, and with two Mee's.
+and coefficient c solves q - p = t q (1 - q), where the tilt t = Lagrange multiplier x c / n. A limit is where
+the sum has moved z standard errors, taken at q. With one cell that is Wilson's interval, and with two Mee's.
 
 Those intervals are too short on the side that faces a bound, so there the Gart-Nam skewness term is added.
 It is never used to shorten the other side.
@@ -21,15 +21,15 @@ _TOLERANCE = 1e-5
 _NEWTON_STEPS, _MAX_STEPS = 30, 500
 
 
-class Cells(NamedTuple):
-    """Proportions, on the last axis of three arrays that broadcast."""
+class Proportions(NamedTuple):
+    """Each on the last axis of three arrays that broadcast."""
 
     coefficient: Floats
     rate: Floats
     size: Floats
 
 
-def score_limits(cells: Cells, share_variance: Floats, level: float) -> Limits:
+def score_limits(cells: Proportions, share_variance: Floats, level: float) -> Limits:
     """`share_variance` comes from estimating the coefficients, and is added to the test's variance."""
     negated = cells._replace(coefficient=-cells.coefficient)
     lower, upper = (
@@ -38,7 +38,7 @@ def score_limits(cells: Cells, share_variance: Floats, level: float) -> Limits:
     return Limits(lower, upper)
 
 
-def rates_at_upper_limit(cells: Cells, share_variance: Floats, level: float) -> Floats:
+def rates_at_upper_limit(cells: Proportions, share_variance: Floats, level: float) -> Floats:
     """The cells' rates when their sum is at its upper limit. An empty cell takes its most extreme rate."""
     shape = np.broadcast_shapes(*(array.shape for array in cells), (*np.shape(share_variance), 1))
     coefficient, rate, size = (np.broadcast_to(array, shape).reshape(-1, shape[-1]).T for array in cells)
@@ -98,12 +98,12 @@ def _raise_rates(coefficient: Floats, rate: Floats, size: Floats, extra: Floats,
 def _test_at(multiplier: Floats, cells: Floats, extra: Floats, z: float) -> tuple[Floats, Floats, Floats, Floats]:
     """How far each rate and their sum rise; the log of that rise over what the test allows; and its slope."""
     coefficient, rate, per_person, spread = cells
-    pull = per_person * multiplier
-    slack = 1 - pull * (1 - 2 * rate)
-    push = 2 * pull * spread
-    root = np.sqrt(slack * slack + 2 * pull * push) + _TINY
-    # The quadratic's root, in a form that loses no digits for either sign of `slack`.
-    rise = push / (root + np.abs(slack)) - np.minimum(slack, 0) / pull
+    tilt = per_person * multiplier
+    linear = 1 - tilt * (1 - 2 * rate)
+    quadratic = 2 * tilt * spread
+    root = np.sqrt(linear * linear + 2 * tilt * quadratic) + _TINY
+    # The quadratic's root, in a form that loses no digits for either sign of `linear`.
+    rise = quadratic / (root + np.abs(linear)) - np.minimum(linear, 0) / tilt
     shift = coefficient * rise
     distance = shift.sum(0) + _TINY
     sampling = distance / multiplier

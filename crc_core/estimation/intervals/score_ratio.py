@@ -7,10 +7,10 @@ this gives Koopman's and Cornfield's intervals. They exclude 1 just when the dif
 
 import numpy as np
 
-from crc_core.estimation.intervals.score import Cells, rates_at_upper_limit
-from crc_core.estimation.intervals.score_cells import proportions
+from crc_core.estimation.crc import WeightedMeans
+from crc_core.estimation.intervals.score import Proportions, rates_at_upper_limit
 from crc_core.estimation.quantities import Limits, Quantity
-from crc_core.estimation.weighted_means import WeightedMeans
+from crc_core.estimation.rates import Rates
 from crc_core.table import Floats
 
 _SECTIONS, _ROUNDS, _LOG_SLOPE_RANGE = 40, 4, 24.0
@@ -20,9 +20,10 @@ _AT_BOUND = 1e-9
 def ratio_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits:
     """The upper limit is infinite, or the lower 0, when the data cannot rule out a rate of 0."""
     assert quantity.reference is not None
+    assert isinstance(fit.cells, Rates)
     batch = fit.estimate.ndim - 1
     pair = [quantity.treatment, quantity.reference]
-    (share, rate, size), left_out = proportions(fit)
+    (share, rate, size), left_out = fit.cells.proportions
     weight, rate, size = (
         array[..., pair].reshape(*array.shape[:-3], -1, 2)
         for array in np.broadcast_arrays(fit.weight[..., None, :, :] * share, rate, size)
@@ -36,7 +37,7 @@ def ratio_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits
         signed = np.stack([side * np.exp(-log_slope / 2), -side * np.exp(log_slope / 2)], axis=-1)
         contrast = np.zeros((*signed.shape[:-1], fit.estimate.shape[-1]))
         contrast[..., pair] = signed
-        cells = Cells(*(a.reshape(*a.shape[:-2], -1) for a in (weight * signed[..., None, :], rate, size)))
+        cells = Proportions(*(a.reshape(*a.shape[:-2], -1) for a in (weight * signed[..., None, :], rate, size)))
         variance = fit.share_variance(contrast) + (contrast**2 * extra_variance).sum(-1)
         rates = rates_at_upper_limit(cells, variance, level)
         means = (weight * rates.reshape(*rates.shape[:-1], -1, 2)).sum(-2)

@@ -14,7 +14,7 @@ from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.quantities import Limits
 from crc_core.table import Floats, divide
 
-_INVERSE_FREEDOM = np.linspace(1e-12, 0.5, 1025)
+_INVERSE_DF = np.linspace(1e-12, 0.5, 1025)
 _HARMLESS_SKEWNESS = 0.1
 """Of the estimate. Below this the plain interval loses under a point in either tail, and is left as it is."""
 _MOST_SKEWNESS_ALLOWED_FOR = 0.4
@@ -32,17 +32,13 @@ class Tail(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _critical_values(level: float) -> Floats:
-    return stdtrit(1 / _INVERSE_FREEDOM, 0.5 + level / 2)
+    return stdtrit(1 / _INVERSE_DF, 0.5 + level / 2)
 
 
-def t_limits(
-    estimate: Floats, parts: Floats, freedom: Floats, share_variance: Floats, tail: Tail, level: float
-) -> Limits:
-    """`parts` holds each cell's contribution to the variance on its last two axes, with `freedom` of 2 or more."""
-    variance = parts.sum((-2, -1)) + share_variance
-    inverse_freedom = divide((parts**2 / freedom).sum((-2, -1)), variance**2, 0.0)
+def t_limits(estimate: Floats, variance: Floats, inverse_df: Floats, tail: Tail, level: float) -> Limits:
+    """`inverse_df` is 1 over the degrees of freedom, of which there are at least 2."""
     # The quantile is nearly linear in 1 / df, and a simulation needs it for every replicate.
-    reach = np.interp(inverse_freedom, _INVERSE_FREEDOM, _critical_values(level)) * np.sqrt(variance)
+    reach = np.interp(inverse_df, _INVERSE_DF, _critical_values(level)) * np.sqrt(variance)
     longer, shorter = _skewness_allowance(variance, tail, critical_z(level))
     right = tail.third_cumulant > 0
     return Limits(

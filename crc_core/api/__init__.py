@@ -1,0 +1,1 @@
+"""The public functions and their results. Here, and nowhere below, numbers meet their words."""

@@ -1,0 +1,89 @@
+"""What a reader of an analysis should know, whatever the kind of outcome."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from crc_core.defaults import LITTLE_GAIN, SMALLEST_VALIDATED_ARM
+from crc_core.estimation.adjusted import Adjusted
+from crc_core.estimation.crc import WeightedMeans
+from crc_core.estimation.quantities import Method
+from crc_core.estimation.results import Estimate, Gain, MissingRange
+from crc_core.estimation.settings import Settings
+from crc_core.findings import Finding, finding
+from crc_core.formatting import Scale
+from crc_core.study import Study
+from crc_core.table import Floats
+
+_MUCH = 0.1
+"""Of the population borrowed, or of an arm's outcomes missing."""
+
+
+def on_cells(study: Study, fit: WeightedMeans, best: WeightedMeans, target_shares: Floats | None) -> Iterator[Finding]:
+    """`best` is `fit` with any covariates."""
+    names, pooled = study.treatments, fit.pooled
+    fits = [best] if target_shares is None else [best, best.for_target(target_shares)]
+    for group, treatment in np.argwhere(~pooled.filled & (fit.weight > 0)):
+        facts = {"share": fit.weight[group, 0], "stand_in": fit.cells.estimate[group, treatment], "kind": study.kind}
+        yield finding("empty_cell", warning=True, names=names, group=group, treatment=treatment, **facts)
+
+    borrowing = (pooled.samples.size == 0) & (pooled.group_size > 0) & pooled.filled
+    if borrowing.any():
+        shares = [float((each.pooled.stratum_weight * borrowing).sum((0, 1)).max()) for each in fits]
+        yield finding("thin_cells_pooled", warning=max(shares) > _MUCH, cells=borrowing.sum(), shares=shares)
+    doubtful = np.any([study.kind.doubtful(each) for each in fits], axis=0)
+    if doubtful.any():
+        yield finding("interval_may_be_short", warning=True, treatments=study.named(doubtful))
+    arms = dict(zip(names, study.table.observed.sum((0, 1)), strict=False))
+    if small := {name: size for name, size in arms.items() if size < SMALLEST_VALIDATED_ARM}:
+        yield finding("small_arm", warning=True, arms=small)
+
+
+def on_missing_outcomes(study: Study, ranges: Sequence[MissingRange], scale: Scale) -> Iterator[Finding]:
+    missing, everyone = study.table.missing.sum(0), study.table.people.sum(0)
+    tallies = [
+        (randomized, name, absent, total)
+        for randomized, absences, totals in (
+            (True, missing.sum(0), everyone.sum(0)),
+            (False, missing[:, -1], everyone[:, -1]),
+        )
+        for name, absent, total in zip(study.treatments, absences, totals, strict=False)
+        if total
+    ]
+    if missing.any():
+        many = any(absent > _MUCH * total for *_, absent, total in tallies)
+        yield finding(
+            "missing_outcomes", warning=many, count=missing.sum(), tallies=tallies, ranges=ranges, scale=scale
+        )
+
+
+def on_methods(
+    study: Study, methods: Sequence[Method], estimates: Sequence[Estimate], settings: Settings
+) -> Iterator[Finding]:
+    if withheld := [method for method in ("stream2", *study.kind.comparators) if method not in methods]:
+        yield finding("withheld", methods=withheld)
+    chapman_means = [row for row in estimates if row.method == "chapman" and row.measure == "mean"]
+    if above := [row.treatment for row in chapman_means if (row.estimate or 0) > 1]:
+        yield finding("chapman_above_one", treatments=above)
+    if any(row.estimate is not None and row.lower is None and not row.recommended for row in estimates):
+        yield finding("no_width")
+    if unchosen := study.named(study.table.people.sum((0, 2))[:-1] == 0):
+        yield finding("stream2_only", treatments=unchosen)
+    if len(study.treatments) > 2:
+        yield finding("multiplicity", reference=settings.reference)
+    if settings.target_shares is not None:
+        yield finding("target_population")
+
+
+def on_adjustment(study: Study, fit: Adjusted) -> Iterator[Finding]:
+    yield finding("adjusted", covariates=study.covariate_names)
+    if fit.sample_only.any():
+        yield finding("covariates_unknown", names=study.treatments, groups=np.flatnonzero(fit.sample_only).tolist())
+    if not fit.modelled.all():
+        yield finding("not_adjusted", treatments=study.named(~fit.modelled))
+
+
+def on_gains(study: Study, gains: Sequence[Gain]) -> Iterator[Finding]:
+    sizes = [gain.trial_alone_sample_size for gain in gains if gain.trial_alone_sample_size]
+    if sizes and max(sizes) < LITTLE_GAIN * study.table.observed[..., :-1].sum():
+        yield finding("little_gain", cohort=study.table.people[:, :-1].sum() / study.population)

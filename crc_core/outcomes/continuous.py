@@ -1,0 +1,152 @@
+"""An outcome that is measured, and averaged."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crc_core.defaults import sum_rule
+from crc_core.estimation.crc import WeightedMeans
+from crc_core.estimation.draws import Sampler
+from crc_core.estimation.intervals.bootstrap import Bootstrap
+from crc_core.estimation.intervals.posterior import covariance_of
+from crc_core.estimation.means import Means
+from crc_core.estimation.methods import drawn_means
+from crc_core.estimation.quantities import Method
+from crc_core.estimation.samples import Measurements
+from crc_core.findings import Finding, finding
+from crc_core.formatting import Scale, decimals_for
+from crc_core.outcomes.kind import Mixtures, Normal, OutcomeKind, Response, Rule, Variation, Words, is_share
+from crc_core.study import Study
+from crc_core.table import Floats, Integers, divide, split_at_random
+
+MAX_COMPONENTS = 12
+_LARGEST_OUTCOME = 1e12
+_SD_GAP = 1.1
+"""Between the first and the last treatment's patients, at a selection of 1: about as much as for a rate."""
+_FEWEST_EFFECTIVE = 10
+_CLEAR_SKEWNESS = 0.5
+_FEWEST_TO_SEE_A_TAIL = 60
+
+
+class Continuous(OutcomeKind):
+    name = "continuous"
+    samples = Measurements
+    cells = Means
+    interval = "t"
+    drawn_interval = "bootstrap"
+    resamples_people = True
+    words = Words(
+        mean="mean",
+        unnamed="mean outcome",
+        guess="{mean} (SD {sd})",
+        guesses="mean outcomes of {means} (SD {sds})",
+        cell_summary="their mean outcome",
+        cell_figure="{mean}",
+        difference_unit="units of {name}",
+        axis_unit="outcome units",
+        table_unit="the outcome's units",
+        intervals="Welch-Satterthwaite t intervals with an allowance for skewness",
+        why_this_interval="The t interval is recommended because the paper's bootstrap interval runs short when "
+        "Stream 2 is small.",
+        probability="bootstrap probability",
+        draws="bootstrap resamples",
+        drawn_intervals="bootstrap intervals use {count:,} resamples",
+        empty_cell="The mean of those randomized to {treatment} stands in for theirs, which may bias the result.",
+        zero_counts="",
+        difference_advice="Give a number in the outcome's units.",
+        width_advice="Give a positive number in the outcome's units.",
+    )
+
+    def scale(self, se: float) -> Scale:
+        return Scale(decimals_for(se))
+
+    def powers(self, deviations: Callable[[], Floats]) -> Sequence[Floats]:
+        first = deviations()
+        return first * first, first * first * first
+
+    def expected_sums(self, sizes: Floats, variances: Floats) -> Sequence[Floats]:
+        return np.maximum(sizes - 1, 0) * variances, np.zeros_like(sizes)
+
+    def sampler(self, study: Study, methods: Sequence[Method], rng: np.random.Generator) -> Sampler:
+        assert study.people is not None, "cell counts are always binary"
+        bootstrap, cells = Bootstrap(study.people, study.table), study.table.people.size
+        return Sampler(
+            lambda count: drawn_means(methods, bootstrap.tables(count, rng)), cells, bootstrap.work_per_resample
+        )
+
+    def drawn_se(self, draws: Floats, formula: Floats) -> Floats:
+        defined = draws[~np.isnan(draws)]
+        return np.array(defined.std(ddof=1) if len(defined) > 1 else np.nan)
+
+    def approximate_draws(self, fit: WeightedMeans, count: int, rng: np.random.Generator) -> Floats:
+        cells, treatments = _means(fit), fit.estimate.shape[-1]
+        shares, df = covariance_of(fit.share_variance, treatments), cells.degrees_of_freedom
+        errors = rng.standard_t(df, (count, *df.shape)) * np.sqrt(cells.variance)
+        noise = rng.multivariate_normal(np.zeros(treatments), shares, count, check_valid="ignore")
+        return fit.estimate + (fit.weight * errors).sum(-2) + noise
+
+    def doubtful(self, fit: WeightedMeans) -> NDArray[np.bool_]:
+        """A t interval can fail when a handful of people carry its mean, or too few have shown a long tail."""
+        weight, sizes = fit.pooled.stratum_weight, fit.pooled.samples.size
+        effective_size = divide(1.0, (weight**2 / np.maximum(sizes, 1)).sum((-3, -2)))
+        skewness = np.abs((weight * _means(fit).skewness).sum((-3, -2)))
+        unseen_tail = (skewness > _CLEAR_SKEWNESS) & (sizes.sum((-3, -2)) < _FEWEST_TO_SEE_A_TAIL)
+        return np.asarray((effective_size < np.maximum(_FEWEST_EFFECTIVE, 4 * skewness**2)) | unseen_tail)
+
+    def findings(self, study: Study, fit: WeightedMeans) -> Iterator[Finding]:
+        if not (fit.cells.population_variance > 1e-24 * fit.estimate**2).all():
+            yield finding("no_variation", warning=True)
+
+    def response(self, mean: float, sd: float) -> Response:
+        return (Normal(mean, sd),)
+
+    def mixture(self, response: Response) -> tuple[Normal, ...]:
+        assert isinstance(response, tuple)
+        return response
+
+    def response_rules(self, where: str, response: Response) -> Iterator[Rule]:
+        parts = self.mixture(response)
+        yield len(parts) <= MAX_COMPONENTS, f"The outcome of {where} has too many parts. Give at most {MAX_COMPONENTS}."
+        yield sum_rule(f"The weights of the outcome of {where}", [part.weight for part in parts])
+        for part in parts:
+            yield is_share(f"A weight of the outcome of {where}", part.weight)
+            yield (
+                abs(part.mean) < _LARGEST_OUTCOME and 0 < part.sd < _LARGEST_OUTCOME,
+                f"The outcome of {where} has mean {part.mean:g} and SD {part.sd:g}. "
+                f"Give a positive SD, in units that keep both under {_LARGEST_OUTCOME:g}.",
+            )
+
+    def moved(self, response: Response, mean: float, new_mean: float | None = None, stretch: float = 1.0) -> Response:
+        """Stretched about `mean` and moved to `new_mean`, keeping its shape."""
+        centre, parts = mean if new_mean is None else new_mean, self.mixture(response)
+        return tuple(Normal(centre + stretch * (part.mean - mean), stretch * part.sd, part.weight) for part in parts)
+
+    def variations(self, means: Floats) -> Iterator[Variation]:
+        yield Variation("sd_smaller", 0.25, partial(self.moved, stretch=0.75))
+        yield Variation("sd_larger", 0.25, partial(self.moved, stretch=1.25))
+
+    def by_prognosis(self, means: Floats, sd: float, prognosis: Floats, shares: Floats) -> tuple[Floats, float]:
+        offsets = _SD_GAP * prognosis
+        return means + sd * offsets[:, None], sd * float(np.sqrt(1 - shares @ offsets**2))
+
+    def simulate_sums(self, sizes: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Sequence[Floats]:
+        """A normal sample's mean and squared deviations are independent, and both have known distributions."""
+        weight, mean, sd = mixtures
+        counts = split_at_random(sizes, weight, rng).astype(float, order="F")
+        totals = counts * mean + np.sqrt(counts) * sd * rng.standard_normal(counts.T.shape).T
+        squares = 2 * sd**2 * rng.standard_gamma(np.maximum(counts.T - 1, 0) / 2).T
+        # Skewness comes from the mixture. What chance adds within a component is too slight to move an interval.
+        return Measurements(counts, totals, squares, np.zeros((1,) * counts.ndim)).pooled(-1)[..., 0].sums[1:]
+
+    def simulate_outcomes(self, mean: Floats, sd: Floats, rng: np.random.Generator) -> Floats:
+        return rng.normal(mean, sd)
+
+
+def _means(fit: WeightedMeans) -> Means:
+    assert isinstance(fit.cells, Means)
+    return fit.cells
+
+
+CONTINUOUS = Continuous()

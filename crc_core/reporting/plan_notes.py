@@ -1,0 +1,70 @@
+"""The findings of a plan or a simulation, in words."""
+
+from collections.abc import Iterable, Sequence
+
+from crc_core.defaults import SMALLEST_VALIDATED_ARM
+from crc_core.findings import Finding
+from crc_core.formatting import exact_percent, group_name, percent, probability
+from crc_core.notes import Note
+from crc_core.planning.performance import Performance
+from crc_core.randomization.allocation import CELL_FLOOR
+from crc_core.reporting.labels import quantity_name
+from crc_core.reporting.wording import Wording, worded
+
+
+def plan_notes(findings: Iterable[Finding]) -> tuple[Note, ...]:
+    return tuple(worded(findings, _WORDING))
+
+
+def _unreachable(equal: Performance | None) -> str:
+    return "No sampling rate meets the target. " + (
+        f"{equal.treatment} and {equal.reference} are equally good in this scenario, so there is nothing to detect. "
+        "Enter the smallest difference that matters, or plan for an interval width."
+        if equal
+        else "Enlarge the registry, adjust for baseline covariates, or relax the target."
+    )
+
+
+def _empty_cell_likely(names: Sequence[str], group: int, treatment: int, chance: float, targeted: bool) -> str:
+    remedy = "Randomize more people." if targeted else "Targeted sampling avoids this, or randomize more people."
+    return (
+        f"A group may end up with nobody on a treatment. The chance is about {probability(chance)} for "
+        f"{names[treatment]} in “{group_name(names, group)}”. {remedy}"
+    )
+
+
+def _poor_coverage(row: Performance, level: float) -> str:
+    return (
+        f"With {row.sample_size:,} randomized, the {exact_percent(level)} interval for {quantity_name(row)} holds the "
+        f"truth in only {percent(row.coverage, 1)} of simulated studies. Randomize more people than that."
+    )
+
+
+def _at_minimum(targeted: bool) -> str:
+    floor = f"{CELL_FLOOR} people in a needed cell" if targeted else f"{SMALLEST_VALIDATED_ARM} people in an arm"
+    return f"Fewer people might meet the target, but the planner does not go below {floor}."
+
+
+def _covariates_assumed(r_squared: float) -> str:
+    return (
+        f"The plan assumes that baseline covariates, known for the whole registry, explain {exact_percent(r_squared)} "
+        "of the outcome's variance. That gain is applied by formula to the simulated intervals, and to the trial "
+        "alone too."
+    )
+
+
+_WORDING: Wording = {
+    "unreachable": _unreachable,
+    "empty_cell_likely": _empty_cell_likely,
+    "poor_coverage": _poor_coverage,
+    "at_minimum": _at_minimum,
+    "covariates_assumed": _covariates_assumed,
+    "interval_may_be_short": "In {share:.0%} of simulated studies a treatment's mean rests on so few people that the "
+    "analysis would call its intervals rough. Randomize more people than the target alone requires.",
+    "little_gain": "The cohort adds little precision here: a trial alone would need about as many people.",
+    "targeted": "Targeted sampling randomizes fewer people but switches about as many, and gives no stand-alone trial "
+    "estimate to fall back on. Analyse the study as targeted.",
+    "multiplicity": "Each comparison with {reference} is held to the target, and the figures are those of the "
+    "hardest. Nothing is adjusted for multiplicity: for that, raise the level.",
+    "no_bootstrap": "The t interval was simulated, and the paper's slower bootstrap was not.",
+}
