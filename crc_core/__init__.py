@@ -2,8 +2,8 @@
 
 from crc_core.api.analysis import Analysis, analyze
 from crc_core.api.planning import Plan, Simulation, plan, simulate
+from crc_core.api.randomization import Draw, draw
 from crc_core.errors import InputError
-from crc_core.randomization import Draw, draw
 from crc_core.reading import read_study
 from crc_core.scenarios.files import read_scenario
 from crc_core.scenarios.scenario import Scenario

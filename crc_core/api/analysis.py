@@ -12,6 +12,7 @@ from crc_core.options import takes
 from crc_core.reporting.analysis_notes import analysis_notes
 from crc_core.reporting.check_text import Check, worded_check
 from crc_core.reporting.report import analysis_report
+from crc_core.reporting.summaries import analysis_summary
 from crc_core.strict_json import result_json
 from crc_core.study import Study
 
@@ -41,6 +42,9 @@ class Analysis(Results):
             **{name: [asdict(row) for row in getattr(self, name)] for name in _ROWS.split()},
             source=study.source and asdict(study.source),
         )
+
+    def summary(self) -> str:
+        return analysis_summary(self, self.notes, self.checks)
 
     def report(self) -> str:
         """The report, as HTML that opens offline. It holds counts and estimates, and no person's row."""

@@ -14,6 +14,7 @@ from crc_core.planning.simulation import Progress, Runs, RunSettings, runs_at
 from crc_core.planning.sweep import sweep_around
 from crc_core.reporting.plan_notes import plan_notes
 from crc_core.reporting.report import plan_report
+from crc_core.reporting.summaries import plan_summary, simulation_summary
 from crc_core.scenarios.files import ScenarioSource, read_scenario, scenario_to_dict
 from crc_core.scenarios.scenario import Scenario
 from crc_core.strict_json import result_json
@@ -38,6 +39,9 @@ class Plan(Sizing):
             scenario=scenario_to_dict(self.scenario),
         )
 
+    def summary(self) -> str:
+        return plan_summary(self, self.notes)
+
     def report(self) -> str:
         """The report, as HTML that opens offline. It simulates other sampling rates and other guesses."""
         return plan_report(self, self.notes, sweep_around(self), list(what_ifs(self)))
@@ -61,6 +65,9 @@ class Simulation(Runs):
             notes=[asdict(note) for note in self.notes],
             results=[vars(row) for row in self.results],
         )
+
+    def summary(self) -> str:
+        return simulation_summary(self, self.notes)
 
 
 @takes(Goal)

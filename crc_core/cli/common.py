@@ -2,16 +2,13 @@
 
 import argparse
 import re
-import textwrap
 from collections.abc import Iterable
 from inspect import Parameter
 from pathlib import Path
 from typing import Any
 
 from crc_core.errors import InputError, require
-from crc_core.notes import Note
 from crc_core.options import flag_of, options_of
-from crc_core.reporting.sheet import Sheet
 from crc_core.scenarios.presets import PRESETS
 from crc_core.whole_files import holds_something, is_stream, write_whole
 
@@ -72,19 +69,6 @@ def write_report(path: Path, html: str, inputs: Iterable[str | None]) -> None:
 def _is_report(path: Path) -> bool:
     with path.open("rb") as file:
         return _REPORT_HEAD.match(file.read(2048)) is not None
-
-
-def show(*blocks: str | Note | Sheet | None) -> None:
-    """Print paragraphs, notes and tables, with a blank line between them."""
-
-    def text(block: str | Note | Sheet) -> str:
-        if isinstance(block, Sheet):
-            return block.to_text()
-        if isinstance(block, Note):
-            block = f"{'Warning' if block.severity == 'warning' else 'Note'}: {block.message}"
-        return textwrap.fill(block, 100, break_on_hyphens=False, break_long_words=False)
-
-    print("\n\n".join(text(block) for block in blocks if block))
 
 
 def name_and_number(text: str) -> tuple[str, float]:

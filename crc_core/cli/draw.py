@@ -3,14 +3,13 @@
 import argparse
 from pathlib import Path
 
-from crc_core.cli.common import by_name, name_and_number, show
+from crc_core.api.randomization import draw
+from crc_core.cli.common import by_name, name_and_number
 from crc_core.cli.reading_options import add_row_options, name_and_value
-from crc_core.randomization import draw
 from crc_core.randomization.registry import RegistryOptions
 from crc_core.randomization.saving import record_path, save
-from crc_core.randomization.seeds import GUESSABLE, is_guessable
 from crc_core.reading.options import split_names
-from crc_core.reporting.draw_views import analysis_command, count_tables, headline, next_steps
+from crc_core.reporting.draw_views import analysis_command
 from crc_core.strict_json import to_json
 
 
@@ -75,7 +74,6 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(to_json(result.to_dict()))
         return
-    caution = GUESSABLE if is_guessable(result.seed) else None
-    show(headline(result), *count_tables(result), *result.notes, caution, next_steps(result))
+    print(result.summary())
     print(f"\n    {analysis_command(result, str(arguments.out))}\n")
     print(f"Allocation list: {arguments.out}\nRecord: {record_path(arguments.out)}")

@@ -3,9 +3,8 @@
 import argparse
 
 from crc_core.api.planning import plan
-from crc_core.cli.common import add_options, add_report, add_scenario, given_options, show, write_report
+from crc_core.cli.common import add_options, add_report, add_scenario, given_options, write_report
 from crc_core.planning.goal import Goal
-from crc_core.reporting import plan_tables, plan_text
 from crc_core.strict_json import to_json
 
 
@@ -19,14 +18,4 @@ def run(arguments: argparse.Namespace) -> None:
     result = plan(arguments.scenario, **given_options(arguments, Goal))
     if arguments.report:
         write_report(arguments.report, result.report(), [arguments.scenario])
-    if arguments.json:
-        print(to_json(result.to_dict()))
-    else:
-        show(
-            plan_text.headline(result),
-            plan_text.confirmation(result),
-            *result.notes,
-            plan_tables.allocation(result),
-            plan_tables.stratum_sampling(result),
-            plan_text.protocol_paragraph(result),
-        )
+    print(to_json(result.to_dict()) if arguments.json else result.summary())

@@ -3,9 +3,8 @@
 import argparse
 
 from crc_core.api.planning import simulate
-from crc_core.cli.common import add_options, add_scenario, given_options, show
+from crc_core.cli.common import add_options, add_scenario, given_options
 from crc_core.planning.simulation import RunSettings
-from crc_core.reporting.plan_tables import performance
 from crc_core.strict_json import to_json
 
 
@@ -17,7 +16,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     simulation = simulate(arguments.scenario, p2=arguments.p2, **given_options(arguments, RunSettings))
-    if arguments.json:
-        print(to_json(simulation.to_dict()))
-    else:
-        show(performance(simulation), *simulation.notes)
+    print(to_json(simulation.to_dict()) if arguments.json else simulation.summary())
