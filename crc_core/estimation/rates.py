@@ -12,6 +12,7 @@ from crc_core.table import Floats, divide
 
 _MOST_GAIN = 10.0
 """The most by which strata, or covariates, may multiply a cell's size."""
+_SMALL_CELL = 12
 _SHORTFALL_MADE_UP = 0.75
 """Moving the rates to a limit restores the rest. In random designs a half covered too little, and all too much."""
 
@@ -49,7 +50,10 @@ class Rates(Cells):
         """
         pooled = self.pooled
         if not pooled.stratified:
-            return Proportions(np.ones((1, 1, 1)), pooled.samples.mean, pooled.samples.size), np.zeros((1, 1))
+            # Larger cells lose too little to matter, and keep Wilson's and Mee's intervals exactly.
+            made_up = np.clip((_SMALL_CELL - self.size) / 10, 0, 0.5)
+            shortfall = divide(self.mean * (1 - self.mean), self.size * (self.size - 1), 0.0)
+            return Proportions(np.ones((1, 1, 1)), pooled.samples.mean, pooled.samples.size), made_up * shortfall
         share, rate = pooled.due_share, np.clip(pooled.stratum_mean, 0, 1)
         size = np.maximum(pooled.samples.size, 1) * pooled.filled[..., None, :, :]
         shortfall = self.shrunk_variance - divide(share**2 * rate * (1 - rate), size, 0.0).sum(-3)
