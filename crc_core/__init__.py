@@ -1,10 +1,11 @@
 """Compare treatments with the anchor-stream capture-recapture design. `__all__` is the whole public API."""
 
 from crc_core.api.analysis import Analysis, analyze
-from crc_core.api.planning import Plan, Simulation, plan, simulate
+from crc_core.api.planning import Plan, plan
 from crc_core.api.randomization import Draw, draw
+from crc_core.api.reading import read_study
+from crc_core.api.simulation import Simulation, simulate
 from crc_core.errors import InputError
-from crc_core.reading import read_study
 from crc_core.scenarios.files import read_scenario
 from crc_core.scenarios.scenario import Scenario
 from crc_core.study import Study

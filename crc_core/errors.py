@@ -2,7 +2,26 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of `problems` names a cause and its remedy."""
+    """Input that cannot be used.
+
+    Attributes
+    ----------
+    problems : tuple of str
+        Every problem that was found. Each names a cause and its remedy.
+
+    References
+    ----------
+    docs/reference.md, "Python"
+
+    Examples
+    --------
+    >>> from crc_core import InputError, plan
+    >>> try:
+    ...     plan("paper", population=5000, power=80)
+    ... except InputError as error:
+    ...     print(len(error.problems))
+    1
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from crc_core.formatting import head_count, listed
 from crc_core.notes import Note
 from crc_core.table import Floats, Integers, OutcomeType, Table, divide
 
@@ -72,7 +73,29 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """What `read_study` returns and `analyze` takes."""
+    """What `read_study` returns and `analyze` takes. It prints nothing about a person.
+
+    Attributes
+    ----------
+    treatments, strata : tuple of str
+        Their names.
+    population : int
+        Everyone in the target population, listed or not.
+    outcome : str
+        The kind of outcome.
+    notes, source
+        What was noticed in reading, and what became of every row.
+
+    References
+    ----------
+    docs/data.md
+
+    Examples
+    --------
+    >>> from crc_core import read_study
+    >>> read_study("examples/binary.csv")
+    <Study of A and B in 1,000 people, 200 of them randomized; binary outcome>
+    """
 
     treatments: tuple[str, ...]
     table: Table = field(repr=False)
@@ -86,6 +109,13 @@ class Study:
     """Whether the file itself says that Stream 2 was a targeted sample."""
     notes: tuple[Note, ...] = ()
     source: Source | None = None
+
+    def __repr__(self) -> str:
+        strata = f"; {len(self.strata)} strata" if len(self.strata) > 1 else ""
+        return (
+            f"<Study of {listed(self.treatments)} in {head_count(self.population)}, "
+            f"{self.table.people[..., :-1].sum():,.0f} of them randomized{strata}; {self.outcome} outcome>"
+        )
 
     @property
     def population(self) -> int:

@@ -1,54 +1,12 @@
-"""`analyze`, and its result."""
+"""`analyze`."""
 
-from dataclasses import asdict
-from functools import cached_property
 from typing import Any
 
+from crc_core.api.analysis_result import Analysis
 from crc_core.estimation.analysis import results_of
-from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings
-from crc_core.notes import Note
 from crc_core.options import takes
-from crc_core.reporting.analysis_notes import analysis_notes
-from crc_core.reporting.check_text import Check, worded_check
-from crc_core.reporting.report import analysis_report
-from crc_core.reporting.summaries import analysis_summary
-from crc_core.strict_json import result_json
 from crc_core.study import Study
-
-_ROWS = "notes estimates checks chances gains cohort_bias group_effects stratum_effects target_estimates missing_ranges"
-
-
-class Analysis(Results):
-    """What `analyze` returns."""
-
-    @cached_property
-    def notes(self) -> tuple[Note, ...]:
-        return analysis_notes(self)
-
-    @cached_property
-    def checks(self) -> tuple[Check, ...]:
-        return tuple(worded_check(self, check) for check in self.design_checks)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON result. It holds no person-level data."""
-        study = self.study
-        return result_json(
-            population=study.population,
-            outcome=study.outcome,
-            treatments=study.treatments,
-            **asdict(self.settings),
-            draws=self.draws,
-            **{name: [asdict(row) for row in getattr(self, name)] for name in _ROWS.split()},
-            source=study.source and asdict(study.source),
-        )
-
-    def summary(self) -> str:
-        return analysis_summary(self, self.notes, self.checks)
-
-    def report(self) -> str:
-        """The report, as HTML that opens offline. It holds counts and estimates, and no person's row."""
-        return analysis_report(self, self.notes, self.checks)
 
 
 @takes(Settings)
@@ -60,5 +18,27 @@ def analyze(study: Study, **options: Any) -> Analysis:
     study : Study
         From `read_study`. It is analysed by strata, or adjusted for covariates, if that was given them.
     {options}
+
+    Returns
+    -------
+    Analysis
+        Every method's estimates and intervals, with checks of the design and notes.
+
+    References
+    ----------
+    Ge L, Zhang Y, Waller LA, Lyles RH. A Capture-Recapture Approach to Enhance Treatment Effect Evaluation in an
+    Observational Cohort. The estimator is its equation 3; docs/methods.md marks what is not from it.
+
+    Examples
+    --------
+    The 17 cell counts of the paper's Tunisia example:
+
+    >>> import pandas as pd
+    >>> from crc_core import analyze, read_study
+    >>> counts = [12, 1, 281, 33, 33, 0, 18, 5, 490, 58, 14, 2, 40, 0, 39, 5, 969]
+    >>> study = read_study(pd.DataFrame({"cell": [f"n{i}" for i in range(1, 18)], "count": counts}))
+    >>> difference = analyze(study).recommended()
+    >>> [round(value, 3) for value in (difference.estimate, difference.lower, difference.upper)]
+    [0.095, 0.044, 0.171]
     """
     return Analysis(**vars(results_of(study, Settings(**options))))

@@ -1,36 +1,136 @@
-"""`plan` and `simulate`, and their results."""
+"""`plan`, and its result."""
 
-from collections.abc import Iterable
 from dataclasses import asdict
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from crc_core.api.display import Previewed, frame_of, plotly_figure
 from crc_core.notes import Note
 from crc_core.options import takes
 from crc_core.planning.goal import Goal
 from crc_core.planning.sample_size import Sizing, sizing_for
 from crc_core.planning.sensitivity import what_ifs
-from crc_core.planning.simulation import Progress, Runs, RunSettings, runs_at
 from crc_core.planning.sweep import sweep_around
+from crc_core.reporting import plan_figures
+from crc_core.reporting.labels import quantity_name
 from crc_core.reporting.plan_notes import plan_notes
+from crc_core.reporting.previews import Preview, plan_preview
 from crc_core.reporting.report import plan_report
-from crc_core.reporting.summaries import plan_summary, simulation_summary
+from crc_core.reporting.summaries import plan_summary
 from crc_core.scenarios.files import ScenarioSource, read_scenario, scenario_to_dict
 from crc_core.scenarios.scenario import Scenario
 from crc_core.strict_json import result_json
 
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
+
 _FIGURES = "reachable p2 sample_size expected_switches trial_alone_sample_size power mean_width coverage replicates"
 
 
-class Plan(Sizing):
-    """What `plan` returns. If the goal is not `reachable`, this is the best design that is."""
+class Plan(Previewed, Sizing):
+    """What `plan` returns. If the goal is not `reachable`, this is the best design that is.
+
+    Attributes
+    ----------
+    reachable : bool
+        Whether any sampling rate meets the goal.
+    sample_size, p2
+        The number and the share of people to randomize.
+    expected_switches : float
+        How many of them will not get their provider's choice.
+    trial_alone_sample_size : int or None
+        What a trial without the cohort would need.
+    power, mean_width, coverage : float
+        Simulated at this size, each for the comparison that does worst.
+    allocation, comparisons : tuple
+        The people to randomize from each group to each arm, and each comparison's performance.
+    notes : tuple
+        Remarks, each with a `code`, a `message` and a `severity`. Read the warnings before the numbers.
+
+    References
+    ----------
+    docs/planning.md, "How the answer is found"
+
+    Examples
+    --------
+    >>> from crc_core import plan
+    >>> result = plan("paper", population=5000, power=0.8)
+    >>> result.reachable
+    True
+    """
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         return plan_notes(self.findings)
 
+    def _preview(self) -> Preview:
+        return plan_preview(self, self.notes)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The plan's size and its simulated performance, at full precision.
+
+        Returns
+        -------
+        DataFrame
+            A row for each comparison with the reference. It has the columns of `Simulation.to_frame`, and the plan's
+            `reachable`, `expected_switches` and `trial_alone_sample_size`.
+
+        References
+        ----------
+        docs/reference.md, "JSON results"
+
+        Examples
+        --------
+        >>> from crc_core import plan
+        >>> result = plan("paper", population=5000, power=0.8)
+        >>> result.to_frame().sample_size.tolist()
+        [226]
+        """
+        whole_plan = ("reachable", "expected_switches", "trial_alone_sample_size")
+        return frame_of(self.comparisons).assign(**{name: getattr(self, name) for name in whole_plan})
+
+    def plot(self) -> "Figure":
+        """Precision against the size of Stream 2, with this plan marked. It simulates the other sizes.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            With bars of two Monte Carlo SEs.
+
+        References
+        ----------
+        docs/planning.md, "Simulating other sampling rates"
+
+        Examples
+        --------
+        >>> from crc_core import plan
+        >>> result = plan("paper", population=5000, power=0.8)
+        >>> page = result.plot().to_html()
+        """
+        statistic = "mean_width" if self.goal.power is None else "power"
+        hardest = min(self.comparisons, key=lambda row: row.power or 0.0)
+        return plotly_figure(plan_figures.sweep(sweep_around(self), statistic, quantity_name(hardest), self))
+
     def to_dict(self) -> dict[str, Any]:
-        """The JSON result."""
+        """The result, as `--json` prints it.
+
+        Returns
+        -------
+        dict
+            Plain JSON values, with None for what is undefined or infinite. It holds nothing about a person.
+
+        References
+        ----------
+        docs/reference.md, "JSON results"
+
+        Examples
+        --------
+        >>> from crc_core import plan
+        >>> result = plan("paper", population=5000, power=0.8)
+        >>> result.to_dict()["goal"]["power"]
+        0.8
+        """
         return result_json(
             population=self.goal.population,
             **{name: getattr(self, name) for name in _FIGURES.split()},
@@ -40,34 +140,46 @@ class Plan(Sizing):
         )
 
     def summary(self) -> str:
+        """The whole plan, with its notes and a paragraph for the protocol.
+
+        Returns
+        -------
+        str
+            Plain text, as `anchor-crc plan` prints it.
+
+        References
+        ----------
+        docs/planning.md, "How the answer is found"
+
+        Examples
+        --------
+        >>> from crc_core import plan
+        >>> result = plan("paper", population=5000, power=0.8)
+        >>> print(result.summary())
+        Randomize 226 of the 5,000 people...
+        """
         return plan_summary(self, self.notes)
 
     def report(self) -> str:
-        """The report, as HTML that opens offline. It simulates other sampling rates and other guesses."""
+        """The report. It simulates other sampling rates and other guesses, which takes some seconds.
+
+        Returns
+        -------
+        str
+            One page of HTML that opens offline. Save it as UTF-8.
+
+        References
+        ----------
+        docs/planning.md, "How the answer is found"
+
+        Examples
+        --------
+        >>> from crc_core import plan
+        >>> result = plan("paper", population=5000, power=0.8)
+        >>> result.report()[:15]
+        '<!doctype html>'
+        """
         return plan_report(self, self.notes, sweep_around(self), list(what_ifs(self)))
-
-
-class Simulation(Runs):
-    """What `simulate` returns."""
-
-    @cached_property
-    def notes(self) -> tuple[Note, ...]:
-        return plan_notes(self.findings)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON result."""
-        return result_json(
-            outcome=self.scenario.outcome,
-            treatments=self.scenario.treatments,
-            replicates=self.replicates,
-            level=self.level,
-            seed=self.seed,
-            notes=[asdict(note) for note in self.notes],
-            results=[vars(row) for row in self.results],
-        )
-
-    def summary(self) -> str:
-        return simulation_summary(self, self.notes)
 
 
 @takes(Goal)
@@ -79,29 +191,26 @@ def plan(scenario: ScenarioSource, **options: Any) -> Plan:
     scenario : Scenario, str, path or dict
         The population that is expected: whatever `read_scenario` takes.
     {options}
+
+    Returns
+    -------
+    Plan
+        The number to randomize, and what a trial alone would need.
+
+    References
+    ----------
+    Ge L, Zhang Y, Waller LA, Lyles RH. A Capture-Recapture Approach to Enhance Treatment Effect Evaluation in an
+    Observational Cohort. The search is not from it: see docs/planning.md, "How the answer is found".
+
+    Examples
+    --------
+    >>> from crc_core import plan
+    >>> result = plan("paper", population=5000, power=0.8)
+    >>> result.sample_size, result.trial_alone_sample_size
+    (226, 380)
     """
     return plan_for(read_scenario(scenario), Goal(**options))
 
 
 def plan_for(scenario: Scenario, goal: Goal) -> Plan:
     return Plan(**vars(sizing_for(scenario, goal)))
-
-
-@takes(RunSettings)
-def simulate(
-    scenario: ScenarioSource, *, p2: float | Iterable[float], progress: Progress | None = None, **options: Any
-) -> Simulation:
-    """Simulate the design at each sampling rate.
-
-    Parameters
-    ----------
-    scenario : Scenario, str, path or dict
-        The population: whatever `read_scenario` takes.
-    p2 : float, or several
-        The shares of the population that are randomized.
-    progress : callable, optional
-        Called with the share of the work that is done.
-    {options}
-    """
-    rates = [float(rate) for rate in p2] if isinstance(p2, Iterable) else [float(p2)]
-    return Simulation(**vars(runs_at(read_scenario(scenario), rates, RunSettings(**options), progress)))

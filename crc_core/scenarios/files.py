@@ -20,7 +20,28 @@ ScenarioSource = Scenario | Mapping[str, Any] | str | PathLike[str]
 
 
 def read_scenario(source: ScenarioSource) -> Scenario:
-    """A scenario from a preset's name, the path of a JSON file, or the dictionary in such a file."""
+    """Read the population that a plan or a simulation assumes.
+
+    Parameters
+    ----------
+    source : str, path, dict or Scenario
+        A preset ("paper", "paper-continuous" or "tunisia"), a JSON file, or the dictionary in such a file.
+
+    Returns
+    -------
+    Scenario
+        What `plan` and `simulate` take.
+
+    References
+    ----------
+    docs/planning.md, "Scenario files"
+
+    Examples
+    --------
+    >>> from crc_core import read_scenario
+    >>> read_scenario("paper").true_means.round(2).tolist()
+    [0.68, 0.54]
+    """
     if isinstance(source, Scenario):
         return source
     if isinstance(source, Mapping):

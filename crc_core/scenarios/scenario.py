@@ -9,6 +9,7 @@ import numpy as np
 
 from crc_core.defaults import sum_rule
 from crc_core.errors import require
+from crc_core.formatting import listed
 from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.outcomes.kind import Normal, OutcomeKind, Response, is_share
 from crc_core.study import MAX_STRATA, MAX_TREATMENTS, name_order
@@ -37,7 +38,25 @@ class Components(NamedTuple):
 
 @dataclass(frozen=True)
 class Scenario:
-    """What `simulate` and `plan` take. `read_scenario` gives a preset, or reads a file."""
+    """What `simulate` and `plan` take. `read_scenario` gives a preset, or reads a file.
+
+    Attributes
+    ----------
+    treatments, strata : tuple
+        The treatments' names; and each stratum's share, cohort rate, providers' choices and responses.
+    true_means : array
+        Each treatment's mean in the whole population.
+
+    References
+    ----------
+    docs/planning.md, "Scenario files"
+
+    Examples
+    --------
+    >>> from crc_core import read_scenario
+    >>> read_scenario("paper")
+    <Scenario in 2 strata; binary outcome with means 0.68 on A and 0.54 on B>
+    """
 
     treatments: tuple[str, ...]
     strata: tuple[Stratum, ...]
@@ -49,6 +68,11 @@ class Scenario:
     def __post_init__(self) -> None:
         require(*self._shape_rules())
         require(*self._value_rules())
+
+    def __repr__(self) -> str:
+        strata = f" in {len(self.strata)} strata" if len(self.strata) > 1 else ""
+        means = listed([f"{mean:.4g} on {name}" for name, mean in zip(self.treatments, self.true_means, strict=True)])
+        return f"<Scenario{strata}; {self.outcome} outcome with means {means}>"
 
     @property
     def outcome(self) -> OutcomeType:

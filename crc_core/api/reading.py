@@ -1,0 +1,100 @@
+"""`read_study`, with every option described. The reading itself is in `reading/`."""
+
+from typing import Unpack
+
+from crc_core import reading
+from crc_core.study import Study
+
+
+def read_study(file: reading.File, **options: Unpack[reading.ReadOptions]) -> Study:
+    """Read a study from a file of people, of frequencies or of cell counts.
+
+    A column that is not named is recognised by its header, and "" says that there is none. What is ambiguous is
+    never guessed: the error says which option settles it.
+
+    Parameters
+    ----------
+    file : str, path, bytes or DataFrame
+        CSV or other delimited text, a workbook, Parquet, SPSS, Stata or SAS.
+    population : int, optional
+        Everyone in the target population, listed or not.
+    id : str, optional
+        The column that identifies each person.
+    stream1 : str, optional
+        The column of the provider's choice, before any switch.
+    stream2 : str, optional
+        The column of the randomized treatment.
+    outcome : str, optional
+        The column of the outcome.
+    in_stream1, in_stream2 : str, optional
+        Columns of 1 and 0 that say who is in each stream: the paper's S1 and S2.
+    received : str, optional
+        The column of the treatment that was actually taken.
+    count : str, optional
+        The column of how many people each row stands for.
+    strata : str, optional
+        The column of the strata within which Stream 2 was drawn.
+    stratum_sizes : dict of str to int, optional
+        Each stratum's size, when the file does not list everyone.
+    covariates : list of str, optional
+        Baseline columns to adjust for.
+    trial : str, path, bytes or DataFrame, optional
+        Stream 2 in a file of its own, which is joined to `file` on the id.
+    trial_id, trial_outcome : str, optional
+        The trial file's columns, if they are named differently.
+    sheet, trial_sheet : str, optional
+        The sheet of each file, if it is a workbook.
+    encoding : str, optional
+        The code page of a file that is not Unicode, such as "cp1251".
+    decimal : {".", ","}, optional
+        The decimal mark in numbers like 1,234.
+    date_order : {"dmy", "mdy"}, optional
+        Whether 03/04/2024 has the day or the month first.
+    percent : {"points", "fractions"}, optional
+        Whether a number among percentages is like 45 or like 0.45.
+    ids : {"restored", "as-written"}, optional
+        Whether ids like 1e+05 and 1001.0 are restored to whole numbers.
+    odd_rows : {"skip", "keep"}, optional
+        What to do with rows that look like totals or headers.
+    event : str or list of str, optional
+        The values of the outcome that count as the event.
+    outcome_type : str, optional
+        The kind of outcome, such as "binary" or "continuous", where the values leave a doubt.
+    missing : list of str, optional
+        Codes for a missing value.
+    not_in_stream : list of str, optional
+        Labels that mean that a person is not in that stream.
+    keep : list of str, optional
+        Labels that really are a treatment or a stratum, even "NA".
+    merge : dict of str to str, optional
+        Labels to read as other labels.
+    ignore_outside_outcomes : bool, optional
+        Leave out the outcomes of people in neither stream.
+
+    Returns
+    -------
+    Study
+        What `analyze` takes. Its `source` accounts for every row.
+
+    Raises
+    ------
+    InputError
+        With every fault and open question that was found.
+
+    References
+    ----------
+    docs/data.md describes the layouts, and docs/formats.md the formats.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from crc_core import read_study
+    >>> people = pd.DataFrame({
+    ...     "chosen": ["Drug", "Drug", "Placebo", None],
+    ...     "randomized": [None, "Placebo", "Drug", "Placebo"],
+    ...     "status": ["alive", "dead", "alive", "alive"],
+    ... })
+    >>> read_study(people, stream1="chosen", stream2="randomized", outcome="status", event="alive", population=10)
+    <Study of Drug and Placebo in 10 people, 3 of them randomized; binary outcome>
+    """
+    return reading.read_study(file, **options)

@@ -1,0 +1,63 @@
+"""Every public docstring is whole, and its example runs."""
+
+import doctest
+import inspect
+import re
+import typing
+
+import pytest
+
+import crc_core
+from crc_core import randomization, reading
+from tests.studies import ROOT
+
+PUBLIC = {name: getattr(crc_core, name) for name in crc_core.__all__}
+PUBLIC |= {
+    f"{result}.{name}": member
+    for result in ("Analysis", "Plan", "Simulation", "Draw")
+    for name, member in vars(PUBLIC[result]).items()
+    if inspect.isfunction(member) and not name.startswith("_")
+}
+
+
+def sections(member):
+    _, *parts = re.split(r"^(\w+)\n-{3,}\n", inspect.getdoc(member), flags=re.MULTILINE)
+    return dict(zip(parts[::2], parts[1::2], strict=True))
+
+
+def keywords(function):
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            yield from typing.get_args(parameter.annotation)[0].__annotations__
+        elif name != "self":
+            yield name
+
+
+@pytest.mark.parametrize("name", [name for name, member in PUBLIC.items() if inspect.isfunction(member)])
+def test_each_parameter_is_described(name):
+    entries = re.findall(r"^([\w, ]+) : .+\n {4}\S", sections(PUBLIC[name]).get("Parameters", ""), re.MULTILINE)
+    assert sorted(each for entry in entries for each in entry.split(", ")) == sorted(keywords(PUBLIC[name]))
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_result_is_described_and_the_reference_exists(name):
+    found = sections(PUBLIC[name])
+    assert found["Attributes" if inspect.isclass(PUBLIC[name]) else "Returns"].strip()
+    assert found["References"].strip()
+    for page, heading in re.findall(r'(docs/\w+\.md)(?:, "([^"]+)")?', found["References"]):
+        assert f"# {heading}" in (ROOT / page).read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_example_runs_and_prints_what_is_shown(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    example = doctest.DocTestParser().get_doctest(sections(PUBLIC[name])["Examples"], {}, name, None, 0)
+    failures = []
+    outcome = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(example, out=failures.append)
+    assert outcome.attempted > 0
+    assert not outcome.failed, "".join(failures)
+
+
+@pytest.mark.parametrize("inner", [reading.read_study, randomization.draw])
+def test_a_public_function_takes_all_that_the_one_behind_it_does(inner):
+    assert inspect.signature(PUBLIC[inner.__name__]).parameters == inspect.signature(inner).parameters
