@@ -37,9 +37,13 @@ def on_scenario(scenario: Scenario) -> Iterator[Finding]:
 def on_plan(
     scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None
 ) -> Iterator[Finding]:
+    size, equal = found.design.sample_size, next((row for row in found.rows if abs(row.truth) < 1e-12), None)
     if not search.meets(found):
-        equal = [row for row in found.rows if abs(row.truth) < 1e-12 and goal.power is not None]
-        yield finding("unreachable", warning=True, equal=next(iter(equal), None))
+        yield finding("unreachable", warning=True, equal=None if goal.power is None else equal)
+    if goal.budget is not None and equal:
+        yield finding("nothing_to_detect", warning=True, treatment=equal.treatment, reference=equal.reference)
+    if size < search.fewest:
+        yield finding("below_minimum", warning=True, fewest=search.fewest)
 
     receivers = expected_receivers(scenario, found.design).sum(0)
     # A group that turns out to have no members needs no estimate.
@@ -56,8 +60,7 @@ def on_plan(
         yield finding("interval_may_be_short", warning=True, share=rough)
     yield from on_scenario(scenario)
 
-    size = found.design.sample_size
-    if search.meets(found) and size == search.fewest:
+    if goal.budget is None and search.meets(found) and size == search.fewest:
         yield finding("at_minimum", targeted=goal.targeted)
     elif search.meets(found) and trial_size is not None and trial_size < LITTLE_GAIN * size:
         yield finding("little_gain")
@@ -66,4 +69,6 @@ def on_plan(
     if goal.r_squared:
         yield finding("covariates_assumed", r_squared=goal.r_squared)
     if len(scenario.treatments) > 2:
-        yield finding("multiplicity", reference=scenario.treatments[scenario.reference_index])
+        yield finding(
+            "multiplicity", reference=scenario.treatments[scenario.reference_index], budget=goal.budget is not None
+        )

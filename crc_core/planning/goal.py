@@ -4,14 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from crc_core.defaults import level_rule, seed_rule
+from crc_core.formatting import listed
 from crc_core.options import dropout_option, level_option, option, population_option, seed_option, targeting_option
 from crc_core.planning.design import design_rules
+from crc_core.randomization.allocation import sample_size
 from crc_core.scenarios.scenario import Scenario
+
+AIMS = ("power", "width", "size", "p2")
 
 
 @dataclass(frozen=True)
 class Goal:
-    """The options of `plan`. One of `power` and `width` is the target."""
+    """The options of `plan`. It has one aim: a target, `power` or `width`, or a budget, `size` or `p2`."""
 
     population: int = population_option()
     power: float | None = option(
@@ -24,15 +28,40 @@ class Goal:
         0.0,
         "share",
         "The share of the outcome's variance within groups that baseline covariates explain.",
-        "R²",
+        "Variance that covariates explain, R²",
         (0, 0.9),
     )
     level: float = level_option()
     seed: int = seed_option()
+    size: int | None = option(
+        None, "whole", "In place of a target: the number of people to randomize.", "People to randomize", (1, None)
+    )
+    p2: float | None = option(
+        None, "share", "In place of a target: the share of the registry to randomize.", "Sampling rate, p2", (0, 1)
+    )
+
+    @property
+    def budget(self) -> int | None:
+        """The people to randomize, where that is given and not sought."""
+        if self.p2 is not None:
+            return sample_size(self.population, self.p2)
+        return None if self.size is None else int(self.size)
 
     def rules(self, scenario: Scenario) -> Iterator[tuple[bool, str]]:
         yield from design_rules(scenario, self.population, dropout=self.dropout, targeted=self.targeted)
-        yield (self.power is None) != (self.width is None), "Give one target: a power or an interval width."
+        aims = [name for name in AIMS if getattr(self, name) is not None]
+        yield (
+            len(aims) == 1,
+            (f"The plan has {listed(aims)} together. " if aims else "")
+            + "Give one target, a power or an interval width, or else one budget, a size or a p2.",
+        )
+        if self.size is not None:
+            yield (
+                self.size >= 1 and self.size % 1 == 0,
+                f"The size is {self.size}. Give a whole number of people, 1 or more.",
+            )
+        if self.p2 is not None:
+            yield 0 < self.p2 <= 1, f"p2 is {self.p2:g}. Give a fraction above 0 and up to 1, such as 0.1 for 10%."
         if self.power is not None:
             yield (
                 0.2 <= self.power <= 0.999,

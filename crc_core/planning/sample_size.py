@@ -1,19 +1,23 @@
 """How many people to randomize."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from crc_core.errors import require
 from crc_core.findings import Finding
+from crc_core.formatting import exact_percent, head_count
 from crc_core.planning.cautions import on_plan
-from crc_core.planning.design import Design, expected_people, stratum_rates
+from crc_core.planning.design import Design, expected_people, size_range, stratum_rates
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
 from crc_core.planning.search import Search
 from crc_core.randomization.allocation import apportion
 from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats
+
+_SMALLEST_ARM_WITH_A_VARIANCE = 2
 
 
 @dataclass(frozen=True)
@@ -49,9 +53,13 @@ class Sizing:
 
 def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
     require(*goal.rules(scenario))
-    search, trial_search = Search(scenario, goal), Search(scenario, goal, trial_alone=True)
-    found, trial = search.smallest(), trial_search.smallest()
-    trial_size = trial.design.sample_size if trial_search.meets(trial) else None
+    search = Search(scenario, goal)
+    if goal.budget is None:
+        found, trial_size = search.smallest(), _trial_size(scenario, goal)
+    else:
+        require(_budget_rule(scenario, goal, goal.budget))
+        found = search.attempt(search.design(goal.budget))
+        trial_size = _trial_size_as_precise(scenario, goal, found.width)
     design, count = found.design, len(scenario.treatments)
     randomized = expected_people(scenario, design).sum(0)[:, :-1]
     arms = apportion(design.sample_size, randomized.sum(0))
@@ -81,3 +89,33 @@ def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
         stratum_rates=stratum_rates(scenario, design),
         design=design,
     )
+
+
+def _budget_rule(scenario: Scenario, goal: Goal, size: int) -> tuple[bool, str]:
+    population = int(goal.population)
+    fewest, most = size_range(scenario, population, targeted=goal.targeted, smallest_arm=_SMALLEST_ARM_WITH_A_VARIANCE)
+    design = "Targeted sampling" if goal.targeted else "This design"
+    if goal.p2 is None:
+        problem = f"{design} cannot randomize {head_count(size)}. Give a number from {fewest:,} to {most:,}."
+    else:
+        problem = (
+            f"{design} cannot randomize {exact_percent(goal.p2)} of the registry, which is {head_count(size)}. "
+            f"Give a rate from {exact_percent(fewest / population)} to {exact_percent(most / population)}."
+        )
+    return fewest <= size <= most, problem
+
+
+def _trial_size(scenario: Scenario, goal: Goal) -> int | None:
+    search = Search(scenario, goal, trial_alone=True)
+    trial = search.smallest()
+    return trial.design.sample_size if search.meets(trial) else None
+
+
+def _trial_size_as_precise(scenario: Scenario, goal: Goal, width: float) -> int | None:
+    """By width, which tells designs apart even where all have full power, or none."""
+    if not 0 < width < math.inf:
+        return None
+    same_width = replace(goal, width=width, size=None, p2=None)
+    size = _trial_size(scenario, same_width)
+    # The search stops at its floor, where a smaller trial might do as well.
+    return None if size == Search(scenario, same_width, trial_alone=True).fewest else size

@@ -4,12 +4,13 @@ import base64
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from crc_core.errors import InputError, require
+from crc_core.options import Unit, options_of
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
 from crc_core.scenarios.files import (
@@ -24,6 +25,7 @@ from crc_core.scenarios.files import (
 from crc_core.scenarios.scenario import Scenario
 
 DEFAULT_GOAL = Goal(population=5000, power=0.8)
+_FIRST_OPTIONS = ("population", "power", "width", "dropout", "targeted", "r_squared", "level", "seed")
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class SavedPlan:
     """The simple form that gave the scenario, if it did."""
 
     def to_json(self, indent: int | None = 2) -> str:
-        data = scenario_to_dict(self.scenario) | {"plan": asdict(self.goal)}
+        data = scenario_to_dict(self.scenario) | {"plan": _saved_options(self.goal)}
         if self.guesses:
             data["plan"]["guesses"] = {key: value for key, value in vars(self.guesses).items() if key != "treatments"}
         return json.dumps(data, indent=indent, ensure_ascii=False)
@@ -50,12 +52,13 @@ class SavedPlan:
         scenario = scenario_from_dict(data)
         if "plan" not in data:
             return cls(scenario)
-        names = [field.name for field in fields(Goal)]
+        units = {name: described.unit for name, _, described in options_of(Goal)}
+        names = list(units)
         options = dict(as_object(data["plan"], "The plan", names[:1], [*names[1:], "guesses"]))
         form = options.pop("guesses", None)
         goal = Goal(
             **{
-                name: _option(name, value)
+                name: _option(name, value, units[name])
                 for name, value in options.items()
                 if value is not None or name == "population"
             }
@@ -81,11 +84,20 @@ class SavedPlan:
         return cls.from_json(content)
 
 
-def _option(name: str, value: Any) -> Any:
-    if name == "targeted":
-        require((isinstance(value, bool), "“targeted” is neither true nor false. Give one of those."))
+def _saved_options(goal: Goal) -> dict[str, Any]:
+    """A later option is written only if it is used, so that the first release can open every other plan."""
+    return {
+        name: getattr(goal, name)
+        for name, default, _ in options_of(Goal)
+        if name in _FIRST_OPTIONS or getattr(goal, name) != default
+    }
+
+
+def _option(name: str, value: Any, unit: Unit) -> Any:
+    if unit == "switch":
+        require((isinstance(value, bool), f"“{name}” is neither true nor false. Give one of those."))
         return value
-    return _whole(value, f"“{name}”") if name in ("population", "seed") else as_number(value, f"“{name}”")
+    return _whole(value, f"“{name}”") if unit == "whole" else as_number(value, f"“{name}”")
 
 
 def _whole(value: Any, subject: str) -> int:

@@ -51,14 +51,16 @@ class Attempt:
 class Search:
     """With `trial_alone` there is no cohort and the population is the sample, so the same interval serves both."""
 
-    def __init__(self, scenario: Scenario, goal: Goal, *, trial_alone: bool = False) -> None:
+    def __init__(self, scenario: Scenario, goal: Goal, *, trial_alone: bool = False, effort: float = 1.0) -> None:
+        """`effort` is the share of a plan's replicates to simulate."""
         if trial_alone:
             strata = (replace(stratum, cohort_rate=0.0, relative_sampling=1.0) for stratum in scenario.strata)
             scenario = replace(scenario, strata=tuple(strata))
             goal = replace(goal, population=_LARGEST_TRIAL, targeted=False)
         self._scenario, self._goal, self._trial_alone = scenario, goal, trial_alone
         self._differences = comparisons("difference", len(scenario.treatments), scenario.reference_index)
-        self.replicates = min(PLAN_REPLICATES, max(_FEWEST_REPLICATES, _CELLS_FOR_ONE_SIZE // table_cells(scenario)))
+        affordable = max(_FEWEST_REPLICATES, _CELLS_FOR_ONE_SIZE // table_cells(scenario))
+        self.replicates = round(effort * min(PLAN_REPLICATES, affordable))
         self.fewest, self.most = size_range(
             scenario, goal.population, targeted=goal.targeted, smallest_arm=SMALLEST_VALIDATED_ARM
         )
@@ -66,7 +68,7 @@ class Search:
     def smallest(self) -> Attempt:
         """The smallest design that meets the goal or, if none does, the best one."""
         sizes = np.unique(np.rint(np.geomspace(max(self.fewest, 1), max(self.most, 1), 25)).astype(np.int64))
-        shortfalls = np.array([self._shortfall_by_formula(self._design(int(size))) for size in sizes])
+        shortfalls = np.array([self._shortfall_by_formula(self.design(int(size))) for size in sizes])
         # Past some size, Stream 2 takes more from the cohort's cells than it gives.
         best = len(sizes) - 1 - int(shortfalls[::-1].argmin())
         curve = np.log(np.clip(np.minimum.accumulate(shortfalls[: best + 1]), 1e-30, 1e30))
@@ -74,7 +76,7 @@ class Search:
 
         failing, passing, size = int(sizes[0]) - 1, None, round(np.exp(np.interp(0, -curve, log_sizes)))
         for step in range(100):
-            attempt = self.attempt(self._design(size))
+            attempt = self.attempt(self.design(size))
             if self.meets(attempt):
                 passing = attempt
             elif size == most:
@@ -96,6 +98,8 @@ class Search:
 
     def meets(self, attempt: Attempt) -> bool:
         goal = self._goal
+        if goal.budget is not None:
+            return True
         return attempt.power >= goal.power if goal.power is not None else attempt.width <= (goal.width or 0)
 
     def attempt(self, design: Design) -> Attempt:
@@ -117,7 +121,7 @@ class Search:
         rows = joined([list(recommended_series({"crc": fit}, means, self._goal.level)) for fit in attempt.fits])
         return [performance(row, self._scenario, design, design.sample_size / design.population) for row in rows]
 
-    def _design(self, size: int) -> Design:
+    def design(self, size: int) -> Design:
         population = size if self._trial_alone else self._goal.population
         return design_for(self._scenario, population, size, dropout=self._goal.dropout, targeted=self._goal.targeted)
 

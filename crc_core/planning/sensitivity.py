@@ -15,7 +15,7 @@ class WhatIf:
     """The code of the guess that is off, by `amount`."""
     amount: float
     sample_size: int | None
-    """What the goal would then need; None if no size would do."""
+    """What the goal would then need; None if no size would do, or if the plan has a budget and no target."""
     power: float
     mean_width: float
     """With `power`, what the planned size would then give."""
@@ -24,8 +24,8 @@ class WhatIf:
 def what_ifs(plan: Sizing) -> Iterator[WhatIf]:
     for change, amount, scenario in _variants(plan.scenario):
         search = Search(scenario, plan.goal)
-        needed, as_planned = search.smallest(), search.attempt(plan.design)
-        size = needed.design.sample_size if search.meets(needed) else None
+        needed, as_planned = search.smallest() if plan.goal.budget is None else None, search.attempt(plan.design)
+        size = needed.design.sample_size if needed and search.meets(needed) else None
         yield WhatIf(change, amount, size, as_planned.power, as_planned.width)
 
 

@@ -53,6 +53,13 @@ def _covariates_assumed(r_squared: float) -> str:
     )
 
 
+def _multiplicity(reference: str, budget: bool) -> str:
+    return (
+        f"Each comparison with {reference} is {'simulated' if budget else 'held to the target'}, and the figures are "
+        "those of the hardest. Nothing is adjusted for multiplicity: for that, raise the level."
+    )
+
+
 _WORDING: Wording = {
     "unreachable": _unreachable,
     "empty_cell_likely": _empty_cell_likely,
@@ -64,7 +71,10 @@ _WORDING: Wording = {
     "little_gain": "The cohort adds little precision here: a trial alone would need about as many people.",
     "targeted": "Targeted sampling randomizes fewer people but switches about as many, and gives no stand-alone trial "
     "estimate to fall back on. Analyse the study as targeted.",
-    "multiplicity": "Each comparison with {reference} is held to the target, and the figures are those of the "
-    "hardest. Nothing is adjusted for multiplicity: for that, raise the level.",
+    "multiplicity": _multiplicity,
+    "nothing_to_detect": "{treatment} and {reference} are equally good in this scenario, so the power is only the "
+    "chance of a false finding. Enter the smallest difference that matters, or go by the width.",
+    "below_minimum": f"An arm has fewer than {SMALLEST_VALIDATED_ARM} people, where the intervals have not been "
+    "validated. Randomize {fewest:,} or more if you can.",
     "no_bootstrap": "The t interval was simulated, and the paper's slower bootstrap was not.",
 }

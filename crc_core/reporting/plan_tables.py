@@ -1,14 +1,14 @@
 """Plans and simulations in tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from crc_core.formatting import exact_percent, group_name, percent, small_percent
+from crc_core.formatting import exact_percent, group_name, head_count, percent, small_percent
 from crc_core.planning.performance import Performance
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.sensitivity import WhatIf
 from crc_core.planning.simulation import Runs
 from crc_core.reporting.labels import INTERVALS, METHODS, quantity_name
-from crc_core.reporting.plan_text import p2_text, scenario_scale
+from crc_core.reporting.plan_text import p2_text, power_text, scenario_scale
 from crc_core.reporting.sheet import Sheet
 from crc_core.scenarios.scenario import Scenario
 
@@ -55,36 +55,42 @@ def stratum_sampling(plan: Sizing) -> Sheet:
     )
 
 
-def sampling_schemes(plans: Iterable[Sizing]) -> Sheet:
+def sampling_schemes(plans: Sequence[Sizing]) -> Sheet:
+    """Plans that differ only in their sampling."""
+    budget, scale = plans[0].goal.budget, scenario_scale(plans[0].scenario)
+
+    def figures(plan: Sizing) -> tuple[str, str, str]:
+        switched = f"{plan.expected_switches:,.0f}"
+        if budget is not None:
+            return power_text(plan.power), scale.difference(plan.mean_width), switched
+        return (f"{plan.sample_size:,}", p2_text(plan), switched) if plan.reachable else ("out of reach", "", "")
+
     rows = [
-        (
-            "Targeted" if plan.goal.targeted else "Simple random",
-            "No" if plan.goal.targeted else "Yes",
-            *(
-                (f"{plan.sample_size:,}", p2_text(plan), f"{plan.expected_switches:,.0f}")
-                if plan.reachable
-                else ("out of reach", "", "")
-            ),
-        )
-        for plan in plans
+        (*(("Targeted", "No") if plan.goal.targeted else ("Simple random", "Yes")), *figures(plan)) for plan in plans
     ]
-    header = ("Sampling", "A trial in itself", "Randomized", "p2", "Switched")
-    return Sheet("Two ways to meet the target", header, rows, text_columns=2)
+    title = "Two ways to meet the target" if budget is None else f"Two ways to randomize {head_count(budget)}"
+    compared = ("Randomized", "p2") if budget is None else ("Power", "Width")
+    return Sheet(title, ("Sampling", "A trial in itself", *compared, "Switched"), rows, text_columns=2)
 
 
 def sensitivity(plan: Sizing, cases: Iterable[WhatIf]) -> Sheet:
-    scale = scenario_scale(plan.scenario)
+    scale, has_target = scenario_scale(plan.scenario), plan.goal.budget is None
     as_guessed = WhatIf("none", 0, plan.sample_size if plan.reachable else None, plan.power, plan.mean_width)
     rows = [
         (
             _CHANGES[case.change].format(points=100 * case.amount),
-            "out of reach" if case.sample_size is None else f"{case.sample_size:,}",
-            percent(case.power),
+            *["out of reach" if case.sample_size is None else f"{case.sample_size:,}"] * has_target,
+            power_text(case.power),
             scale.difference(case.mean_width),
         )
         for case in (as_guessed, *cases)
     ]
-    header = ("If", "People needed", f"Power with {plan.sample_size:,}", f"Width with {plan.sample_size:,}")
+    header = (
+        "If",
+        *["People needed"] * has_target,
+        f"Power with {plan.sample_size:,}",
+        f"Width with {plan.sample_size:,}",
+    )
     return Sheet("The plan, with one guess changed at a time", header, rows, emphasised=frozenset({0}))
 
 

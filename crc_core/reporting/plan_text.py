@@ -3,6 +3,7 @@
 import math
 
 from crc_core.formatting import Scale, exact_percent, head_count, listed, percent
+from crc_core.planning.curve import Curve
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Runs
 from crc_core.randomization.allocation import sample_size
@@ -10,6 +11,8 @@ from crc_core.reporting.labels import CITATION, INTERVALS
 from crc_core.reporting.plan_notes import plan_notes
 from crc_core.scenarios.scenario import Scenario
 from crc_core.version import __version__
+
+_NEARLY_CERTAIN = 0.995
 
 
 def scenario_scale(scenario: Scenario) -> Scale:
@@ -33,8 +36,18 @@ def target_text(plan: Sizing) -> str:
     return f"an interval width of {scenario_scale(plan.scenario).typed(goal.width or 0)}"
 
 
+def power_text(power: float) -> str:
+    """No simulation shows that a study is certain to succeed."""
+    return "over 99%" if power >= _NEARLY_CERTAIN else percent(power)
+
+
 def headline(plan: Sizing) -> str:
     size = f"{plan.sample_size:,} of the {head_count(plan.goal.population)} (p2 = {p2_text(plan)})"
+    switches = f"About {plan.expected_switches:,.0f} will have their treatment switched."
+    if plan.goal.budget is not None:
+        width, needed = scenario_scale(plan.scenario).difference(plan.mean_width), plan.trial_alone_sample_size
+        gives = f"Randomizing {size} gives {power_text(plan.power)} power and an interval width of {width}. {switches}"
+        return f"{gives} A trial alone would need {needed:,} for that width." if needed else gives
     trial = (
         f"A trial alone would need {plan.trial_alone_sample_size:,}."
         if plan.trial_alone_sample_size
@@ -43,7 +56,6 @@ def headline(plan: Sizing) -> str:
         else "No trial alone would reach this."
     )
     if plan.reachable:
-        switches = f"About {plan.expected_switches:,.0f} will have their treatment switched."
         return f"Randomize {size} for {target_text(plan)}. {switches} {trial}"
     best = (
         f"{percent(plan.power)} power"
@@ -96,6 +108,7 @@ def protocol_paragraph(plan: Sizing) -> str:
         "the difference" if len(plan.comparisons) == 1 else f"each difference from {plan.comparisons[0].reference}"
     )
     least, most = ("", "") if len(plan.comparisons) == 1 else ("at least ", "at most ")
+    power = power_text(plan.power) if plan.power >= _NEARLY_CERTAIN else least + percent(plan.power)
     sentences = [
         f"The study uses the anchor-stream capture-recapture design in a registry of {head_count(goal.population)}, "
         "of whom "
@@ -105,8 +118,8 @@ def protocol_paragraph(plan: Sizing) -> str:
         f"about {plan.expected_switches:,.0f} will receive a "
         "treatment other than their provider's choice.",
         f"Assuming {outcomes}{f', and allowing for {listed(allowances)}' if allowances else ''}, the two-sided "
-        f"{exact_percent(goal.level)} {INTERVALS[plan.comparisons[0].interval]} interval for {compared} has {least}"
-        f"{percent(plan.power)} power to exclude zero and a mean width of {most}{scale.difference(plan.mean_width)} "
+        f"{exact_percent(goal.level)} {INTERVALS[plan.comparisons[0].interval]} interval for {compared} has "
+        f"{power} power to exclude zero and a mean width of {most}{scale.difference(plan.mean_width)} "
         f"({plan.replicates:,} simulated studies; Anchor CRC {__version__}, seed {goal.seed}).",
     ]
     if len(plan.comparisons) > 1:
@@ -114,10 +127,14 @@ def protocol_paragraph(plan: Sizing) -> str:
     if not plan.reachable:
         sentences.append(f"This falls short of the target of {target_text(plan)}.")
     elif plan.trial_alone_sample_size:
-        sentences.append(
-            f"A randomized trial alone would need {head_count(plan.trial_alone_sample_size)} for {target_text(plan)}."
-        )
+        aim = target_text(plan) if goal.budget is None else "the same width"
+        sentences.append(f"A randomized trial alone would need {head_count(plan.trial_alone_sample_size)} for {aim}.")
     return " ".join([*sentences, f"The method is that of {CITATION}"])
+
+
+def curve_caption(curve: Curve, plan: Sizing) -> str:
+    hardest = ", for the hardest comparison" if len(plan.comparisons) > 1 else ""
+    return f"The other points rest on {curve.replicates:,} simulated studies each{hardest}."
 
 
 def sweep_caption(simulation: Runs, plan: Sizing) -> str:
