@@ -1,9 +1,12 @@
 """Make the draw once, and show it."""
 
+import re
 from pathlib import Path
 
 import streamlit as st
 
+from crc_core import InputError
+from crc_core.formatting import exact_percent, head_count
 from crc_core.randomization import Draw
 from crc_core.randomization.registry import Registry
 from crc_core.randomization.result import record_file
@@ -24,7 +27,23 @@ def remembered_draw(registry: Registry, settings: Settings) -> Draw:
     file = registry.grid.file
     inputs = widget_key("", file.name, file.sha256, registry.options, settings.to_dict())
     with st.spinner(f"Drawing from {len(registry):,} people", show_time=True):
-        return remember("draw", inputs, lambda: draw_from(registry, settings))
+        try:
+            return remember("draw", inputs, lambda: draw_from(registry, settings))
+        except InputError as error:
+            if settings.size is not None:
+                raise
+            raise InputError(*(_as_a_rate(problem, len(registry)) for problem in error.problems)) from None
+
+
+def _as_a_rate(problem: str, population: int) -> str:
+    """The draw advises in people, and such a number would be typed into a field that takes a percentage."""
+
+    def with_rate(advice: re.Match[str]) -> str:
+        people = int(advice["people"].replace(",", ""))
+        return f"Give a rate of {advice['side']} {exact_percent(people / population)} ({head_count(people)})"
+
+    problem = re.sub(r"Draw (?P<side>at least|at most) (?P<people>\d+(?:,\d+)*)(?: people)?", with_rate, problem)
+    return problem.replace("Draw more people", "Give a higher rate (%)")
 
 
 def show_counts(result: Draw) -> None:
