@@ -3,22 +3,25 @@
 import streamlit as st
 
 from crc_ui.frame import PLANNING, frame
+from crc_ui.handoff import settle_plan
 from crc_ui.planning.form import plan_inputs
-from crc_ui.planning.result import planned, show_actions, show_answer, show_detail
-from crc_ui.planning.start import drop_stale_link
-from crc_ui.planning.sweep import show_sweep
+from crc_ui.planning.layout import two_sides
+from crc_ui.planning.result import keep_over_a_reload, planned, show_plan
+from crc_ui.planning.start import starting_point
 from crc_ui.text import stop_on_bad_input
 
 frame(PLANNING, "How many people should you randomize?")
-top = st.container()
+start = starting_point()
+input_side, answer_side = two_sides()
+answer_place, below = answer_side.container(), st.container()
 
-with stop_on_bad_input(top):
-    inputs = plan_inputs()
-    drop_stale_link(inputs)
-    with top:
+with stop_on_bad_input(answer_place):
+    inputs = plan_inputs(start, input_side, below)
+    with answer_place:
         plan = planned(inputs)
-        show_answer(plan)
 
-show_actions(plan, inputs)
-show_sweep(plan)
-show_detail(plan, inputs)
+settle_plan(plan)
+with answer_side.container():
+    keep_over_a_reload(inputs)
+with answer_place:
+    show_plan(plan, inputs)

@@ -10,12 +10,16 @@ import streamlit as st
 from crc_core import Plan, Scenario
 from crc_core.formatting import head_count, listed, small_percent
 from crc_core.planning.design import stratum_rates
+from crc_core.planning.saved_plan import SavedPlan
 from crc_core.randomization import Draw
 from crc_core.randomization.registry import Registry
 from crc_core.reading.spelling import name_key, tidy
 from crc_core.scenarios.files import scenario_to_dict
-from crc_ui.handoff import handed_plan
-from crc_ui.text import plain
+from crc_ui.handoff import hand_over_plan, handed_plan, plan_as_first_handed, plan_is_unsettled
+from crc_ui.planning.address import keep_for_address, unseen_link, write_address
+from crc_ui.planning.result import planned
+from crc_ui.planning.start import start_from
+from crc_ui.text import plain, problems_shown
 from crc_ui.upload.dialogue import widget_key
 
 SHARE_GAP = 0.1
@@ -34,7 +38,7 @@ def plan_key(plan: Plan | None) -> str:
 
 
 def followed_plan() -> Plan | None:
-    plan = handed_plan()
+    plan = handed_plan() or _plan_in_address()
     if plan is None:
         return None
     kind = "targeted" if plan.goal.targeted else "stratified" if plan.scenario.stratified else "simple random"
@@ -45,7 +49,36 @@ def followed_plan() -> Plan | None:
         key=f"draw.follow.{plan_key(plan)}",
         persist_state="session",
     )
+    with st.container():
+        if follow:
+            _tell_of_changes(plan)
+    write_address(follow)
     return plan if follow else None
+
+
+def _plan_in_address() -> Plan | None:
+    """After a reload."""
+    if (link := unseen_link()) is not None:
+        with problems_shown():
+            inputs = SavedPlan.from_link(link)
+            start_from(inputs)
+            keep_for_address(inputs.to_link())
+            hand_over_plan(planned(inputs))
+    return handed_plan()
+
+
+def _tell_of_changes(plan: Plan) -> None:
+    first = plan_as_first_handed() or plan
+    if plan_is_unsettled():
+        st.warning(
+            "Your plan has changed, and has no answer yet, so this is the earlier plan. "
+            "Go to **Plan a study** to finish the new one."
+        )
+    elif (first.goal, first.scenario) != (plan.goal, plan.scenario):
+        st.info(
+            f"Your plan has changed since you chose **Draw this sample**, when it had {head_count(first.sample_size)} "
+            "to randomize. This page follows the new plan."
+        )
 
 
 def planned_rates(plan: Plan | None) -> dict[str, float]:
@@ -130,9 +163,9 @@ def _allocation_gaps(scenario: Scenario, result: Draw) -> list[str]:
     if result.sampling == "targeted":
         return []
     return [
-        f"{result.arm_sizes[name]:,} go to {name} where the plan's ratio gives {planned:,.0f}"
-        for name, planned in zip(scenario.treatments, result.sample_size * scenario.arm_shares, strict=True)
-        if abs(result.arm_sizes[name] - planned) >= 2
+        f"{result.arm_sizes[name]:,} go to {name} where the plan's ratio gives {due:,.0f}"
+        for name, due in zip(scenario.treatments, result.sample_size * scenario.arm_shares, strict=True)
+        if abs(result.arm_sizes[name] - due) >= 2
     ]
 
 
@@ -144,7 +177,7 @@ def _share_gaps(scenario: Scenario, result: Draw) -> list[str]:
         sizes[cell.group] += cell.count
     return [
         f"{small_percent(sizes[group] / result.population)} of the registry is "
-        f"{f'on {group}' if group else 'outside the cohort'} where the plan has {small_percent(planned)}"
-        for group, planned in zip((*scenario.treatments, None), scenario.shares.sum(0), strict=True)
-        if abs(sizes[group] / result.population - planned) > SHARE_GAP
+        f"{f'on {group}' if group else 'outside the cohort'} where the plan has {small_percent(due)}"
+        for group, due in zip((*scenario.treatments, None), scenario.shares.sum(0), strict=True)
+        if abs(sizes[group] / result.population - due) > SHARE_GAP
     ]

@@ -1,23 +1,27 @@
-"""A plan on the page."""
+"""A plan on the page. Only the tab that is open is worked out."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
 
-from crc_core import Plan
+from crc_core import InputError, Plan
 from crc_core.api.planning import plan_for
 from crc_core.errors import require
+from crc_core.planning.curve import curve_around
 from crc_core.planning.replicates import table_cells
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
-from crc_core.reporting import plan_tables, plan_text
+from crc_core.reporting import plan_figures, plan_tables, plan_text
 from crc_core.reporting.reproduce import SCENARIO_FILE
-from crc_ui.display import answer, sheet
+from crc_ui.display import answer, chart, sheet
 from crc_ui.downloads import download
 from crc_ui.frame import DRAW
 from crc_ui.handoff import hand_over_plan
 from crc_ui.memo import remember
-from crc_ui.planning.start import LINK_PARAMETER
+from crc_ui.planning.address import LONGEST_LINK, address_of, keep_for_address, write_address
+from crc_ui.planning.start import DEFAULT_PLAN, started_from_study
+from crc_ui.planning.sweep import show_sweep
 from crc_ui.text import plain, show_notes
 
 _MOST_CELLS = 2_500
@@ -31,45 +35,73 @@ def planned(inputs: SavedPlan) -> Plan:
             "Merge some strata, or plan it with the anchor-crc plan command.",
         )
     )
-    with st.spinner("Finding the smallest sample"):
+    with st.spinner("Simulating studies"):
         return remember("plan", inputs.to_json(), lambda: plan_for(inputs.scenario, inputs.goal), keep=8)
 
 
-def show_answer(plan: Plan) -> None:
-    answer(plan_text.headline(plan))
-    st.caption(plain(plan_text.confirmation(plan)))
-    show_notes(plan.notes)
+def show_plan(plan: Plan, inputs: SavedPlan) -> None:
+    # Containers keep the chart in its place among the elements, so the browser redraws it and does not build it anew.
+    with st.container():
+        answer(plan_text.headline(plan))
+        show_notes(note for note in plan.notes if note.severity == "warning")
+    _show_actions(plan, inputs)
+    views = {
+        "Power and width": lambda: _show_curve(plan),
+        "Other estimators": lambda: show_sweep(plan),
+        "Whom to randomize": lambda: _show_sample(plan, inputs),
+        "If guesses are off": lambda: _show_what_ifs(plan),
+        "For the protocol": lambda: st.code(plan_text.protocol_paragraph(plan), language=None, wrap_lines=True),
+    }
+    for tab, show in zip(st.tabs(list(views), key="plan.tab", on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()
+    show_notes(note for note in plan.notes if note.severity != "warning")
 
 
-def show_actions(plan: Plan, inputs: SavedPlan) -> None:
-    with st.container(horizontal=True):
-        if st.button("Draw this sample", type="primary", help="Go on to pick these people from your registry."):
+def keep_over_a_reload(inputs: SavedPlan) -> None:
+    link, why_not = inputs.to_link(), None
+    if inputs.guesses is None and started_from_study():
+        # An address goes into the browser's history, and into the log of any proxy.
+        why_not = "holds a study's figures"
+    elif len(link) > LONGEST_LINK:
+        why_not = "is too large"
+    keep_for_address(None if why_not or inputs == DEFAULT_PLAN else link)
+    write_address()
+    if why_not:
+        st.caption(f"This plan {why_not}, so the address does not keep it. Save the scenario before you reload.")
+
+
+def _show_actions(plan: Plan, inputs: SavedPlan) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Draw this sample", type="primary"):
             hand_over_plan(plan)
             st.switch_page(DRAW.script)
-        download("Download the report", lambda: plan.report(), "plan.html")
-        download("Save the scenario", inputs.to_json, SCENARIO_FILE)
-        with st.popover("Share as a link"):
+        download("Download the report", plan.report, "plan.html", look="tertiary")
+        download("Save the scenario", inputs.to_json, SCENARIO_FILE, look="tertiary")
+        with st.popover(":small[Share as a link]", type="tertiary"):
             st.caption("The link holds the inputs of this page, and opens wherever this address can be reached.")
-            st.code(f"{st.context.url or ''}?{LINK_PARAMETER}={inputs.to_link()}", language=None, wrap_lines=True)
+            st.code(address_of(inputs.to_link()), language=None, wrap_lines=True)
 
 
-def show_detail(plan: Plan, inputs: SavedPlan) -> None:
-    st.header("In detail", anchor=False)
-    whom, guesses, protocol = st.tabs(
-        ("Whom to randomize", "If the guesses are off", "For the protocol"), key="plan.tab", on_change="rerun"
-    )
-    protocol.code(plan_text.protocol_paragraph(plan), language=None, wrap_lines=True)
-    if whom.open:
-        with whom:
-            sheet(plan_tables.allocation(plan), "allocation")
-            sheet(plan_tables.stratum_sampling(plan), "strata")
-            if not plan.scenario.stratified:
-                schemes = (
-                    planned(replace(inputs, goal=replace(plan.goal, targeted=targeted))) for targeted in (False, True)
-                )
-                sheet(plan_tables.sampling_schemes(schemes), "sampling")
-    if guesses.open:
-        with guesses:
-            with st.spinner("Planning again for each case"):
-                cases = remember("what_ifs", plan, lambda: list(what_ifs(plan)))
-            sheet(plan_tables.sensitivity(plan, cases), "sensitivity")
+def _show_curve(plan: Plan) -> None:
+    with st.spinner("Simulating other sizes"):
+        curve = remember("curve", plan, lambda: curve_around(plan), keep=8)
+    description = "Power and interval width against the number of people randomized, with the cohort and without it"
+    chart(plan_figures.power_and_width(curve, plan), "power-and-width", description)
+    st.caption(plain(f"{plan_text.confirmation(plan)} {plan_text.curve_caption(curve, plan)}"))
+
+
+def _show_sample(plan: Plan, inputs: SavedPlan) -> None:
+    sheet(plan_tables.allocation(plan), "allocation")
+    sheet(plan_tables.stratum_sampling(plan), "strata")
+    # Targeted sampling cannot be stratified, and cannot spend every budget.
+    with suppress(InputError):
+        schemes = [planned(replace(inputs, goal=replace(plan.goal, targeted=targeted))) for targeted in (False, True)]
+        sheet(plan_tables.sampling_schemes(schemes), "sampling")
+
+
+def _show_what_ifs(plan: Plan) -> None:
+    with st.spinner("Planning again for each case"):
+        cases = remember("what_ifs", plan, lambda: list(what_ifs(plan)))
+    sheet(plan_tables.sensitivity(plan, cases), "sensitivity")

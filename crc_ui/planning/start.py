@@ -10,29 +10,34 @@ from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.saved_plan import DEFAULT_GOAL, SavedPlan
 from crc_core.scenarios.presets import PRESETS
-from crc_ui.handoff import take_study
+from crc_ui.handoff import take_study, unsettle_plan
+from crc_ui.planning.address import unseen_link
 from crc_ui.text import plain
 
 DEFAULT_GUESSES = Guesses(("A", "B"), cohort=(2580, 1520), means=(0.68, 0.54), selection=0.4)
-LINK_PARAMETER = "plan"
+DEFAULT_PLAN = SavedPlan(DEFAULT_GUESSES.scenario(DEFAULT_GOAL.population), DEFAULT_GOAL, DEFAULT_GUESSES)
 
-_START, _GENERATION, _LINK, _PROBLEMS = "plan.start", "plan.generation", "plan.link", "plan.problems"
+_START, _GENERATION, _FROM_STUDY, _PROBLEMS = "plan.start", "plan.generation", "plan.from_study", "plan.problems"
 _PRESET_NAMES = {"paper": "The paper, binary", "paper-continuous": "The paper, continuous", "tunisia": "Tunisia"}
 
 
 def starting_point() -> SavedPlan:
     """Take up a new link or a handed-over study, and show why if one could not be opened."""
-    link = st.query_params.get(LINK_PARAMETER)
-    if link is not None and link != st.session_state.get(_LINK):
+    if (link := unseen_link()) is not None:
         _open(lambda: SavedPlan.from_link(link))
-    st.session_state[_LINK] = link
     if study := take_study():
-        _start_from(SavedPlan(study[0], Goal(study[1], power=DEFAULT_GOAL.power)))
-    for problem in st.session_state.get(_PROBLEMS, ()):
-        st.error(plain(problem))
-    default = SavedPlan(DEFAULT_GUESSES.scenario(DEFAULT_GOAL.population), DEFAULT_GOAL, DEFAULT_GUESSES)
-    start: SavedPlan = st.session_state.get(_START, default)
+        start_from(SavedPlan(study[0], Goal(study[1], power=DEFAULT_GOAL.power)), from_study=True)
+    start: SavedPlan = st.session_state.get(_START, DEFAULT_PLAN)
+    with st.container():
+        if start is DEFAULT_PLAN:
+            st.caption("The inputs start as an example. Put in your own.")
+        for problem in st.session_state.get(_PROBLEMS, ()):
+            st.error(plain(problem))
     return start
+
+
+def started_from_study() -> bool:
+    return bool(st.session_state.get(_FROM_STUDY))
 
 
 def key(name: str) -> str:
@@ -41,14 +46,12 @@ def key(name: str) -> str:
 
 
 def kept(name: str) -> dict[str, Any]:
-    return {"key": key(name), "persist_state": "session"}
+    return {"key": key(name), "persist_state": "session", "on_change": edited}
 
 
-def drop_stale_link(inputs: SavedPlan) -> None:
-    """Once the form has been edited, the address must no longer pass for a link to it."""
-    if st.session_state.setdefault(key(f"first.{st.session_state[_LINK]}"), inputs) != inputs:
-        st.query_params.pop(LINK_PARAMETER, None)
-        st.session_state.pop(_PROBLEMS, None)
+def edited() -> None:
+    st.session_state.pop(_PROBLEMS, None)
+    unsettle_plan()
 
 
 def offer_other_starts(goal: Goal) -> None:
@@ -63,19 +66,17 @@ def offer_other_starts(goal: Goal) -> None:
     with st.container(horizontal=True):
         for preset, label in _PRESET_NAMES.items():
             start = SavedPlan(PRESETS[preset], Goal(goal.population, power=goal.power or DEFAULT_GOAL.power))
-            st.button(label, on_click=_start_from, args=(start,))
+            st.button(label, on_click=start_from, args=(start,))
 
 
 def _open(read: Callable[[], SavedPlan]) -> None:
     try:
-        _start_from(read())
+        start_from(read())
     except InputError as error:
         st.session_state[_PROBLEMS] = error.problems
 
 
-def _start_from(start: SavedPlan) -> None:
-    st.session_state[_START] = start
+def start_from(start: SavedPlan, *, from_study: bool = False) -> None:
+    st.session_state[_START], st.session_state[_FROM_STUDY] = start, from_study
     st.session_state[_GENERATION] = st.session_state.get(_GENERATION, 0) + 1
-    st.session_state.pop(_PROBLEMS, None)
-    if st.session_state.get(_LINK) == st.query_params.get(LINK_PARAMETER):
-        st.query_params.pop(LINK_PARAMETER, None)
+    edited()

@@ -1,4 +1,4 @@
-"""The chart of simulated performance against the sampling rate."""
+"""Every estimator's simulated performance against the sampling rate."""
 
 import time
 
@@ -20,7 +20,6 @@ _QUIET_SECONDS = 0.7
 
 
 def show_sweep(plan: Plan) -> None:
-    st.header("Other sampling rates", anchor=False)
     picker, chart_place = st.container(horizontal=True, horizontal_alignment="distribute"), st.container()
     options = st.expander("Simulation options and figures")
     with options:

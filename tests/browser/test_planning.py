@@ -5,13 +5,19 @@ import json
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from crc_core import plan
 from crc_core.planning.saved_plan import SavedPlan
-from tests.browser.driver import ROOT
+from tests.browser.driver import ROOT, Visitor
 
 SIZE = re.compile(r"Randomize ([\d,]+) of")
+# Text and controls that cross the screen's edge. A table scrolls within its own frame.
+BEYOND_THE_SCREEN = """main => [...main.querySelectorAll("p, button, input[type=number], .main-svg text")]
+    .filter(part => part.checkVisibility() && !part.closest("table"))
+    .filter(part => part.getBoundingClientRect().right > innerWidth || part.getBoundingClientRect().left < 0)
+    .map(part => part.textContent)"""
 
 
 def planned_size(visitor):
@@ -28,8 +34,9 @@ def test_choose_p2_and_draw_the_sample(visitor):
     assert saved.guesses.means == (0.7, 0.54)
     assert size == plan(saved.scenario, population=5000, power=0.8, targeted=True).sample_size
     assert f"Randomize {size} of".encode() in visitor.download("Download the report")
+    visitor.click("Other estimators")
     assert set(pd.read_csv(io.BytesIO(visitor.download("Download the simulation"))).method) == {"stream1", "crc"}
-    visitor.click("If the guesses are off")
+    visitor.click("If guesses are off")
     visitor.sees("The difference is a quarter smaller")
 
     visitor.click("Draw this sample")
@@ -52,15 +59,15 @@ def test_a_link_reopens_the_plan_and_a_damaged_one_says_so(visitor):
     visitor.open(link)
     visitor.sees(f"Randomize {size} of the 8,000 people")
     visitor.type("Power (%)", 90)
-    expect(visitor.page).to_have_url(f"{visitor.url}/planning")
+    expect(visitor.page).not_to_have_url(f"{visitor.url}/{link}")
     visitor.open(link[:-9])
     visitor.sees("The link is damaged")
 
 
 def test_a_mistake_is_explained_and_an_edited_table_outlasts_a_change_of_page(visitor):
     visitor.open("planning")
-    visitor.type("People in the registry (N)", 3000)
-    visitor.sees("The providers treat 4,100 people")
+    visitor.type("Power (%)", 100)
+    visitor.sees("“Power (%)” is 100. Give a number from 20 to 99.9.")
     visitor.click("Open a saved scenario or a preset")
     visitor.upload("scenario.json", (ROOT / "examples/scenario.json").read_bytes())
     before = planned_size(visitor)
@@ -79,3 +86,51 @@ def test_a_mistake_is_explained_and_an_edited_table_outlasts_a_change_of_page(vi
     visitor.go_to("How it works")
     visitor.go_to("Plan a study")
     assert SavedPlan.from_json(visitor.download("Save the scenario")).scenario.strata[0].cohort_rate == 0.1
+
+
+def test_a_reload_keeps_the_plan_on_either_page_and_back_still_leaves(visitor):
+    visitor.open()
+    visitor.go_to("Plan a study")
+    visitor.type("People in the registry (N)", 3000)
+    visitor.click("People")
+    visitor.type("People to randomize", 150)
+    visitor.sees("Randomizing 150 of the 3,000 people")
+    answer = visitor.page.locator(".answer").inner_text()
+    visitor.page.reload()
+    visitor.sees(answer)
+    visitor.type("People to randomize", 160)
+    visitor.page.go_back()
+    expect(visitor.page).to_have_url(f"{visitor.url}/")
+    visitor.page.go_forward()
+    visitor.sees("Randomizing 160 of the 3,000 people")
+
+    visitor.click("Draw this sample")
+    visitor.sees("made-up registry")
+    visitor.page.reload()
+    visitor.sees("Start from your plan: a simple random sample of 160 from 3,000 people")
+    visitor.go_to("Plan a study")
+    visitor.sees("Randomizing 160 of the 3,000 people")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_the_inputs_the_answer_and_the_chart_share_the_first_screen_and_fit_a_phone(browser, app, scheme):
+    visitor = Visitor(browser, app.url, width=1366, height=768, scheme=scheme)
+    page = visitor.page
+    visitor.open("planning")
+    chart, answer = page.locator(".js-plotly-plot"), page.locator(".answer")
+    inputs = page.locator("input[type=number]:visible")
+    expect(chart.locator(".legendtext")).to_have_text(["Capture-recapture", "Randomized sample only"])
+    expect(inputs).to_have_count(7)
+    for part in (answer, chart, *inputs.all(), page.get_by_text("Targeted", exact=True)):
+        expect(part).to_be_in_viewport(ratio=1, timeout=5000)
+    visitor.click("More options")
+    visitor.type("Interval level (%)", 90)
+    expect(chart).to_be_in_viewport(ratio=1, timeout=5000)
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    visitor.sees(SIZE)
+    for tab in ("Other estimators", "Whom to randomize", "For the protocol", "Power and width"):
+        visitor.click(tab)
+        assert page.get_by_test_id("stMain").evaluate(BEYOND_THE_SCREEN) == []
+    page.context.close()

@@ -1,14 +1,19 @@
 """The planning form's less travelled paths. tests/browser/test_planning.py covers the journey."""
 
+import re
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from crc_core.planning.goal import Goal
 from crc_core.planning.saved_plan import SavedPlan
-from crc_ui.frame import HOME, PLANNING
+from crc_core.scenarios.presets import PAPER
+from crc_ui.frame import DRAW, HOME, PLANNING
 from tests.studies import ROOT
 from validation.false_alarms import STRATIFIED
 from validation.populations import many_treatments
+
+N = "People in the registry (N)"
 
 
 def page(link=None):
@@ -25,7 +30,7 @@ def labelled(widgets, label):
 def latest_plan(app):
     assert not app.exception
     assert not app.error
-    return list(app.session_state["memo.sweep"])[-1][0]
+    return list(app.session_state["memo.curve"])[-1]
 
 
 @pytest.mark.parametrize(
@@ -34,8 +39,10 @@ def latest_plan(app):
         SavedPlan.from_json((ROOT / "tests/saved/plan-1.json").read_bytes()),
         SavedPlan(STRATIFIED, Goal(9000, power=0.85, dropout=0.07)),
         SavedPlan(many_treatments(binary=False), Goal(9000, width=2.5, level=0.975, seed=4)),
+        SavedPlan(PAPER, Goal(700, size=90, targeted=True)),
+        SavedPlan(PAPER, Goal(700, p2=1 / 7)),
     ],
-    ids=["simple form", "stratified", "four treatments"],
+    ids=["simple form", "stratified", "four treatments", "a size", "a rate"],
 )
 def test_a_link_opens_whole(saved):
     plan = latest_plan(page(saved.to_link()))
@@ -53,19 +60,68 @@ def test_a_third_treatment_and_a_preset():
     assert latest_plan(app).scenario.true_means == pytest.approx((0.68, 0.54))
 
 
-@pytest.mark.parametrize(
-    ("label", "value", "words"),
-    [
-        ("Response rate on A (%)", 140, "out of range"),
-        ("Power (%)", 100, "The power is"),
-        ("Allocation to A", 0, "positive"),
-    ],
-)
-def test_a_bad_value_is_explained_and_can_be_mended(label, value, words):
+def typed(app, label, value):
+    return labelled(app.number_input, label).set_value(value).run()
+
+
+def cohort(app):
+    return [labelled(app.number_input, f"Cohort size on {name}").value for name in "AB"]
+
+
+def test_the_cohort_keeps_its_shares_of_the_registry():
+    app = typed(page(), N, 3000)
+    assert cohort(app) == [1548, 912]
+    assert latest_plan(app).scenario.shares.sum(0) == pytest.approx([0.516, 0.304, 0.18])
+    assert cohort(typed(typed(app, N, 21), N, 5000)) == [2580, 1520]
+    assert cohort(typed(typed(app, "Cohort size on A", 1000), N, 2500)) == [500, 760]
+
+
+def test_a_cohort_that_did_not_fit_is_left_as_typed_when_the_registry_grows():
+    app = typed(page(), "Cohort size on A", 6000)
+    assert "The providers treat" in app.error[0].value
+    assert cohort(typed(app, N, 10_000)) == [6000, 1520]
+    assert latest_plan(app).goal.population == 10_000
+    assert cohort(typed(app, N, 5000)) == [3000, 760]
+
+
+def address(app):
+    """The link that the page last put in the browser's address."""
+    (script,) = (element.proto.body for element in app.get("html") if "replaceState" in element.proto.body)
+    return next(iter(re.findall(r'set\("plan", "(.*?)"', script)), None)
+
+
+def test_the_address_follows_the_form_and_an_old_address_does_not_undo_a_change():
     app = page()
-    before = labelled(app.number_input, label).value
-    labelled(app.number_input, label).set_value(value).run()
-    assert not app.exception
-    assert words in app.error[0].value
-    labelled(app.number_input, label).set_value(before).run()
-    assert latest_plan(app).reachable
+    assert address(app) is None
+    app.query_params["plan"] = address(typed(app, "Power (%)", 90))
+    goal = latest_plan(typed(app, "Dropout (%)", 7)).goal
+    assert SavedPlan.from_link(address(app)).goal == goal == Goal(5000, power=0.9, dropout=0.07)
+
+
+def test_a_studys_figures_stay_out_of_the_address():
+    app = page()
+    app.session_state["handoff.scenario"] = PAPER, 900
+    assert latest_plan(app.run()).goal.population == 900
+    assert address(app) is None
+    assert any("Save the scenario before you reload" in caption.value for caption in app.caption)
+
+
+def test_the_draw_follows_a_changed_plan_and_says_when_it_cannot():
+    def draw_page():
+        assert not app.switch_page(DRAW.script).run().exception
+        return list(app.session_state["memo.draw"].values())[-1].sample_size, [
+            alert.value for alert in (*app.info, *app.warning) if "plan has changed" in alert.value
+        ]
+
+    app = page()
+    first = latest_plan(app).sample_size
+    labelled(app.button, "Draw this sample").click().run()
+    assert draw_page() == (first, [])
+    second = latest_plan(typed(app.switch_page(PLANNING.script).run(), "Power (%)", 90)).sample_size
+    size, (message,) = draw_page()
+    assert size == second > first
+    assert f"{first} people" in message
+    typed(app.switch_page(PLANNING.script).run(), "Power (%)", 100)
+    size, (message,) = draw_page()
+    assert size == second
+    assert "no answer yet" in message

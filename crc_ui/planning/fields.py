@@ -1,0 +1,85 @@
+"""Number fields whose mistakes are explained in the field's own unit."""
+
+import math
+from typing import NamedTuple
+
+import streamlit as st
+
+from crc_core import InputError
+from crc_ui.planning.start import kept
+from crc_ui.text import plain
+
+
+class Range(NamedTuple):
+    """In the core's unit. With `above`, the lower end itself is too low."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    above: bool = False
+
+    def holds(self, value: float) -> bool:
+        return self.low <= value <= self.high and not (self.above and value == self.low)
+
+    def advice(self, factor: float = 1) -> str:
+        low, high = _written(factor * self.low), _written(factor * self.high)
+        if self.above:
+            return f"Give a number above {low}{f' and up to {high}' if self.high < math.inf else ''}."
+        if self.high == math.inf:
+            return f"Give {low} or more."
+        return f"Give {high} or less." if self.low == -math.inf else f"Give a number from {low} to {high}."
+
+
+SHARE, POSITIVE = Range(0, 1), Range(0, above=True)
+PERCENT = 100
+_LARGEST_EXACT = 2**53 - 1
+
+
+class Fields:
+    """Mistakes wait for `check`, so that none hides the field that would mend it."""
+
+    def __init__(self) -> None:
+        self._problems: list[str] = []
+
+    def number(
+        self,
+        label: str,
+        name: str,
+        start: float,
+        allowed: Range,
+        help: str,
+        factor: int = 1,
+        *,
+        of: str = "",
+        step: float = 1.0,
+    ) -> float:
+        """The field shows `factor` times the core's value. `of` is a treatment's name, for the label's braces."""
+        shown = float(f"{factor * start:.15g}")
+        typed = st.number_input(label.format(plain(of)), value=shown, step=step, format="%g", help=help, **kept(name))
+        value = self.read(f"“{label.format(of)}”", typed, allowed, factor)
+        return float(start) if typed == shown else value
+
+    def whole(self, label: str, name: str, start: int, allowed: Range, help: str, step: int, *, of: str = "") -> int:
+        """Its value is kept in the session and not in the widget, so that another field can move it."""
+        keeping = kept(name)
+        st.session_state.setdefault(keeping["key"], int(min(start, _LARGEST_EXACT)))
+        typed = st.number_input(label.format(plain(of)), step=step, help=help, **keeping)
+        self.read(f"“{label.format(of)}”", typed, allowed)
+        return typed
+
+    def read(self, subject: str, typed: float, allowed: Range, factor: float = 1) -> float:
+        """With the digits typed: 0.7 / 100 is not 0.007 in binary."""
+        value = float(f"{typed / factor:.15g}")
+        self.expect(allowed.holds(value), f"{subject} is {_written(typed)}. {allowed.advice(factor)}")
+        return value
+
+    def expect(self, holds: bool, problem: str) -> None:
+        if not holds:
+            self._problems.append(problem)
+
+    def check(self) -> None:
+        if self._problems:
+            raise InputError(*self._problems)
+
+
+def _written(value: float) -> str:
+    return f"{value:,.12g}"

@@ -1,0 +1,84 @@
+"""The goal's fields. Each takes its label, unit, range and help from its declaration in `Goal`."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from crc_core.options import options_of
+from crc_core.outcomes import OutcomeKind
+from crc_core.planning.goal import AIMS, Goal
+from crc_core.planning.saved_plan import SavedPlan
+from crc_ui.planning.fields import PERCENT, Fields, Range
+from crc_ui.planning.outcome import factor_of, with_unit
+from crc_ui.planning.start import kept
+
+_OPTIONS = {name: (default, described) for name, default, described in options_of(Goal)}
+_NOT_FOLDED = (*AIMS, "population", "dropout", "targeted", "seed")
+_AIM_LABELS = dict(zip(("Power", "Width", "People", "Rate (p2)"), AIMS, strict=True))
+_SIMPLE, _TARGETED = "Simple random", "Targeted"
+
+
+@dataclass(frozen=True)
+class GoalForm:
+    fields: Fields
+    start: SavedPlan
+    kind: OutcomeKind
+
+    def ask_aim(self, population: int) -> dict[str, Any]:
+        given = next(name for name in AIMS if getattr(self.start.goal, name) is not None)
+        chosen = st.radio(
+            "Start from a target or a budget",
+            list(_AIM_LABELS),
+            AIMS.index(given),
+            horizontal=True,
+            help="A target **power** or interval **width** gives the number of people to randomize. "
+            "A budget of **people**, or a sampling **rate**, gives the power and the width.",
+            **kept("aim"),
+        )
+        aim, span = _AIM_LABELS[chosen], self.kind.span
+        typical = {"power": 0.8, "width": min(span / 5, 1), "size": max(min(200, population // 2), 1), "p2": 0.05}
+        above_zero = {"width": Range(0, span, above=True), "p2": Range(0, 1, above=True)}
+        left, right = st.columns(2)
+        with left:
+            values = {aim: self._ask(aim, typical[aim], above_zero.get(aim))}
+        with right:
+            values["dropout"] = self._ask("dropout")
+        sampling = st.radio(
+            "Sampling",
+            (_SIMPLE, _TARGETED),
+            int(self.start.goal.targeted),
+            horizontal=True,
+            help="Targeted sampling randomizes people only away from their provider's choice. It needs fewer people, "
+            "but the sample cannot stand alone as a trial.",
+            **kept("sampling"),
+        )
+        return values | {"targeted": sampling == _TARGETED}
+
+    def ask_the_rest(self) -> dict[str, Any]:
+        """A new option of `Goal` appears here by itself."""
+        return {
+            name: self._ask(name)
+            for name, (_, described) in _OPTIONS.items()
+            if described.label and name not in _NOT_FOLDED
+        }
+
+    def _ask(self, name: str, typical: Any = 0, allowed: Range | None = None) -> Any:
+        """`typical` stands in for a value of None."""
+        default, described = _OPTIONS[name]
+        label, help_text, value = described.label or name, described.meaning, getattr(self.start.goal, name)
+        if described.unit == "switch":
+            return st.toggle(label, value, help=help_text, **kept(name))
+        factor, unit, step = (PERCENT, "%", 1.0) if described.unit == "share" else (1, "", 1.0)
+        if described.unit == "outcome":
+            # A number in one outcome's unit means nothing in another's.
+            value = value if self.kind is self.start.scenario.kind else default
+            name, factor, unit = f"{name}.{self.kind.name}", factor_of(self.kind), self.kind.scale(1).difference_unit
+            step = 1.0 if unit else 0.1
+        low, high = described.bounds
+        allowed = allowed or Range(-math.inf if low is None else low, math.inf if high is None else high)
+        value = typical if value is None else value
+        if described.unit == "whole":
+            return self.fields.whole(label, name, value, allowed, help_text, 10)
+        return self.fields.number(with_unit(label, unit), name, value, allowed, help_text, factor, step=step)
