@@ -101,3 +101,13 @@ def targeting_option() -> Any:
     return option(
         False, "switch", "Randomize only people whom it would switch, at a rate for each group.", "Targeted sampling"
     )
+
+
+def simultaneous_option() -> Any:
+    meaning = "Widen the intervals of the comparisons with the reference so that they hold together (Dunnett's method)."
+    return option(False, "switch", meaning, "Allow for several comparisons")
+
+
+def refusal_option() -> Any:
+    meaning = "The share who decline when Stream 2 asks them to change or to start a treatment."
+    return option(0.0, "share", meaning, "Share who decline", (0, 0.9))

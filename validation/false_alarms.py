@@ -37,7 +37,7 @@ def alarm_rates(scenario: Scenario, design: Design, replicates: int) -> dict[str
     alarms = Counter(
         check.code
         for index in range(replicates)
-        for check in design_checks(Study(scenario.treatments, tables[index]), targeted=False)
+        for check in design_checks(Study(scenario.treatments, tables[index]), None, targeted=False)
         if check.verdict == "alarm"
     )
     return {code: alarms[code] / replicates for code in CHECKS}

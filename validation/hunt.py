@@ -1,6 +1,6 @@
 """Hunt for low coverage among designs drawn at random.
 
-    python -m validation.hunt [--designs 2000] [--seed 2] [--only NUMBER ...]
+    python -m validation.hunt [--method recommended] [--designs 2000] [--seed 2] [--only NUMBER ...]
 
 Each design gets 1,000 studies. One with a figure near or under 93% is run afresh with more, twice, so that a low
 figure is not chance. Exits with status 1 if a design is under 93% and its analyses do not warn.
@@ -9,37 +9,23 @@ figure is not chance. Exits with status 1 if a design is under 93% and its analy
 import argparse
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
-from crc_core.estimation.crc import crc
-from crc_core.estimation.methods import recommended_limits
-from crc_core.estimation.quantities import Limits, means_and_differences
 from crc_core.formatting import percent
 from crc_core.reporting.sheet import Sheet
-from crc_core.table import Floats, Table
+from crc_core.table import Floats
 from validation.random_designs import KINDS, RandomDesign, random_design
+from validation.trials import METHODS
 
 ACCEPTABLE = 0.93
 STAGES = ((1_000, 0.94), (5_000, 0.936), (25_000, 0.0))
 """Studies, and the coverage under which the design goes on to the next stage."""
 _CELLS_IN_A_BATCH = 150_000
-
-
-class Trial(NamedTuple):
-    """One quantity in a batch of studies. A method joins the hunt by yielding these from `trials`."""
-
-    quantity: str
-    truth: float
-    estimate: Floats
-    limits: Limits
-    warned: NDArray[np.bool_]
 
 
 class Figure(NamedTuple):
@@ -69,48 +55,36 @@ class Finding(NamedTuple):
         return self.worst.coverage < ACCEPTABLE and not self.warns
 
 
-def trials(design: RandomDesign, studies: int, rng: np.random.Generator) -> Iterator[Trial]:
-    table, names = design.tables(studies, rng), design.scenario.treatments
-    populations: dict[str, tuple[Table, Floats | None]] = {"": (table, None)}
-    if design.target_shares is not None:
-        # An analysis refuses to speak for a stratum in which the registry has nobody.
-        populations[" in another population"] = (table[(table.people.sum((2, 3)) > 0).all(1)], design.target_shares)
-    for where, (accepted, shares) in populations.items():
-        fit = crc(accepted, DEFAULT_ZERO_CELL, shares)
-        for quantity in means_and_differences(len(names), design.scenario.reference_index):
-            name = " − ".join(names[index] for index in (quantity.treatment, quantity.reference) if index is not None)
-            truth, limits = quantity.of(design.true_means(shares)), recommended_limits(fit, quantity, DEFAULT_LEVEL)
-            yield Trial(
-                name + where,
-                float(truth),
-                quantity.of(fit.estimate),
-                limits,
-                np.asarray(fit.kind.doubtful(fit).any(-1)),
-            )
-
-
-def measure(design: RandomDesign, studies: int, seed: int) -> Finding:
+def measure(design: RandomDesign, studies: int, seed: int, method: str = "recommended") -> Finding:
     rng = np.random.default_rng([seed, design.number, studies])
     by_quantity: dict[str, list[Floats]] = defaultdict(list)
     batch = max(50, _CELLS_IN_A_BATCH // design.mixtures[0].size)
     for start in range(0, studies, batch):
-        for trial in trials(design, min(batch, studies - start), rng):
+        for trial in METHODS[method](design, min(batch, studies - start), rng):
             covered = (trial.limits.lower <= trial.truth) & (trial.truth <= trial.limits.upper)
             by_quantity[trial.quantity].append(np.array([covered, trial.warned, trial.estimate - trial.truth]))
     figures = []
     for quantity, batches in by_quantity.items():
         covered, warned, error = np.hstack(batches)
         if len(covered) >= studies / 10:
-            bias = np.nanmean(error) / max(np.nanstd(error), 1e-12)
+            bias = _bias_in_sds(error[~np.isnan(error)], by_median=method == "complier")
             figures.append(Figure(quantity, float(covered.mean()), float(warned.mean()), float(bias)))
     return Finding(str(design), design.kind, studies, figures)
 
 
-def investigate(number: int, seed: int) -> Finding:
+def _bias_in_sds(errors: Floats, *, by_median: bool) -> float:
+    """A ratio has no mean to speak of, so its centre and SD come from its quantiles."""
+    if len(errors) < 2:
+        return 0.0
+    low, middle, high = np.quantile(errors, [0.16, 0.5, 0.84])
+    return float(middle / max((high - low) / 2, 1e-12) if by_median else errors.mean() / max(errors.std(), 1e-12))
+
+
+def investigate(number: int, seed: int, method: str = "recommended") -> Finding:
     design = random_design(number, seed)
     for studies, suspicious_below in STAGES:
-        finding = measure(design, studies, seed)
-        if finding.worst.coverage >= suspicious_below:
+        finding = measure(design, studies, seed, method)
+        if not finding.figures or finding.worst.coverage >= suspicious_below:
             break
     return finding
 
@@ -126,8 +100,20 @@ def summary(findings: Iterable[Finding]) -> tuple[Sheet, Sheet]:
                 sum(finding.warns for finding in some),
             )
             lowest, median = (percent(float(figure), 1) for figure in (min(coverages), np.median(coverages)))
-            rows.append((kind, f"{len(some):,}", f"{len(coverages):,}", lowest, median, *map(str, counts)))
-    header = ("Outcome", "Designs", "Figures", "Lowest", "Median", "Under 93%", "Of which silent", "Designs that warn")
+            biases = np.abs([figure.bias_in_sds for finding in some for figure in finding.figures])
+            bias = f"{np.median(biases):.2f}, {percent(float((biases > 0.1).mean()))}"
+            rows.append((kind, f"{len(some):,}", f"{len(coverages):,}", lowest, median, *map(str, counts), bias))
+    header = (
+        "Outcome",
+        "Designs",
+        "Figures",
+        "Lowest",
+        "Median",
+        "Under 93%",
+        "Of which silent",
+        "Designs that warn",
+        "Bias / SD: median, over 0.1",
+    )
     worst = [
         (
             each.design,
@@ -145,13 +131,15 @@ def summary(findings: Iterable[Finding]) -> tuple[Sheet, Sheet]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--method", choices=METHODS, default="recommended")
     parser.add_argument("--designs", type=int, default=2_000)
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="run these designs alone")
     arguments = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         numbers = arguments.only or range(arguments.designs)
-        findings = list(pool.map(partial(investigate, seed=arguments.seed), numbers, chunksize=4))
+        work = partial(investigate, seed=arguments.seed, method=arguments.method)
+        findings = [finding for finding in pool.map(work, numbers, chunksize=4) if finding.figures]
     print(*(table.to_text() for table in summary(findings)), sep="\n\n")
     return any(finding.silently_low for finding in findings)
 

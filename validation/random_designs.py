@@ -29,9 +29,14 @@ class RandomDesign:
     """The outcome's weight, mean and SD by (stratum, group, arm, component)."""
     target_shares: Floats | None
 
+    @property
+    def shares(self) -> Floats:
+        """Of the population, by the analysis's stratum and group."""
+        return self.scenario.shares if self.by_strata else self.scenario.shares.sum(0)[None]
+
     def true_means(self, target_shares: Floats | None = None) -> Floats:
         weight, mean, _ = self.mixtures
-        shares = self.scenario.shares if self.by_strata else self.scenario.shares.sum(0)[None]
+        shares = self.shares
         if target_shares is not None:
             shares = shares * (target_shares / shares.sum(1))[:, None]
         return (shares[..., None] * (weight * mean).sum(-1)[..., :-1]).sum((0, 1))

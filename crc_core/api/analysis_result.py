@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
-_ROWS = "notes estimates checks chances gains cohort_bias group_effects stratum_effects target_estimates missing_ranges"
+_ROWS = (
+    "notes estimates checks chances gains cohort_bias group_effects stratum_effects target_estimates missing_ranges "
+    "uptake tipping_points verdicts"
+)
 
 
 class Analysis(Previewed, Results):
@@ -165,6 +168,7 @@ class Analysis(Previewed, Results):
             **asdict(self.settings),
             draws=self.draws,
             **{name: [asdict(row) for row in getattr(self, name)] for name in _ROWS.split()},
+            shift=self.shift and asdict(self.shift),
             source=study.source and asdict(study.source),
         )
 

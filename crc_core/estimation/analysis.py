@@ -1,20 +1,29 @@
 """From a study to its estimates, checks and findings."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from crc_core.controls import reference_findings
+from crc_core.defaults import DEFAULT_LEVEL
 from crc_core.errors import require
-from crc_core.estimation import breakdown, cautions
+from crc_core.estimation import breakdown, cautions, departures, inference
 from crc_core.estimation.adjusted import adjusted
 from crc_core.estimation.checks import design_checks
 from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.draws import APPROXIMATE_DRAWS, chances, draw_means, histogram
-from crc_core.estimation.methods import drawn_series, fit_methods, recommended_series, valid_methods
-from crc_core.estimation.quantities import Method, comparisons, means_and_differences
+from crc_core.estimation.methods import (
+    Series,
+    drawn_series,
+    fit_methods,
+    recommended_limits,
+    recommended_series,
+    valid_methods,
+)
+from crc_core.estimation.quantities import Method, Quantity, comparisons, means_and_differences
 from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings, named, settings_rules, target_array
 from crc_core.estimation.tidy import tidy_estimates
@@ -51,17 +60,22 @@ def results_of(study: Study, given: Settings) -> Results:
     best: WeightedMeans = with_covariates or plain
     fits[headline] = best
 
-    scale = kind.scale(math.sqrt(plain.variance(differences[0].contrast(count))))
+    # With few events the SE is far too small to say how many digits mean anything.
+    width = float(np.ptp(recommended_limits(plain, differences[0], DEFAULT_LEVEL)))
+    scale = kind.scale(max(math.sqrt(plain.variance(differences[0].contrast(count))), width / 7))
     draws = draw_means(study, methods, linear, settings, scale.last_digit)
     rows += drawn_series(fits, draws.means, linear, level)
     rows += drawn_series(fits, {"crc": draws.means["crc"]}, ratios, level)
-    rows += recommended_series(fits, linear + ratios, level)
-    estimates = tidy_estimates(study, rows, headline)
+    rows += recommended_series({method: fit for method, fit in fits.items() if fit is not best}, linear + ratios, level)
+    rows += _headline_series(headline, best, linear + ratios, settings)
+    refusal = departures.refusal_in(study, plain, differences, level)
+    shift, robust_rows = departures.shift_in(study, plain, differences, settings)
+    estimates = tidy_estimates(study, [*rows, *robust_rows, *refusal.rows], headline)
     best_draws = draws.means["crc"]
     if with_covariates:
         best_draws = kind.approximate_draws(best, APPROXIMATE_DRAWS, np.random.default_rng(settings.seed))
     target_rows = (
-        () if shares is None else recommended_series({headline: best.for_target(shares)}, linear + ratios, level)
+        () if shares is None else _headline_series(headline, best.for_target(shares), linear + ratios, settings)
     )
 
     gains = tuple(breakdown.gain(study, best, difference, settings) for difference in differences)
@@ -69,6 +83,8 @@ def results_of(study: Study, given: Settings) -> Results:
     findings = chain(
         () if given.reference else reference_findings(study.treatments, reference, of="analysis"),
         kind.findings(study, plain),
+        refusal.findings,
+        [finding("margin_and_refusal", warning=True)] * bool(refusal.uptake and (settings.margin or 0) < 0),
         cautions.on_cells(study, plain, best, shares),
         cautions.on_missing_outcomes(study, missing_ranges, scale),
         cautions.on_methods(study, methods, estimates, settings),
@@ -82,7 +98,7 @@ def results_of(study: Study, given: Settings) -> Results:
         scale=scale,
         estimates=estimates,
         findings=tuple(findings),
-        design_checks=design_checks(study, targeted=settings.targeted),
+        design_checks=design_checks(study, shift, targeted=settings.targeted),
         chances=tuple(chances(best_draws, study, differences, settings)),
         draws=draws.count,
         histograms=tuple(histogram(draws.means["crc"], quantity, study.treatments) for quantity in linear),
@@ -92,4 +108,26 @@ def results_of(study: Study, given: Settings) -> Results:
         stratum_effects=tuple(chain(*(breakdown.stratum_effects(study, plain, q, level) for q in differences))),
         target_estimates=tidy_estimates(study, target_rows, headline),
         missing_ranges=missing_ranges,
+        uptake=tuple(refusal.uptake),
+        shift=shift,
+        tipping_points=tuple(departures.tipping_points(study, plain, differences, estimates, settings)),
+        verdicts=tuple(inference.verdicts(estimates, settings)),
     )
+
+
+def _headline_series(
+    method: Method, fit: WeightedMeans, quantities: Sequence[Quantity], settings: Settings
+) -> Iterator[Series]:
+    """Simultaneous ratios are widened as their differences are, so that the two still agree. Means are not."""
+    differences = [quantity for quantity in quantities if quantity.measure == "difference"]
+    loadings = inference.loadings(fit, differences) if settings.simultaneous else np.zeros(1)
+    level_for_each = inference.level_for_each(settings.level, loadings)
+    for quantity in quantities:
+        [row] = recommended_series(
+            {method: fit}, [quantity], settings.level if quantity.reference is None else level_for_each
+        )
+        yield (
+            replace(row, p_value=inference.p_value(fit, quantity, settings.level, loadings))
+            if quantity in differences
+            else row
+        )

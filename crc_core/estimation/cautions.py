@@ -70,7 +70,7 @@ def on_methods(
     if unchosen := study.named(study.table.people.sum((0, 2))[:-1] == 0):
         yield finding("stream2_only", treatments=unchosen)
     if len(study.treatments) > 2:
-        yield finding("multiplicity", reference=settings.reference)
+        yield finding("simultaneous" if settings.simultaneous else "multiplicity", reference=settings.reference)
     if settings.target_shares is not None:
         yield finding("target_population")
 

@@ -65,7 +65,7 @@ def chances(means: Floats, study: Study, differences: Sequence[Quantity], settin
         return
     treatments, sole = study.treatments, sole_outcomes(study.table)
     tied = (sole[:, None] == sole) & ~np.eye(len(sole), dtype=bool)
-    direction = 1 if settings.higher_is_better else -1
+    direction = settings.direction
     best = np.bincount((direction * means).argmax(1), minlength=len(treatments)) / len(means)
     gaps = {quantity.treatment: quantity.of(means) for quantity in differences}
     for index, treatment in enumerate(treatments):

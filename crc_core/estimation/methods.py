@@ -34,6 +34,7 @@ class Series:
     estimate: Floats
     se: Floats
     limits: Limits
+    p_value: float | None = None
 
 
 class Drawing(NamedTuple):

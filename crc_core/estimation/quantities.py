@@ -7,7 +7,7 @@ import numpy as np
 
 from crc_core.table import Floats
 
-Method = Literal["stream1", "stream2", "chapman", "psi", "crc", "adjusted"]
+Method = Literal["stream1", "stream2", "chapman", "psi", "crc", "adjusted", "shift_robust", "complier"]
 Measure = Literal["mean", "difference", "risk_ratio", "odds_ratio"]
 Interval = Literal["wald", "logit", "credible", "score", "bootstrap", "t"]
 RATIOS: tuple[Measure, ...] = ("risk_ratio", "odds_ratio")

@@ -27,6 +27,8 @@ class Estimate:
     lower: float | None
     upper: float | None
     recommended: bool
+    p_value: float | None = None
+    """Of a recommended difference: two-sided, and under 1 - level just when its interval excludes zero."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,44 @@ class MissingRange:
     highest: float | None
 
 
+@dataclass(frozen=True)
+class Uptake:
+    """Of those randomized to a treatment who have a record, how many took it."""
+
+    treatment: str
+    offered: int
+    took: int
+
+
+@dataclass(frozen=True)
+class Shift:
+    """What being in Stream 2 adds to the outcome."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class TippingPoint:
+    """A shift d biases the difference by `exposure` x d. `shift` changes the conclusion; None if none could."""
+
+    treatment: str
+    reference: str
+    exposure: float
+    shift: float | None
+
+
+@dataclass(frozen=True)
+class MarginVerdict:
+    """Whether the recommended interval shows a benefit above the margin."""
+
+    treatment: str
+    reference: str
+    margin: float
+    shown: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     """All that an analysis found, as data."""
@@ -115,6 +155,11 @@ class Results:
     stratum_effects: tuple[Effect, ...]
     target_estimates: tuple[Estimate, ...]
     missing_ranges: tuple[MissingRange, ...]
+    uptake: tuple[Uptake, ...]
+    """Empty unless someone took another treatment than the one assigned."""
+    shift: Shift | None
+    tipping_points: tuple[TippingPoint, ...]
+    verdicts: tuple[MarginVerdict, ...]
 
     def found(self, *codes: str) -> list[Finding]:
         return [each for each in self.findings if each.code in codes]

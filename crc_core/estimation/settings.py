@@ -8,7 +8,7 @@ import numpy as np
 from crc_core.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.errors import InputError, require
 from crc_core.formatting import listed
-from crc_core.options import direction_option, level_option, option, seed_option, zero_cell_option
+from crc_core.options import direction_option, level_option, option, seed_option, simultaneous_option, zero_cell_option
 from crc_core.study import Study
 from crc_core.table import Floats
 
@@ -38,7 +38,7 @@ class Settings:
     margin: float | None = option(
         None,
         "outcome",
-        "Give the probability that a treatment beats the reference by more than this. A negative margin asks whether "
+        "Say whether a treatment is shown to beat the reference by more than this. A negative margin asks whether "
         "it is not worse by that much (non-inferiority).",
         "Margin",
     )
@@ -52,6 +52,12 @@ class Settings:
         None, "whole", "At least this many posterior draws or resamples; by default as many as the last digit needs."
     )
     seed: int = seed_option()
+    simultaneous: bool = simultaneous_option()
+
+    @property
+    def direction(self) -> int:
+        """The sign of a difference that is a benefit."""
+        return 1 if self.higher_is_better else -1
 
 
 def settings_rules(study: Study, settings: Settings) -> Iterator[tuple[bool, str]]:

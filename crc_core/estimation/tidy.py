@@ -20,9 +20,11 @@ def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tu
     def estimate(row: Series) -> Estimate:
         quantity = row.quantity
         lower, upper = row.limits
-        if quantity.measure in natural_range:
-            lower, upper = np.clip([lower, upper], *natural_range[quantity.measure])
         value = defined(row.estimate)
+        if quantity.measure in natural_range and not np.isinf(upper):
+            lower, upper = np.clip([lower, upper], *natural_range[quantity.measure])
+        if value is not None and row.method in ("shift_robust", "complier"):
+            value = float(np.clip(value, *natural_range["difference"]))
         se, low, high = (None if value is None else defined(figure) for figure in (row.se, lower, upper))
         outcomes = sole[[index for index in (quantity.treatment, quantity.reference) if index is not None]]
         if quantity.measure in RATIOS and outcomes[0] == outcomes[1]:
@@ -45,6 +47,7 @@ def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tu
             low,
             high,
             recommended=row.method == headline and row.interval == kind.interval,
+            p_value=None if low is None else row.p_value,
         )
 
     measures = ("mean", "difference", *RATIOS)

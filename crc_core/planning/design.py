@@ -21,6 +21,11 @@ class Design:
     """The chance that a treated person's outcome is missing, in either stream."""
     targeted: Integers | None = None
     """People to randomize in each (group, treatment), in place of a random sample of everyone."""
+    refusal: float = 0.0
+    """The share who decline to change or to start a treatment. They keep their provider's choice or, outside the
+    cohort, respond as on the reference."""
+    shift: float = 0.0
+    """What being in Stream 2 adds to the outcome."""
 
 
 def design_for(scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool) -> Design:
@@ -44,6 +49,19 @@ def design_rules(scenario: Scenario, population: int, *, dropout: float, targete
         not (targeted and scenario.stratified),
         "Sampling cannot be both targeted and stratified. Give every stratum the same sampling rate, or do not target.",
     )
+
+
+def refusal_rule(refusal: float) -> tuple[bool, str]:
+    return 0 <= refusal <= 0.9, f"The share who decline is {refusal:g}. Give a fraction from 0 to 0.9, such as 0.2."
+
+
+def offered_means(scenario: Scenario, design: Design) -> Floats:
+    """What a study estimates: each treatment's mean if the whole population were offered it."""
+    if not design.refusal:
+        return scenario.true_means
+    count = len(scenario.treatments)
+    declined = scenario.group_means[np.arange(count + 1), [*range(count), scenario.reference_index]]
+    return (1 - design.refusal) * scenario.true_means + design.refusal * (scenario.shares.sum(0) @ declined)
 
 
 def size_range(scenario: Scenario, population: int, *, targeted: bool, smallest_arm: int = 1) -> tuple[int, int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from crc_core.estimation.methods import Series
 from crc_core.estimation.quantities import Interval, Measure, Method
-from crc_core.planning.design import Design
+from crc_core.planning.design import Design, offered_means
 from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats
 
@@ -49,7 +49,7 @@ class Performance:
 
 def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> Performance:
     quantity, runs = row.quantity, len(row.estimate)
-    truth = float(quantity.of(scenario.true_means))
+    truth = float(quantity.of(offered_means(scenario, design)))
     estimate, se, (lower, upper) = row.estimate, row.se, row.limits
     has_estimate = ~np.isnan(estimate)
     if not has_estimate.all():

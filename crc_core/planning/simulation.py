@@ -1,7 +1,7 @@
 """The performance of every method over a range of sampling rates."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
@@ -18,12 +18,13 @@ from crc_core.options import (
     level_option,
     option,
     population_option,
+    refusal_option,
     seed_option,
     targeting_option,
     zero_cell_option,
 )
 from crc_core.planning.cautions import on_coverage, on_scenario
-from crc_core.planning.design import design_for, design_rules, size_range
+from crc_core.planning.design import design_for, design_rules, refusal_rule, size_range
 from crc_core.planning.performance import Performance, performance
 from crc_core.planning.replicates import Replicator, joined
 from crc_core.randomization.allocation import sample_size
@@ -53,6 +54,7 @@ class RunSettings:
         "and the bootstrap is left out. By default only the bootstrap is run, up to a population of 50,000.",
     )
     seed: int = seed_option()
+    refusal: float = refusal_option()
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Runs:
 def runs_at(
     scenario: Scenario, rates: Sequence[float], settings: RunSettings, progress: Progress | None = None
 ) -> Runs:
-    population, replicates, dropout, targeted, level, zero_cell, draw_by_draw, seed = astuple(settings)
+    population, replicates, dropout, targeted, level, zero_cell, draw_by_draw, seed, refusal = astuple(settings)
     require(
         *design_rules(scenario, population, dropout=dropout, targeted=targeted),
         *(
@@ -82,6 +84,7 @@ def runs_at(
             2 <= replicates <= MAX_REPLICATES,
             f"There are {replicates:,} replicates. Give from 2 to {MAX_REPLICATES:,}.",
         ),
+        refusal_rule(refusal),
         level_rule(level),
         zero_cell_rule(zero_cell),
         seed_rule(seed),
@@ -96,6 +99,7 @@ def runs_at(
     done = 0
     for rate in rates:
         design = design_for(scenario, population, sample_size(population, rate), dropout=dropout, targeted=targeted)
+        design = replace(design, refusal=refusal)
         # Each size has its own stream, so a row does not depend on which other rates were asked for.
         rng = np.random.default_rng([seed, design.sample_size])
         batches = []
@@ -107,6 +111,7 @@ def runs_at(
         rows = batches[0] if len(batches) == 1 else joined(batches)
         results += (performance(row, scenario, design, rate) for row in rows)
     findings = [*on_scenario(scenario), *on_coverage(results, level, margin_of_error=2)]
+    findings += [finding("refusal_simulated", share=refusal)] * (refusal > 0)
     if resamples and not draw_by_draw:
         findings.append(finding("no_bootstrap"))
     return Runs(scenario, replicates, level, seed, tuple(results), tuple(findings))

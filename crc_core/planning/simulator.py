@@ -13,7 +13,7 @@ from crc_core.table import Floats, Integers, Table, divide, split_at_random
 def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Table:
     """A table with one batch axis. It has the scenario's strata only if Stream 2 is stratified by them."""
     people = simulate_people(scenario, design, replicates, rng)
-    return with_outcomes(people, scenario.kind, cell_mixtures(scenario), design.dropout, rng)
+    return with_outcomes(people, scenario.kind, cell_mixtures(scenario, design), design.dropout, rng)
 
 
 def with_outcomes(
@@ -32,7 +32,7 @@ def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator)
     counts = simulate_people(scenario, design, 1, rng)[0]
     treated = counts.copy()
     treated[:, -1, -1] = 0
-    weight, mean, sd = cell_mixtures(scenario)
+    weight, mean, sd = cell_mixtures(scenario, design)
     by_component = split_at_random(treated[None], weight, rng)[0]
     where = np.unravel_index(np.repeat(np.arange(by_component.size), by_component.ravel()), by_component.shape)
     outcome = scenario.kind.simulate_outcomes(mean[where], sd[where], rng)
@@ -63,7 +63,7 @@ def simulate_people(scenario: Scenario, design: Design, replicates: int, rng: np
     return _fortran(split_at_random(by_arm, groups[:, None, :], rng).swapaxes(-1, -2))
 
 
-def cell_mixtures(scenario: Scenario) -> Mixtures:
+def cell_mixtures(scenario: Scenario, design: Design | None = None) -> Mixtures:
     """The weight, mean and SD of the outcome's components, shape (stratum, group, arm, component).
 
     This is where labels switch: a cell follows its arm's treatment, and its group's only if it is not sampled.
@@ -72,6 +72,14 @@ def cell_mixtures(scenario: Scenario) -> Mixtures:
     group, arm = np.indices((count + 1, count + 1))
     treatment = np.minimum(np.where(arm < count, arm, group), count - 1)
     mean, sd, weight = (array[:, treatment] for array in scenario.components)
+    if design and design.refusal:
+        kept = np.where(group < count, group, scenario.reference_index)
+        declining = (design.refusal * ((arm < count) & (arm != group)))[..., None]
+        other_mean, other_sd, other_weight = (array[:, kept] for array in scenario.components)
+        mean, sd = np.concatenate([mean, other_mean], -1), np.concatenate([sd, other_sd], -1)
+        weight = np.concatenate([weight * (1 - declining), other_weight * declining], -1)
+    if design and design.shift:
+        mean = np.clip(mean + design.shift * (arm < count)[..., None], *scenario.kind.bounds)
     if scenario.stratified:
         return weight, mean, sd
     weight = weight * divide(scenario.shares, scenario.shares.sum(0), 0.0)[:, :, None, None]

@@ -6,7 +6,8 @@ import numpy as np
 
 from crc_core.estimation.results import Estimate, Histogram, Results
 from crc_core.formatting import exact_percent, listed
-from crc_core.reporting.analysis_text import limits_text, outcome_phrase, why_this_interval
+from crc_core.reporting.analysis_text import outcome_phrase, why_this_interval
+from crc_core.reporting.intervals_text import limits_text
 from crc_core.reporting.labels import COLOURS, INTERVALS, METHODS, contrast_name, same_quantity
 from crc_core.reporting.plotting import RULE_COLOUR, Figure, axis, figure, label, rule
 

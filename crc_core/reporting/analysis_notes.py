@@ -115,6 +115,12 @@ def _covariates_unknown(names: Names, groups: Sequence[int]) -> str:
     )
 
 
+def _complier(shares: Mapping[str, float], unrecorded: int) -> str:
+    each = [percent(share) + f" for {name}" * (len(shares) > 1) for name, share in shares.items()]
+    unknown = f" The {head_count(unrecorded)} in Stream 2 with no record count as having taken it." * bool(unrecorded)
+    return f"Those who take what they are offered are estimated at {listed(each)} of the registry.{unknown}"
+
+
 _WORDING: Wording = {
     "no_events": _sole_outcome,
     "only_events": _sole_outcome,
@@ -139,7 +145,19 @@ _WORDING: Wording = {
     "width.",
     "stream2_only": "No provider chose {treatments}, so the cohort alone gives no estimate for it.",
     "multiplicity": "Each treatment is compared with {reference}. The intervals are not adjusted for multiplicity: "
-    "for that, raise the level.",
+    "for that, allow for several comparisons (--simultaneous).",
+    "simultaneous": "The recommended intervals of the comparisons with {reference} hold together at the level given, "
+    "and the p-values and verdicts follow them. Means, other methods and probabilities are not adjusted.",
+    "complier": _complier,
+    "complier_unlike": "The effect of {treatment} against {reference} among those who take what they are offered is "
+    "not given: more people took neither after one offer than after the other, so no one set of people would take "
+    "both. If declining means getting {reference}, record it as {reference}.",
+    "complier_undefined": "The effect of {treatment} against {reference} among those who take what they are offered "
+    "is not defined, since the offer made no more people take it. Check the column of the treatment received.",
+    "complier_unbounded": "So few took what they were offered that the data put no bounds on the effect of "
+    "{treatment} against {reference} among them. Report the effect of the offer.",
+    "margin_and_refusal": "People who decline make the treatments look alike, which favours a finding of "
+    "non-inferiority. Claim it only if the effect among those who take what they are offered clears the margin too.",
     "target_population": "The result for the other population adds an assumption that the design cannot secure: "
     "within each stratum, its people would respond as those of this registry do.",
     "adjusted": "The result is adjusted for {covariates}. Only baseline variables are allowed: anything measured "

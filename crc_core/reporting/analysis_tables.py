@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from crc_core.estimation.results import Effect, Estimate, Results
 from crc_core.formatting import exact_percent, group_name, percent
-from crc_core.reporting.analysis_text import limits_text, value_text
+from crc_core.reporting.intervals_text import limits_text, p_text, value_text
 from crc_core.reporting.labels import INTERVALS, METHODS, contrast_name, quantity_name
 from crc_core.reporting.sheet import Sheet
 from crc_core.study import Study
@@ -16,15 +16,18 @@ def estimates(analysis: Results, rows: Sequence[Estimate] | None = None, title: 
     extra = 1 if scale.mean_unit else 2
     return Sheet(
         title,
-        ("Quantity", "Method", "Interval", "Estimate", "SE", _limits_header(analysis)),
+        ("Quantity", "Method", "Interval", "Estimate", "SE", _limits_header(analysis), "p-value"),
         [
             (
                 quantity_name(row),
                 METHODS[row.method],
-                INTERVALS[row.interval] + (" (recommended)" if row.recommended else ""),
+                INTERVALS[row.interval]
+                + (" (recommended)" if row.recommended else "")
+                + (", simultaneous" if row.recommended and row.reference and analysis.found("simultaneous") else ""),
                 value_text(row, scale, row.estimate, extra),
                 "" if row.se is None else scale.bare(row.se, 0 if row.interval == "bootstrap" else 1),
                 limits_text(row, scale),
+                p_text(row.p_value, analysis.settings.level),
             )
             for row in rows
         ],

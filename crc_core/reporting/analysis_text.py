@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from crc_core.estimation.results import Effect, Estimate, Results
-from crc_core.formatting import UNDEFINED, Scale, exact_percent, head_count, listed, number, probability
+from crc_core.estimation.results import Estimate, Results
+from crc_core.formatting import exact_percent, head_count, listed, probability
+from crc_core.reporting import departure_text
+from crc_core.reporting.intervals_text import interval_text, limits_text, ratio_text
 from crc_core.reporting.labels import CITATION, contrast_name
 from crc_core.study import Study
 from crc_core.version import __version__
@@ -20,36 +22,16 @@ def outcome_phrase(study: Study) -> str:
     return f"{words.mean} of {study.outcome_name}" if named else words.unnamed
 
 
-def ratio_text(value: float | None, extra_digits: int = 0) -> str:
-    """Three digits near 1, where they matter, and two elsewhere."""
-    if value is None or value == 0 or math.isinf(value):
-        return number(value, 0)
-    digits = 3 if 1 <= value < 2 else 2
-    decimals = digits + extra_digits - 1 - math.floor(math.log10(value))
-    # A limit just short of 1 must not read as 1.
-    return number(value, decimals + (decimals < 3 and value != 1 and abs(value - 1) < 0.005))
-
-
-def value_text(row: Estimate, scale: Scale, value: float | None, extra_digits: int = 0) -> str:
-    if row.measure == "mean":
-        return scale.mean(value, extra_digits)
-    return scale.difference(value, extra_digits) if row.measure == "difference" else ratio_text(value, extra_digits)
-
-
-def limits_text(row: Estimate | Effect, scale: Scale) -> str:
-    if row.lower is None or row.upper is None:
-        return UNDEFINED
-    if isinstance(row, Effect) or row.measure in ("mean", "difference"):
-        return f"{scale.bare(row.lower)} to {scale.bare(row.upper)}"
-    # The draws that settle a difference's last digit leave a wide ratio's third digit uncertain.
-    rough = row.interval == "credible" and row.upper > 2 * row.lower
-    return " to ".join(ratio_text(limit, -(rough and 1 <= limit < 2)) for limit in (row.lower, row.upper))
-
-
 def headline(analysis: Results) -> list[str]:
-    """The result: one sentence for the means, and one for each difference."""
+    """The result: one sentence for the means, and one for each difference and verdict; then any refusal."""
     rows = [row for row in analysis.estimates if row.recommended]
-    return _result(analysis, rows, f"Across all {head_count(analysis.study.population)}")
+    sentences = _result(analysis, rows, f"Across all {head_count(analysis.study.population)}")
+    sentences += [_verdict(analysis, row) for row in rows if row.measure == "difference" and analysis.verdicts]
+    return (
+        [*sentences, departure_text.uptake(analysis), *departure_text.compliers(analysis)]
+        if analysis.uptake
+        else sentences
+    )
 
 
 def target_population(analysis: Results) -> list[str]:
@@ -59,13 +41,13 @@ def target_population(analysis: Results) -> list[str]:
 
 
 def _result(analysis: Results, rows: Sequence[Estimate], opening: str) -> list[str]:
-    scale = analysis.scale
-    means = [f"{scale.mean(row.estimate)} on {row.treatment}" for row in rows if row.measure == "mean"]
+    scale, (on, offering) = analysis.scale, ("if offered", "offering ") if analysis.uptake else ("on", "")
+    means = [f"{scale.mean(row.estimate)} {on} {row.treatment}" for row in rows if row.measure == "mean"]
     adjusted = "adjusted " if rows[0].method == "adjusted" else ""
     sentences = [f"{opening}, the {adjusted}{outcome_phrase(analysis.study)} is estimated at {listed(means)}."]
     if any(len(each.facts["treatments"]) == len(means) for each in analysis.found("no_events", "only_events")):
         ranges = [
-            f"{scale.bare(row.lower)} to {scale.mean(row.upper)} on {row.treatment}"
+            f"{scale.bare(row.lower)} to {scale.mean(row.upper)} {on} {row.treatment}"
             for row in rows
             if row.measure == "mean"
         ]
@@ -77,20 +59,28 @@ def _result(analysis: Results, rows: Sequence[Estimate], opening: str) -> list[s
     for row in rows:
         if row.measure != "difference":
             continue
-        subject = f"The difference, {row.treatment} minus {row.reference}, is {scale.difference(row.estimate)}"
+        subject = (
+            f"The difference, {offering}{row.treatment} minus {offering}{row.reference}, is "
+            f"{scale.difference(row.estimate)}"
+        )
         if row.lower is None or row.upper is None:
             sentences.append(f"{subject}: see the warning.")
             continue
         verdict = "the data do not settle which is higher"
         if row.lower > 0 or row.upper < 0:
             direction = "higher" if row.lower > 0 else "lower"
-            verdict = f"the {analysis.study.kind.words.mean} is {direction} on {row.treatment}"
-        sentences.append(f"{subject} ({_interval(analysis, row)}), so {verdict}.")
+            verdict = f"the {analysis.study.kind.words.mean} is {direction} {on} {row.treatment}"
+        sentences.append(f"{subject} ({interval_text(analysis, row)}), so {verdict}.")
     return sentences
 
 
-def _interval(analysis: Results, row: Estimate | Effect) -> str:
-    return f"{exact_percent(analysis.settings.level)} interval {limits_text(row, analysis.scale)}"
+def _verdict(analysis: Results, row: Estimate) -> str:
+    [verdict] = (each for each in analysis.verdicts if each.treatment == row.treatment)
+    size, good = analysis.scale.typed(abs(verdict.margin)), "higher" if analysis.settings.higher_is_better else "lower"
+    claim = f"better than {row.reference}{f' by more than {size}' * (verdict.margin > 0)}"
+    if verdict.margin < 0:
+        claim = f"non-inferior to {row.reference} (less than {size} worse)"
+    return f"Taking {good} as good, {row.treatment} is {'' if verdict.shown else 'not '}shown to be {claim}."
 
 
 def why_this_interval(analysis: Results) -> str:
@@ -106,10 +96,12 @@ def other_measures(analysis: Results) -> Iterator[str]:
             if difference.estimate is None or risk.lower is None:
                 continue
             subject = f"{difference.treatment} against {difference.reference}"
-            needed = number_needed_to_treat(difference, higher_is_better=analysis.settings.higher_is_better)
+            needed = number_needed_to_treat(
+                difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
+            )
             if {difference.treatment, difference.reference}.isdisjoint(too_rare):
                 yield (
-                    f"{subject}: risk ratio {ratio_text(risk.estimate)} ({_interval(analysis, risk)}), "
+                    f"{subject}: risk ratio {ratio_text(risk.estimate)} ({interval_text(analysis, risk)}), "
                     f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}). {needed}"
                 )
                 continue
@@ -121,7 +113,7 @@ def other_measures(analysis: Results) -> Iterator[str]:
             )
 
 
-def number_needed_to_treat(difference: Estimate, *, higher_is_better: bool) -> str:
+def number_needed_to_treat(difference: Estimate, *, higher_is_better: bool, offered: bool = False) -> str:
     """An interval that spans no effect is two rays that meet at infinity, not the range between its limits."""
     sign = 1 if higher_is_better else -1
     benefit = sign * (difference.estimate or 0.0)
@@ -136,9 +128,8 @@ def number_needed_to_treat(difference: Estimate, *, higher_is_better: bool) -> s
     else:
         opening += (
             f"the number needed to {'treat' if benefit > 0 else 'harm'} is {needed(benefit)}: one more person does "
-            f"{'well' if benefit > 0 else 'badly'} for every {needed(benefit)} given {difference.treatment} in "
-            "place of "
-            f"{difference.reference}"
+            f"{'well' if benefit > 0 else 'badly'} for every {needed(benefit)} "
+            f"{'offered' if offered else 'given'} {difference.treatment} in place of {difference.reference}"
         )
     if worst > 0 or best < 0:
         strong, weak = (best, worst) if worst > 0 else (worst, best)
@@ -190,7 +181,8 @@ def cohort_worth(analysis: Results) -> Iterator[str]:
         if bias.reference is not None and bias.lower is not None:
             yield (
                 f"The cohort-only estimate of {contrast_name(bias.treatment, bias.reference)} is off by "
-                f"{analysis.scale.difference(bias.estimate)} ({_interval(analysis, bias)}): that is its estimated bias."
+                f"{analysis.scale.difference(bias.estimate)} ({interval_text(analysis, bias)}): that is its "
+                "estimated bias."
             )
 
 
@@ -220,10 +212,18 @@ def methods_paragraph(analysis: Results) -> str:
         )
     elif settings.zero_cell:
         sentences.append(words.zero_counts.format(zero_cell=settings.zero_cell))
+    if analysis.found("complier"):
+        sentences.append(
+            "As some declined, the main result is the effect of offering a treatment. The effect among compliers is "
+            "that over the difference in uptake, with a Fieller interval."
+        )
+    if analysis.found("simultaneous"):
+        sentences.append("Intervals and p-values of the comparisons were adjusted together by Dunnett's method.")
     if analysis.found("missing_outcomes"):
         sentences.append("Missing outcomes were taken as missing at random within group and treatment.")
     sentences.append(
-        f"We report {exact_percent(settings.level)} {words.intervals}, which are not part of the published method; its "
+        f"We report {exact_percent(settings.level)} {words.intervals}, and two-sided p-values from inverting them, "
+        "which are not part of the published method; its "
         f"{words.drawn_intervals.format(count=analysis.draws)}. We used Anchor CRC {__version__}. The method is "
         f"that of {CITATION}"
     )

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from crc_core.estimation.results import DesignCheck, Results, Verdict
+from crc_core.estimation.results import DesignCheck, Results, Shift, Verdict
 from crc_core.estimation.samples import Samples
 from crc_core.formatting import group_name, head_count, listed, percent, small_percent
+from crc_core.reporting.departure_text import fallbacks
+from crc_core.reporting.intervals_text import limits_text
 from crc_core.table import Floats
 
 _UNTESTED = {
@@ -13,6 +15,10 @@ _UNTESTED = {
     "nobody_comparable": "This cannot be checked: it takes people who got their provider's choice both inside and "
     "outside Stream 2.",
     "targeted_size": "A targeted Stream 2 says nothing about the population's size.",
+    "one_group": "This cannot be checked: it compares the groups, and here there is only one. The arms hold {arms}. "
+    "If the draw gave other numbers, people were moved or lost: give the draw's record to find out.",
+    "no_variation": "This cannot be checked, since everyone who could be compared had the same outcome.",
+    "nobody_unseen": "This cannot be checked, since one stream holds the whole population as it was given.",
     "no_cohort": "This cannot be checked without a cohort.",
     "not_recorded": "The treatment received is not recorded for anyone treated.",
 }
@@ -32,14 +38,24 @@ class Check:
 def worded_check(results: Results, check: DesignCheck) -> Check:
     question, answer = _WORDING[check.code]
     if check.verdict == "not_applicable":
-        return Check(check.code, question, check.verdict, _UNTESTED[check.facts["reason"]])
+        arms = [
+            f"{size:,.0f} on {name}"
+            for name, size in zip(results.study.treatments, check.facts.get("arms", ()), strict=False)
+        ]
+        return Check(
+            check.code, question, check.verdict, _UNTESTED[check.facts["reason"]].format(arms=arms and listed(arms))
+        )
     message = answer(results, check.verdict == "passed", **check.facts)
     return Check(check.code, question, check.verdict, message, check.p_value)
 
 
-def _random_sample(results: Results, passed: bool, counts: Floats, in_sampling: bool) -> str:
+def _random_sample(results: Results, passed: bool, counts: Floats, in_sampling: bool, missed: float) -> str:
     if passed:
-        return "Yes. The groups were sampled, and split among the treatments, at rates that agree within chance."
+        return (
+            "No sign otherwise. The groups were sampled, and split among the treatments, at rates that agree within "
+            f"chance. Losing up to {percent(missed)} of the largest group's sample could go unnoticed, and so could "
+            "any loss that strikes the groups alike: only the draw's record shows those."
+        )
     names = results.study.treatments
     finding = "sampled at different rates" if in_sampling else f"split differently among {listed(names)}"
     by_group = "; ".join(
@@ -58,26 +74,39 @@ def _random_sample(results: Results, passed: bool, counts: Floats, in_sampling: 
     )
 
 
-def _consistency(results: Results, passed: bool, pairs: Mapping[str, tuple[Samples, Samples]]) -> str:
+def _consistency(
+    results: Results, passed: bool, pairs: Mapping[str, tuple[Samples, Samples]], shift: Shift | None
+) -> str:
     figures = "; ".join(
         f"{name}, {results.scale.mean(float(inside.mean))} in {head_count(float(inside.size))} "
         f"against {results.scale.mean(float(outside.mean))} in {outside.size:,.0f}"
         for name, (inside, outside) in pairs.items()
     )
     if passed:
+        missed = (
+            f"A shift of {limits_text(shift, results.scale)}{results.scale.difference_unit}"
+            if shift
+            else "A large shift"
+        )
         return (
             f"No sign of it. Those who got their provider's choice did about as well inside Stream 2 as outside "
-            f"({figures}). With few people inside, only a large change would show."
+            f"({figures}). {missed} could have been missed."
         )
     return (
         f"It may. Those who got their provider's choice did differently inside Stream 2 and outside ({figures}). "
         "Check that care and measurement were the same in both streams. If they were not, capture-recapture is "
-        "biased: report the randomized sample alone."
+        f"biased, and the result to report is one that allows for it. {' '.join(fallbacks(results))}"
     )
 
 
 def _population_size(
-    results: Results, passed: bool, sampled: float, both: float, expected: float, suggested: Sequence[float] | None
+    results: Results,
+    passed: bool,
+    sampled: float,
+    both: float,
+    expected: float,
+    suggested: Sequence[float] | None,
+    missed: float,
 ) -> str:
     finding = (
         f"Of the {head_count(sampled)} in Stream 2, {both:,.0f} are also in the cohort; "
@@ -86,19 +115,26 @@ def _population_size(
     if suggested:
         finding += " That overlap suggests {:,.0f} people (95% interval {:,.0f} to {:,.0f}).".format(*suggested)
     remedy = "Check that the size is that of the list from which Stream 2 was drawn: it sets every group's weight."
-    return f"Yes. {finding}" if passed else f"No. {finding} {remedy}"
+    return (
+        f"Yes. {finding} An error of up to {percent(missed)} could have been missed."
+        if passed
+        else f"No. {finding} {remedy}"
+    )
 
 
-def _adherence(results: Results, passed: bool, tallies: Sequence[tuple[int, int]]) -> str:
+def _adherence(results: Results, passed: bool, tallies: Sequence[tuple[int, int]], unrecorded: int) -> str:
+    unknown = f" It is not recorded for {head_count(unrecorded)}, who could not be checked." * bool(unrecorded)
+    unseen = "This cannot see anyone who declined and was then taken out of Stream 2."
     if not any(others for others, _ in tallies):
-        return f"Yes: all {head_count(sum(total for _, total in tallies))} with a record did."
+        return f"Yes: all {head_count(sum(total for _, total in tallies))} with a record did.{unknown} {unseen}"
     streams = zip(("in Stream 2", "in the rest of the cohort"), tallies, strict=True)
     figures = listed(
         [f"{some:,} of {total:,} {name} ({percent(some / total, 1)})" for name, (some, total) in streams if total]
     )
     return (
         f"{'Nearly all' if passed else 'No'}: {figures} did not get the treatment assigned. Everyone is analysed as "
-        "assigned, so the result is the effect of assigning a treatment. Report these counts with it."
+        "assigned, so the result is the effect of offering a treatment. Report these counts with it."
+        f"{unknown}"
     )
 
 

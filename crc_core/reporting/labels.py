@@ -16,6 +16,8 @@ METHODS: dict[Method, str] = {
     "psi": "Psi",
     "crc": "Capture-recapture",
     "adjusted": "Capture-recapture, adjusted",
+    "shift_robust": "Corrected for a shift",
+    "complier": "Among those who take what is offered",
 }
 
 # After Okabe and Ito's colour-blind-safe set; each reads on a light and on a dark page.
@@ -26,6 +28,8 @@ COLOURS: dict[Method, str] = {
     "psi": "#CC79A7",
     "crc": "#1580C4",
     "adjusted": "#56B4E9",
+    "shift_robust": "#8467D7",
+    "complier": "#B8860B",
 }
 
 INTERVALS: dict[Interval, str] = {

@@ -76,5 +76,6 @@ _WORDING: Wording = {
     "chance of a false finding. Enter the smallest difference that matters, or go by the width.",
     "below_minimum": f"An arm has fewer than {SMALLEST_VALIDATED_ARM} people, where the intervals have not been "
     "validated. Randomize {fewest:,} or more if you can.",
+    "refusal_simulated": "With {share:.0%} declining, the truth is the effect of offering a treatment.",
     "no_bootstrap": "The t interval was simulated, and the paper's slower bootstrap was not.",
 }

@@ -23,10 +23,11 @@ def analysis_options(study: Study) -> dict[str, Any]:
         "margin": of_outcome,
         "targeted": (file,),
     }
+    relevant = {"zero_cell": bool(study.kind.words.zero_counts), "simultaneous": len(study.treatments) > 2}
     shown = [
         (name, default, described)
         for name, default, described in options_of(Settings)
-        if described.label and (name != "zero_cell" or study.kind.words.zero_counts)
+        if described.label and relevant.get(name, True)
     ]
     with st.expander("Analysis options: reference, level, good or bad outcome, margin, targeted sample"):
         options = {}

@@ -11,21 +11,26 @@ from crc_core.estimation.samples import receivers
 from crc_core.outcomes import CONTINUOUS
 from crc_core.study import Records, tabulate
 from crc_core.table import Table
-from validation import hunt
+from validation import hunt, trials
 from validation.random_designs import random_design
 
 SEED = 7
 
 
-def test_random_designs_are_covered():
-    small = [number for number in range(60) if random_design(number, SEED).mixtures[0].size < 800]
-    findings = [hunt.investigate(number, SEED) for number in small]
+@pytest.mark.parametrize("method", trials.METHODS)
+def test_random_designs_are_covered(method):
+    small = [
+        number
+        for number in range(60 if method == "recommended" else 40)
+        if random_design(number, SEED).mixtures[0].size < 800
+    ]
+    findings = [found for number in small if (found := hunt.investigate(number, SEED, method)).figures]
     assert {finding.kind for finding in findings} == {"binary", "normal", "skewed"}
     assert [finding.design for finding in findings if finding.silently_low] == []
 
 
 def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
-    monkeypatch.setattr(hunt, "DEFAULT_LEVEL", 0.8)
+    monkeypatch.setattr(trials, "DEFAULT_LEVEL", 0.8)
     monkeypatch.setattr(hunt, "STAGES", ((1000, 0),))
     assert hunt.investigate(0, SEED).worst.coverage < hunt.ACCEPTABLE
 

@@ -11,7 +11,8 @@ from crc_core.formatting import number, probability
 from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.randomization.allocation import sample_size
 from crc_core.reporting import plan_text
-from crc_core.reporting.analysis_text import number_needed_to_treat, ratio_text
+from crc_core.reporting.analysis_text import number_needed_to_treat
+from crc_core.reporting.intervals_text import ratio_text
 from crc_core.spreadsheet_text import csv_bytes, restore
 
 

@@ -54,6 +54,7 @@ def _skewness_allowance(variance: Floats, tail: Tail, z: float) -> tuple[Floats,
     """
     se = np.sqrt(variance)
     excess = np.maximum(np.abs(divide(tail.third_cumulant, variance * se, 0.0)) - _HARMLESS_SKEWNESS, 0.0)
-    step = (2 * z * z + 1) / 9 * np.minimum(excess, _MOST_SKEWNESS_ALLOWED_FOR) * se
+    # Past any level in use the step stops growing, so that a wider level always gives a wider interval.
+    step = (2 * min(z, 4) ** 2 + 1) / 9 * np.minimum(excess, _MOST_SKEWNESS_ALLOWED_FOR) * se
     missed = z / 2 * (np.sqrt(variance + tail.unseen_variance) - se) * np.minimum(excess / _HARMLESS_SKEWNESS, 1)
     return missed + (0.5 + 1.5 * tail.self_reliance) * step, (1 - tail.self_reliance) * step

@@ -1,0 +1,138 @@
+"""What the hunt tries in each design. A method joins it with a function here, and an entry in `METHODS`."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, logit
+
+from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
+from crc_core.estimation.complier import Takers, complier
+from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.estimation.inference import level_for_each, loadings
+from crc_core.estimation.methods import recommended_limits
+from crc_core.estimation.quantities import Limits, Quantity, comparisons, means_and_differences
+from crc_core.estimation.samples import Samples
+from crc_core.estimation.shift import estimate_shift, shift_robust
+from crc_core.planning.simulator import with_outcomes
+from crc_core.table import Floats, Table
+from validation.random_designs import RandomDesign
+
+Rng = np.random.Generator
+
+
+class Trial(NamedTuple):
+    """One quantity in a batch of studies. An estimate of NaN is left out of the bias."""
+
+    quantity: str
+    truth: float
+    estimate: Floats
+    limits: Limits
+    warned: NDArray[np.bool_]
+
+
+def recommended(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
+    table = design.tables(studies, rng)
+    populations: dict[str, tuple[Table, Floats | None]] = {"": (table, None)}
+    if design.target_shares is not None:
+        # An analysis refuses to speak for a stratum in which the registry has nobody.
+        populations[" in another population"] = (table[(table.people.sum((2, 3)) > 0).all(1)], design.target_shares)
+    for where, (accepted, shares) in populations.items():
+        fit = crc(accepted, DEFAULT_ZERO_CELL, shares)
+        for quantity in means_and_differences(table.treatment_count, design.scenario.reference_index):
+            truth, limits = quantity.of(design.true_means(shares)), recommended_limits(fit, quantity, DEFAULT_LEVEL)
+            yield Trial(_name(design, quantity) + where, float(truth), quantity.of(fit.estimate), limits, _warned(fit))
+
+
+def shifted(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
+    """Stream 2's outcomes move by up to half an SD, or 15 points, as far as every rate stays between 0 and 1."""
+    if design.design.targeted is not None:
+        return
+    weight, mean, sd = design.mixtures
+    size = _own_rng(design).uniform(-1, 1)
+    shift = size * np.sqrt((weight * sd**2).sum(-1).mean()) / 2
+    if design.kind == "binary":
+        shift = size * min(0.15, 1 - mean.max() if size > 0 else mean.min())
+    in_stream2 = (np.arange(mean.shape[2]) < mean.shape[2] - 1)[:, None]
+    mixtures = weight, mean + shift * in_stream2, sd
+    table = with_outcomes(design.people(studies, rng), design.scenario.kind, mixtures, design.design.dropout, rng)
+    table = table[~np.isnan(estimate_shift(table, DEFAULT_LEVEL).estimate)]
+    if len(table.people):
+        fit, found = crc(table, DEFAULT_ZERO_CELL), estimate_shift(table, DEFAULT_LEVEL)
+        yield Trial("The shift", shift, found.estimate, found.limits, _warned(fit))
+        for difference in _differences(design):
+            row, truth = shift_robust(table, fit, found, difference, DEFAULT_LEVEL), difference.of(design.true_means())
+            yield Trial(_name(design, difference), float(truth), row.estimate, row.limits, _warned(fit))
+
+
+def refusing(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
+    """Up to half of each stratum and group would decline, and they differ in prognosis from those who would not."""
+    own, kind, count = _own_rng(design), design.scenario.kind, len(design.scenario.treatments)
+    weight, mean, sd = design.mixtures
+    declining = own.uniform(0.1, 0.5) * own.uniform(0.5, 1, mean.shape[:2])
+    group, arm = np.indices((count + 1, count + 1))
+    kept = np.where(group < count, group, design.scenario.reference_index)
+    theirs, prognosis = [array[:, group, kept] for array in (weight, mean, sd)], own.normal(0, 0.7)
+    theirs[1] = expit(logit(theirs[1]) + prognosis) if design.kind == "binary" else theirs[1] + prognosis
+
+    people = design.people(studies, rng)
+    refusers = np.asfortranarray(rng.binomial(people, declining[..., None]))
+    accept = with_outcomes(people - refusers, kind, design.mixtures, design.design.dropout, rng)
+    decline = with_outcomes(refusers, kind, (theirs[0], theirs[1], theirs[2]), design.design.dropout, rng)
+    observed, total, *powers = Samples.of(accept).merged(Samples.of(decline)).sums
+    table = Table(kind, accept.people + decline.people, observed, total, powers)
+    takers, fit = (
+        [Takers(accept, np.where(arm < count, arm, group)), Takers(decline, group)],
+        crc(table, DEFAULT_ZERO_CELL),
+    )
+
+    compliers = design.shares * (1 - declining)
+    means = (compliers[..., None] * (weight * mean).sum(-1)[..., :-1]).sum((0, 1)) / compliers.sum()
+    for difference in _differences(design):
+        row, _ = complier(table, takers, fit, difference, DEFAULT_LEVEL)
+        yield Trial(_name(design, difference), float(difference.of(means)), row.estimate, row.limits, _warned(fit))
+
+
+def simultaneous(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
+    """A study counts as covered if all its intervals are. Studies with like correlations share the least level."""
+    differences = _differences(design)
+    if len(differences) < 2:
+        return
+    table = design.tables(studies, rng)
+    loading = loadings(crc(table, DEFAULT_ZERO_CELL), differences)
+    for some in np.array_split(np.argsort(loading.mean(-1)), 4):
+        fit, level = crc(table[some], DEFAULT_ZERO_CELL), level_for_each(DEFAULT_LEVEL, loading[some[-1]])
+        truths = [difference.of(design.true_means()) for difference in differences]
+        errors = [
+            np.array(recommended_limits(fit, each, level)) - truth
+            for each, truth in zip(differences, truths, strict=True)
+        ]
+        limits = Limits(np.max(errors, 0)[0], np.min(errors, 0)[1])
+        yield Trial("All differences", 0.0, np.full(len(some), np.nan), limits, _warned(fit))
+
+
+METHODS: dict[str, Callable[[RandomDesign, int, Rng], Iterator[Trial]]] = {
+    "recommended": recommended,
+    "shift_robust": shifted,
+    "complier": refusing,
+    "simultaneous": simultaneous,
+}
+
+
+def _own_rng(design: RandomDesign) -> Rng:
+    """For what must be the same in every batch of a design."""
+    return np.random.default_rng([design.number, design.design.population])
+
+
+def _differences(design: RandomDesign) -> list[Quantity]:
+    return comparisons("difference", len(design.scenario.treatments), design.scenario.reference_index)
+
+
+def _name(design: RandomDesign, quantity: Quantity) -> str:
+    names = design.scenario.treatments
+    return " − ".join(names[index] for index in (quantity.treatment, quantity.reference) if index is not None)
+
+
+def _warned(fit: WeightedMeans) -> NDArray[np.bool_]:
+    return np.asarray(fit.kind.doubtful(fit).any(-1))
