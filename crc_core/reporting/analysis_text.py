@@ -15,11 +15,11 @@ _TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
 
 
 def outcome_phrase(study: Study) -> str:
-    named = study.outcome_name.casefold() != "outcome"
-    words = study.kind.words
-    if study.event is not None:
-        return f"{words.mean} of {study.outcome_name} = {study.event}" if named else f"{words.mean} of “{study.event}”"
-    return f"{words.mean} of {study.outcome_name}" if named else words.unnamed
+    """In the file's own words, since nothing else says whether an event is a cure or a death."""
+    column = [study.outcome_name] * (study.outcome_name.casefold() != "outcome")
+    event = [study.event] if study.event and study.event.casefold() not in ("yes", "y", "true", "checked") else []
+    name = " = ".join(column + event)
+    return f"{study.kind.words.mean} of {f'“{name}”' if name else 'the outcome'}"
 
 
 def headline(analysis: Results) -> list[str]:
