@@ -8,6 +8,9 @@ from typing import Any
 from crc_core.spreadsheet_text import csv_bytes
 from crc_core.strict_json import strict
 
+_COLUMNS_ON_A_PHONE = 6
+"""On a phone, each row of a wider table becomes a block of labelled cells."""
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -35,18 +38,24 @@ class Sheet:
         return "\n".join([self.title, *lines])
 
     def to_html(self) -> str:
-        def line(tag: str, cells: Sequence[str], emphasised: bool = False) -> str:
-            kinds = ("text" if column < self.text_columns else "number" for column in range(len(cells)))
+        kinds = ["text" if column < self.text_columns else "number" for column in range(len(self.header))]
+        names = [escape(name) for name in self.header]
+
+        def line(cells: Sequence[str], emphasised: bool) -> str:
             content = "".join(
-                f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True)
+                f'<td class="{kind}" data-column="{name}">{escape(cell)}</td>'
+                for kind, name, cell in zip(kinds, names, cells, strict=True)
             )
             return f'<tr class="{"emphasised" if emphasised else ""}">{content}</tr>'
 
-        body = "".join(line("td", row, index in self.emphasised) for index, row in enumerate(self.rows))
+        head = "".join(f'<th class="{kind}">{name}</th>' for kind, name in zip(kinds, names, strict=True))
+        body = "".join(line(row, index in self.emphasised) for index, row in enumerate(self.rows))
+        wide = " wide" * (len(names) > _COLUMNS_ON_A_PHONE)
         return (
             f'<p class="sheet-title">{escape(self.title)}</p>'
-            f'<div class="sheet"><table aria-label="{escape(self.title)}">'
-            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table></div>"
+            # A table that scrolls sideways must be within reach of the keyboard.
+            f'<div class="sheet{wide}" tabindex="0"><table aria-label="{escape(self.title)}">'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         )
 
     def to_csv(self) -> bytes:
@@ -75,6 +84,10 @@ SHEET_STYLE = """
   .sheet table {font-size: 0.72rem}
   .sheet td.number {white-space: normal}
   .sheet th, .sheet td {padding: 0.25rem 0.2rem; overflow-wrap: normal; word-break: normal}
+  .sheet.wide thead {display: none}
+  .sheet.wide tr {display: grid; grid-template-columns: repeat(3, 1fr); border-bottom: 1px solid #8888}
+  .sheet.wide td {border: 0; text-align: left; overflow-wrap: anywhere}
+  .sheet.wide td::before {content: attr(data-column); display: block; font-weight: 400; opacity: 0.82}
 }
 p.sheet-title {font-weight: 600; margin: 0 0 0.3rem}
 """
