@@ -1,6 +1,6 @@
 """Time from a changed input to the redrawn chart on each page, against a page with one trivial chart.
 
-    python -m benchmarks.redraw
+    python -m benchmarks.redraw [lesson] [planning] [draw] [analysis] [tunisia]
 
 Every change is to a value not seen before, so nothing comes from a cache.
 """
@@ -9,6 +9,7 @@ import statistics
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from tests.browser.driver import Visitor, chromium, running_app
 
@@ -22,16 +23,16 @@ _WATCH = """selector => {
         return paths.join() || (element?.matches(".answer") && element.textContent);
     };
     const before = drawing();
-    window.elapsed = null;
-    document.addEventListener("keydown", () => {
+    window.elapsed = new Promise((resolve, reject) => document.addEventListener("keydown", () => {
         const start = performance.now();
         const look = () => {
-            const now = drawing();
-            if (now && now !== before) window.elapsed = performance.now() - start;
+            const now = drawing(), elapsed = performance.now() - start;
+            if (now && now !== before) resolve(elapsed);
+            else if (elapsed > 60000) reject(new Error("Nothing was redrawn"));
             else requestAnimationFrame(look);
         };
         look();
-    }, {once: true, capture: true});
+    }, {once: true, capture: true}));
 }"""
 _CHART = ".js-plotly-plot"
 
@@ -52,53 +53,53 @@ def sliding(visitor: Visitor, turn: int) -> Callable[[], None]:
     return lambda: visitor.page.get_by_role("slider").first.press("ArrowLeft")
 
 
-def milliseconds(visitor: Visitor, change: Change, selector: str = _CHART) -> float:
-    times = []
-    for turn in range(CHANGES + 1):
-        commit = change(visitor, turn)
-        visitor.page.evaluate(_WATCH, selector)
-        commit()
-        times.append(visitor.page.wait_for_function("window.elapsed", polling=200).json_value())
-        visitor.settle()
-    return statistics.median(times[1:])
+class Case(NamedTuple):
+    name: str
+    address: str
+    change: Change
+    unfold: str = ""
+    """What to click first, to reach the input."""
+    watched: str = _CHART
+    """The clock stops when the last of these has been redrawn."""
+
+
+TRIVIAL = Case("Trivial page", "", typing("Value", 2))
+CASES = (
+    Case("Lesson: a slider", "", sliding),
+    Case("Planning: a response rate", "planning", typing("Response rate on B (%)", 44)),
+    Case("Draw: p2, to its sentence", "draw", typing("Stream 2 sampling rate (p2), %", 11), watched=".answer"),
+    Case("Analysis: a typed count", "analysis", typing("Responded (n13)", 41), "Type the counts"),
+    Case("Tunisia: a count", "tunisia", typing("Positive (n13)", 41), "Edit the counts and watch the posteriors move"),
+)
+
+
+def milliseconds(visitor: Visitor, case: Case, turn: int) -> float:
+    visitor.page.bring_to_front()
+    commit = case.change(visitor, turn)
+    visitor.page.evaluate(_WATCH, case.watched)
+    commit()
+    elapsed: float = visitor.page.evaluate("window.elapsed")
+    visitor.settle()
+    return elapsed
 
 
 def main() -> None:
+    cases = [case for case in CASES if case.name.lower().startswith(tuple(sys.argv[1:]) or "")]
     trivial = (sys.executable, "-m", "streamlit", "run", str(Path(__file__).with_name("trivial_page.py")))
-    pages: tuple[tuple[str, str, str, Change, str], ...] = (
-        ("Lesson: a slider", "", "", sliding, _CHART),
-        ("Planning: a response rate", "planning", "", typing("Response rate on B (%)", 44), _CHART),
-        (
-            "Draw: p2 (its sentence, as it has no chart)",
-            "draw",
-            "",
-            typing("Stream 2 sampling rate (p2), %", 11),
-            ".answer",
-        ),
-        ("Analysis: a typed count", "analysis", "Type the counts", typing("Responded (n13)", 41), _CHART),
-        (
-            "Tunisia: a count",
-            "tunisia",
-            "Edit the counts and watch the posteriors move",
-            typing("Positive (n13)", 41),
-            _CHART,
-        ),
-    )
-    with chromium() as browser:
-        with running_app(trivial) as server:
-            visitor = Visitor(browser, server.url)
-            visitor.open()
-            baseline = milliseconds(visitor, typing("Value", 2))
-            visitor.page.context.close()
-        print(f"Trivial page: {baseline:.0f} ms")
-        with running_app() as server:
-            visitor = Visitor(browser, server.url)
-            for name, address, unfold, change, selector in pages:
-                visitor.open(address)
-                if unfold:
-                    visitor.click(unfold)
-                time = milliseconds(visitor, change, selector)
-                print(f"{name}: {time:.0f} ms, {time / baseline:.1f} times")
+    with chromium() as browser, running_app(trivial) as trivial_server, running_app() as server:
+        baseline, visitor = Visitor(browser, trivial_server.url), Visitor(browser, server.url)
+        for case in cases:
+            baseline.open()
+            visitor.open(case.address)
+            if case.unfold:
+                visitor.click(case.unfold)
+            # In turns, so that other work on the machine slows both alike. The first turn warms up.
+            turns = [
+                (milliseconds(visitor, case, turn), milliseconds(baseline, TRIVIAL, turn))
+                for turn in range(CHANGES + 1)
+            ]
+            time, floor = map(statistics.median, zip(*turns[1:], strict=True))
+            print(f"{case.name}: {time:.0f} ms against {floor:.0f} ms, {time / floor:.1f} times", flush=True)
 
 
 if __name__ == "__main__":
