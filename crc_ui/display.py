@@ -1,7 +1,10 @@
 """How pages show the core's sentences, tables and figures."""
 
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from html import escape
+from typing import Any
 
 import streamlit as st
 from plotly.graph_objects import Figure as PlotlyFigure
@@ -15,10 +18,13 @@ from crc_ui.frame import IMAGE_FORMAT
 from crc_ui.text import plain
 
 _HISTOGRAMS_IN_A_ROW = 3
+_SECONDS_TO_SEND = 0.03
 
 
-def answer(*sentences: str) -> None:
-    st.html(f'<p class="answer">{escape(" ".join(sentences))}</p>')
+def answer(*sentences: str, apart: bool = False) -> None:
+    """With `apart`, each sentence starts a line."""
+    parts = (f"<span>{escape(sentence)}</span>" if apart else escape(sentence) for sentence in sentences)
+    st.html(f'<p class="answer">{" ".join(parts)}</p>')
 
 
 def paragraphs(sentences: Iterable[str]) -> None:
@@ -36,10 +42,37 @@ def sheet(table: Sheet, file_name: str | None = None) -> None:
             download("Download as CSV", table.to_csv, f"{file_name}.csv", look="tertiary")
 
 
+def fold(title: str, show: Callable[[], object]) -> None:
+    """A folded section, which is computed and drawn only while it is open."""
+    section = st.expander(title, key=f"fold.{title}", on_change="rerun")
+    if section.open:
+        with section:
+            show()
+
+
+class _Finished(PlotlyFigure):  # type: ignore[misc]
+    """Hands Streamlit a figure as it is. Plotly would validate it and copy it twice; the tests validate instead."""
+
+    def __init__(self, figure: Figure) -> None:
+        self._finished = figure | {"layout": {"template": _template()} | figure["layout"]}
+
+    def to_dict(self) -> Figure:
+        return self._finished
+
+
+@cache
+def _template() -> Any:
+    return PlotlyFigure().to_dict()["layout"]["template"]
+
+
+def send_now() -> None:
+    """Let the server send what is drawn so far. It shares one interpreter lock with the rest of the run."""
+    time.sleep(_SECONDS_TO_SEND)
+
+
 def chart(figure: Figure, name: str, description: str) -> None:
-    # Validating a figure takes longer than computing it; the tests validate every kind instead.
     st.plotly_chart(
-        PlotlyFigure(figure, _validate=False),
+        _Finished(figure),
         key=f"chart.{name}",
         config=toolbar(st.session_state.get(IMAGE_FORMAT, "PNG").lower(), name),
         alt=description,
@@ -47,12 +80,11 @@ def chart(figure: Figure, name: str, description: str) -> None:
 
 
 def histograms(analysis: Analysis, before: Analysis | None = None) -> None:
+    """With `before`, its draws are shown in outline."""
     places: Sequence[st.delta_generator.DeltaGenerator] = ()
     for index, bins in enumerate(analysis.histograms):
         if index % _HISTOGRAMS_IN_A_ROW == 0:
-            places = st.columns(_HISTOGRAMS_IN_A_ROW)
+            places = st.columns(_HISTOGRAMS_IN_A_ROW, gap="xsmall")
         with places[index % _HISTOGRAMS_IN_A_ROW]:
             drawn = analysis_figures.histogram(analysis, bins, before.histograms[index] if before else None)
             chart(drawn, f"distribution-{index + 1}", "Histogram of draws, with the interval marked")
-    outline = " The grey outline is for the paper's counts." if before else ""
-    st.caption(plain(analysis_figures.histogram_caption(analysis) + outline))

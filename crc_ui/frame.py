@@ -22,9 +22,14 @@ _STYLE = """
   .stAppHeader button {pointer-events: auto}
 }
 [data-testid=stCaptionContainer] {opacity: 0.82 !important}
-.js-plotly-plot .annotation-text, .js-plotly-plot .legendtext {
+.js-plotly-plot :is(.annotation-text, .legendtext, .ytick text, .xtitle, .ytitle) {
   fill: currentColor !important; fill-opacity: 1 !important
 }
+/* The dark theme's accent is too pale for white letters. */
+button[kind=primary]:enabled {background: #0072B2; border-color: #0072B2}
+button[kind=primary]:enabled:hover {background: #005A8E; border-color: #005A8E}
+.stAlertContainer {padding: 0.6rem 1rem}
+.answer span + span {display: block; margin-top: 0.4rem}
 .answer {
   font-size: 1.1rem; line-height: 1.45; margin: 0; padding: 0.6rem 1rem;
   border-left: 4px solid #1580C4; background: #1580C418

@@ -5,9 +5,11 @@ from functools import partial
 import streamlit as st
 
 from crc_core import analyze
+from crc_ui.analysis.detail import show_detail
 from crc_ui.analysis.options import analysis_options
-from crc_ui.analysis.result import show_answer, show_detail, show_pictures
+from crc_ui.analysis.result import show_result
 from crc_ui.analysis.source import chosen_study
+from crc_ui.display import send_now
 from crc_ui.frame import ANALYSIS, frame
 from crc_ui.memo import remember
 from crc_ui.text import stop_on_bad_input
@@ -22,6 +24,6 @@ with stop_on_bad_input():
     with st.spinner("Analysing"):
         analysis = remember("analysis", (study, repr(options)), partial(analyze, study, **options))
 
-show_answer(analysis)
-show_pictures(analysis)
+show_result(analysis)
+send_now()
 show_detail(analysis)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from crc_core.formatting import group_name, percent
 from crc_core.outcomes import BINARY
 from crc_core.reporting.labels import COLOURS, METHODS
-from crc_core.reporting.plotting import RULE_COLOUR, Figure, axis, figure, label, legend_above, rule
+from crc_core.reporting.plotting import RULE_COLOUR, Figure, axis, figure, label, legend_above, rule, translucent
 from crc_core.reporting.sheet import Sheet
 from crc_core.teaching.lesson import DIFFERENCE, GROUP_SIZES, POPULATION, TREATMENTS, TRUE_RATES, Lesson
 
@@ -132,7 +132,7 @@ def sampling_distributions(lesson: Lesson) -> Figure:
                 "x": (edges[:-1] + 0.25).tolist(),
                 "y": (100 * density).round(3).tolist(),
                 "fill": "tozeroy",
-                "fillcolor": f"rgba({', '.join(str(part) for part in bytes.fromhex(COLOURS[method][1:]))}, 0.15)",
+                "fillcolor": translucent(COLOURS[method], 0.15),
                 "line": {"color": COLOURS[method], "width": 3 if method == "crc" else 2},
                 "hoverinfo": "skip",
             }

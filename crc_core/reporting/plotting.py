@@ -21,7 +21,7 @@ def figure(data: list[dict[str, Any]], *, height: int, **layout: Any) -> Figure:
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
     return {
-        "title": {"text": literal(title).replace("\n", "<br>"), "standoff": 14},
+        "title": {"text": literal(title).replace("\n", "<br>"), "standoff": 8},
         "automargin": True,
         "fixedrange": True,
         "zeroline": False,
@@ -51,3 +51,7 @@ def toolbar(image_format: str, file_name: str) -> dict[str, Any]:
     """Plotly's configuration: only the button that saves the figure, since others link to plotly's site."""
     image = {"format": image_format, "filename": file_name, "scale": 2 if image_format == "png" else 1}
     return {"modeBarButtons": [["toImage"]], "displaylogo": False, "toImageButtonOptions": image}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    return f"rgba({', '.join(map(str, bytes.fromhex(colour[1:])))}, {opacity})"

@@ -55,7 +55,7 @@ def test_upload_a_messy_file_and_leave_with_a_report(visitor, tmp_path):
     open_report(visitor, tmp_path)
     expect(visitor.page.locator(".headline")).to_contain_text(headline)
     assert visitor.download("PNG").startswith(b"\x89PNG")
-    assert b"Capture-recapture, score: 34.0" in visitor.download("SVG")
+    assert b">34.0 (" in visitor.download("SVG")
 
 
 def test_awkward_names_appear_as_typed(visitor, tmp_path):

@@ -19,11 +19,13 @@ def test_teach_the_example(visitor):
 
     visitor.go_to("Tunisia example")
     visitor.sees("These data are synthetic")
+    visitor.sees("4.4 to 17.1 above is the interval that we recommend; 3.8 to 16.1 in the histogram")
     visitor.sees("95% credible: 94.1 to 98.4")
     assert b"293 of 327" in visitor.download("Download as CSV")
     visitor.click("Edit the counts and watch the posteriors move")
     visitor.type("Negative (n14)", 10)
     visitor.sees("With your counts: Across all 2,010 people")
     expect(visitor.page.get_by_text("95% credible: 94.1 to 98.4")).to_have_count(0)
+    expect(visitor.page.get_by_text("truth: 9.3")).to_have_count(0)
     visitor.click("Reset to the paper's counts")
     visitor.sees("95% credible: 94.1 to 98.4")

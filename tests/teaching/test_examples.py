@@ -4,9 +4,9 @@ from plotly.graph_objects import Figure
 
 from crc_core import analyze
 from crc_core.cell_counts import study_from_counts
-from crc_core.reporting import analysis_figures, lesson_views, tunisia_tables
+from crc_core.reporting import analysis_figures, lesson_views, tunisia_tables, tunisia_text
 from crc_core.teaching.lesson import lesson
-from crc_core.teaching.tunisia import COUNTS, reliability_study
+from crc_core.teaching.tunisia import COUNTS, reliability_study, true_values
 from tests.studies import ROOT, changed
 
 
@@ -30,7 +30,19 @@ def test_the_tunisia_tables_are_computed_and_differ_only_where_the_page_says():
         "Capture-recapture, credible",
         "Cohort only (biased), Wald",
     }
-    assert len(Figure(analysis_figures.histogram(edited, edited.histograms[0], paper.histograms[0])).data) == 2
+    assert len(Figure(analysis_figures.histogram(edited, edited.histograms[0], paper.histograms[0])).data) == 3
+
+
+def test_the_tunisia_lesson_is_true_of_the_papers_counts():
+    paper, truth = analyze(study_from_counts(COUNTS)), true_values()["A − B"]
+    cohort, trial, combined = analysis_figures.forest_rows(paper, paper.recommended())
+    assert cohort.lower < 0 < cohort.upper < truth
+    assert 0 < trial.lower < truth < trial.upper
+    assert abs(combined.estimate - truth) < 0.005
+    # From the limits shown: 1 - (17.1 - 4.4) / (22.6 - 5.9).
+    assert "(95% interval 4.4 to 17.1), close to the truth and 24% narrower" in tunisia_text.lesson_text(paper, truth)
+    lines = Figure(analysis_figures.forest(paper, paper.recommended(), truth=truth)).layout.shapes
+    assert [line.x0 for line in lines] == pytest.approx([0, 97.8 - 88.5])
 
 
 @pytest.mark.parametrize("selection", [-1, 0, 0.5])
