@@ -40,6 +40,8 @@ class Records:
     """The treatment taken: its index, K for none or another one, -1 where it is not recorded."""
     covariates: "pd.DataFrame | None" = None
     """Float columns are numeric and `category` columns categorical; NaN is missing."""
+    ids: Any = None
+    """An Arrow array of text, where the file has one id for each. Only the check against a draw's record reads it."""
 
     def cell(self, treatment_count: int) -> Integers:
         """Each person's index into the flattened table."""

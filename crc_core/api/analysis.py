@@ -1,22 +1,27 @@
 """`analyze`."""
 
+from dataclasses import fields
 from typing import Any
 
 from crc_core.api.analysis_result import Analysis
 from crc_core.estimation.analysis import results_of
+from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings
 from crc_core.options import takes
+from crc_core.randomization.audit import RecordSource, audit
 from crc_core.study import Study
 
 
 @takes(Settings)
-def analyze(study: Study, **options: Any) -> Analysis:
+def analyze(study: Study, *, record: RecordSource | None = None, **options: Any) -> Analysis:
     """Estimate each treatment's mean in the whole population, and compare it with the reference.
 
     Parameters
     ----------
     study : Study
         From `read_study`. It is analysed by strata, or adjusted for covariates, if that was given them.
+    record : path, bytes, dict or Draw, optional
+        The record of the draw. The study is checked against it: everyone drawn must still be on their own arm.
     {options}
 
     Returns
@@ -41,4 +46,10 @@ def analyze(study: Study, **options: Any) -> Analysis:
     >>> [round(value, 3) for value in (difference.estimate, difference.lower, difference.upper)]
     [0.095, 0.044, 0.171]
     """
-    return Analysis(**vars(results_of(study, Settings(**options))))
+    return with_record(results_of(study, Settings(**options)), record)
+
+
+def with_record(results: Results, record: RecordSource | None) -> Analysis:
+    """A page adds the record to results that it already has."""
+    checks = results.design_checks if record is None else (audit(results.study, record), *results.design_checks)
+    return Analysis(**{each.name: getattr(results, each.name) for each in fields(results)} | {"design_checks": checks})

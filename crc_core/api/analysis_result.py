@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from crc_core.api.display import Previewed, frame_of, one_of, plotly_figure
+from crc_core.estimation import description
 from crc_core.estimation.quantities import Measure
 from crc_core.estimation.results import Estimate, Results
 from crc_core.notes import Note
@@ -59,6 +60,14 @@ class Analysis(Previewed, Results):
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         return tuple(worded_check(self, check) for check in self.design_checks)
+
+    @cached_property
+    def flow(self) -> description.Flow:
+        return description.flow(self.study)
+
+    @cached_property
+    def baseline(self) -> tuple[description.Characteristic, ...]:
+        return tuple(description.baseline(self.study, self.settings.reference or ""))
 
     def _preview(self) -> Preview:
         return analysis_preview(self, self.notes)
@@ -212,4 +221,4 @@ class Analysis(Previewed, Results):
         >>> result.report()[:15]
         '<!doctype html>'
         """
-        return analysis_report(self, self.notes, self.checks)
+        return analysis_report(self, self.notes, self.checks, self.flow, self.baseline)

@@ -74,7 +74,7 @@ def draw_from(registry: Registry, settings: Settings) -> Draw:
     else:
         quotas = simple_quotas(settings, treatments, len(registry))
     _require_every_arm(treatments, quotas, group, targeted=settings.targeted)
-    arm = _assign(registry.ids, group if settings.targeted else stratum, quotas, settings.seed)
+    arm = assign_arms(registry.ids, group if settings.targeted else stratum, quotas, settings.seed)
 
     table = np.zeros((len(registry.strata.names), count + 1, count + 1), np.int64)
     np.add.at(table, (stratum, group, arm), 1)
@@ -116,7 +116,7 @@ def _require_every_arm(treatments: Sequence[str], quotas: Integers, group: Integ
         )
 
 
-def _assign(ids: Sequence[str], block: Integers, quotas: Integers, seed: int) -> Integers:
+def assign_arms(ids: Sequence[str], block: Integers, quotas: Integers, seed: int) -> Integers:
     """Each person's arm. In each block the arms are filled in turn, from the lowest ticket up."""
     count = quotas.shape[1]
     order = np.array(in_ticket_order(seed, "person", ids))

@@ -98,7 +98,9 @@ def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findi
     assert streams and outcomes and strata  # noqa: PT018
 
     names, taken = streams.treatments.names, received[1] if received else None
-    everyone = Records(strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates)
+    first = roster.grids[0]
+    ids = first.column(roles["id"]).cells if "id" in roles and len(first) == roster.size else None
+    everyone = Records(strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates, ids)
     _account_for_people(streams, everyone, sum(sizes), findings)
     table = tabulate(everyone, len(names), sizes, BINARY if outcomes.binary else CONTINUOUS)
     return Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)

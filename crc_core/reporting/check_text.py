@@ -138,7 +138,45 @@ def _adherence(results: Results, passed: bool, tallies: Sequence[tuple[int, int]
     )
 
 
+def _draw_record(
+    results: Results, passed: bool, drawn: Sequence[int], found: Sequence[int], moves: Sequence[int] | None, file: str
+) -> str:
+    by_counts = (
+        "Only counts could be compared, so one person put in another's place would be missed. To check each person, "
+        "keep every row of the list with its id, and name the strata if it had any."
+    )
+    if passed:
+        return (
+            f"Yes: each of the {head_count(sum(drawn[:-1]))} drawn is, and nobody else."
+            if moves
+            else f"The counts agree. {by_counts}"
+        )
+    arms = listed(
+        [
+            f"{now:,} on {name} ({due:,} drawn)"
+            for name, now, due in zip(results.study.treatments, found[:-1], drawn, strict=False)
+        ]
+    )
+    sentences = [f"No. Stream 2 has {arms}."]
+    if moves and any(moves):
+        sentences.append(
+            "Of those drawn, {:,} have left Stream 2 and {:,} are on another arm; {:,} others have joined it.".format(
+                *moves
+            )
+        )
+    elif sum(drawn) != sum(found):
+        sentences.append(f"The draw was from {head_count(sum(drawn))}, and the study has {sum(found):,}.")
+    elif drawn == found:
+        sentences.append("Its members' providers' choices are not those that the record has.")
+    return " ".join(sentences) + (
+        " Moving people after the draw biases every estimate. Restore “stream1” and “stream2” from the "
+        "allocation list, "
+        "and record what someone who declined took in a column “received”."
+    )
+
+
 _WORDING: dict[str, tuple[str, Callable[..., str]]] = {
+    "draw_record": ("Is everyone who was drawn still in Stream 2, on their own arm?", _draw_record),
     "random_sample": ("Does Stream 2 look like a random sample?", _random_sample),
     "consistency": ("Does being randomized change the outcome?", _consistency),
     "population_size": ("Is the population size plausible?", _population_size),

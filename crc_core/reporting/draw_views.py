@@ -52,7 +52,9 @@ def _table(result: Draw, heading: str, rows: dict[str, Counter[str | None]], tot
 def next_steps(result: Draw) -> str:
     steps = (
         "Give each randomized person the treatment in “stream2”, and leave “stream1” as the provider chose. "
-        "Fill in “outcome” for everyone in either stream, and keep every row. Then analyse the list"
+        "If someone declines, leave “stream2” as drawn, follow them up, and write what they took in a new column "
+        "“received”: never move or replace them. Fill in “outcome” for everyone in either stream, and keep every row. "
+        "Then analyse the list, with its record (--record),"
     )
     if result.sampling == "targeted":
         return f"{steps} as a targeted sample: otherwise some of the estimates shown are biased."

@@ -6,13 +6,25 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from crc_core.estimation.description import Characteristic, Flow
 from crc_core.estimation.results import Results
 from crc_core.notes import Note
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.sensitivity import WhatIf
 from crc_core.planning.simulation import Runs
-from crc_core.reporting import analysis_figures, analysis_tables, analysis_text, plan_figures, plan_tables, plan_text
+from crc_core.reporting import (
+    analysis_figures,
+    analysis_tables,
+    analysis_text,
+    baseline_table,
+    departure_text,
+    plan_figures,
+    plan_tables,
+    plan_text,
+    tipping_figure,
+)
 from crc_core.reporting.check_text import Check
+from crc_core.reporting.flow_diagram import flow_svg
 from crc_core.reporting.labels import quantity_name
 from crc_core.reporting.reproduce import SCENARIO_FILE, analysis_snippets, plan_snippets
 from crc_core.reporting.sheet import SHEET_STYLE, records_csv
@@ -20,7 +32,9 @@ from crc_core.scenarios.files import scenario_to_dict
 from crc_core.version import __version__
 
 
-def analysis_report(analysis: Results, notes: Sequence[Note], checks: Sequence[Check]) -> str:
+def analysis_report(
+    analysis: Results, notes: Sequence[Note], checks: Sequence[Check], flow: Flow, baseline: Sequence[Characteristic]
+) -> str:
     """It holds counts and estimates, and no person's row."""
     return _render(
         "analysis.html",
@@ -30,6 +44,11 @@ def analysis_report(analysis: Results, notes: Sequence[Note], checks: Sequence[C
         text=analysis_text,
         tables=analysis_tables,
         figures=analysis_figures,
+        departures=departure_text,
+        tipping=tipping_figure,
+        flow=flow_svg(flow).encode(),
+        baseline=baseline_table.baseline_tables(analysis, baseline),
+        baseline_caption=baseline_table.CAPTION,
         estimates_csv=records_csv([vars(row) for row in analysis.estimates]),
         snippets=analysis_snippets(analysis),
         seed=analysis.settings.seed,

@@ -27,6 +27,8 @@ def analysis_snippets(analysis: Results) -> Snippets:
     name, options = (source.file.name, dict(source.options)) if source else ("study.csv", {})
     trial = {"trial": source.trial.name} if source and source.trial else {}
 
+    audits = [check for check in analysis.design_checks if check.code == "draw_record"]
+    record = {"record": audits[0].facts["file"]} if audits else {}
     command = [
         "anchor-crc",
         "analyze",
@@ -34,6 +36,7 @@ def analysis_snippets(analysis: Results) -> Snippets:
         *option_flags(options),
         *(f"--trial={name}" for name in trial.values()),
         *_option_flags(analysis.settings),
+        *(f"--record={name}" for name in record.values()),
     ]
 
     # Counts may have been typed rather than uploaded, and they identify nobody, so the snippet carries them.
@@ -42,7 +45,7 @@ def analysis_snippets(analysis: Results) -> Snippets:
         if study.people
         else _call("read_study", repr(counts_csv(counts_of(study))), {})
     )
-    python = _script(f"study = {reading}", _call("analyze", "study", settings), "recommended()")
+    python = _script(f"study = {reading}", _call("analyze", "study", settings | record), "recommended()")
     return Snippets(shlex.join(command), python)
 
 

@@ -1,0 +1,127 @@
+"""Check a study against the record of its draw: is everyone who was drawn still in Stream 2, on their own arm?"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crc_core.errors import InputError, require
+from crc_core.estimation.results import DesignCheck
+from crc_core.formatting import listed
+from crc_core.randomization.lottery import ALGORITHM, ids_digest
+from crc_core.randomization.result import Count, Draw
+from crc_core.randomization.sample import assign_arms
+from crc_core.reading.spelling import name_key
+from crc_core.study import Study
+from crc_core.table import Integers
+
+RecordSource = Draw | Mapping[str, Any] | bytes | str | PathLike[str]
+_MOST_BYTES = 5_000_000
+_REMEDY = "Give the .record.json file that was saved with the allocation list."
+
+
+@dataclass(frozen=True, repr=False)
+class _Record:
+    """It holds the secret seed, so it has no repr."""
+
+    seed: int
+    sampling: str
+    treatments: list[str]
+    counts: list[Count]
+    choices_known: bool
+    ids_sha256: str
+
+
+def audit(study: Study, source: RecordSource) -> DesignCheck:
+    """Person by person where the study lists the whole registry with its ids, and otherwise by counts."""
+    record, count = _read(source), len(study.treatments)
+    index: dict[str | None, int] = {name_key(name): place for place, name in enumerate(study.treatments)}
+    unknown = [name for name in record.treatments if name_key(name) not in index]
+    require(
+        (
+            not unknown,
+            f"The record is of a draw among {listed(record.treatments)}, but the study has {listed(study.treatments)}. "
+            "Give this study's own record, or restore the treatments' names (--merge).",
+        )
+    )
+    drawn, found = np.zeros((count + 1, count + 1), np.int64), study.table.people.sum(0).round().astype(np.int64)
+    for cell in record.counts:
+        drawn[tuple(count if name is None else index[name_key(name)] for name in (cell.group, cell.treatment))] += (
+            cell.count
+        )
+    if not record.choices_known:
+        drawn, found = drawn.sum(0, keepdims=True), found.sum(0, keepdims=True)
+    regrouped = int(np.abs(drawn - found)[:, :-1].sum())
+
+    moves, due = None, _arms_as_drawn(study, record, [index[name_key(name)] for name in record.treatments])
+    if due is not None and study.people is not None:
+        now = study.people.arm
+        left, added = (due < count) & (now == count), (due == count) & (now < count)
+        moves = int(left.sum()), int(((due != now) & ~left & ~added).sum()), int(added.sum())
+    same = not regrouped and drawn.sum() == found.sum() and not any(moves or ())
+    facts = {
+        "drawn": drawn.sum(0).tolist(),
+        "found": found.sum(0).tolist(),
+        "moves": moves,
+        "file": Path(source).name if isinstance(source, str | PathLike) else "draw.record.json",
+    }
+    return DesignCheck("draw_record", "passed" if same else "alarm", None, facts)
+
+
+def _arms_as_drawn(study: Study, record: _Record, arms: list[int]) -> Integers | None:
+    """Draw again from the record's seed and counts. None if the study lacks the ids, or the strata, that this takes."""
+    people = study.people
+    ids = [] if people is None or people.ids is None else people.ids.to_pylist()
+    if people is None or ids_digest(ids) != record.ids_sha256:
+        return None
+    blocks: Mapping[str, tuple[Integers, list[str | None]]] = {
+        "targeted": (people.group, [*map(name_key, study.treatments), None]),
+        "stratified": (people.stratum, [*map(name_key, study.strata)]),
+    }
+    block, keys = blocks.get(record.sampling, (np.zeros(len(ids), np.intp), [None]))
+    quotas = np.zeros((len(keys), len(arms)), np.int64)
+    for cell in (cell for cell in record.counts if cell.treatment is not None):
+        name = cell.group if record.sampling == "targeted" else cell.stratum
+        if (key := name and name_key(name)) not in keys:
+            return None
+        quotas[keys.index(key), record.treatments.index(str(cell.treatment))] += cell.count
+    if (np.bincount(block, minlength=len(keys)) < quotas.sum(1)).any():
+        return None
+    return np.array([*arms, len(study.treatments)])[assign_arms(ids, block, quotas, record.seed)]
+
+
+def _read(source: RecordSource) -> _Record:
+    if isinstance(source, str | PathLike):
+        try:
+            with Path(source).open("rb") as file:
+                source = file.read(_MOST_BYTES)
+        except OSError as error:
+            raise InputError(f"The record {source} cannot be opened ({error.strerror}). {_REMEDY}") from None
+    try:
+        data = (
+            json.loads(source)
+            if isinstance(source, bytes)
+            else source.to_dict()
+            if isinstance(source, Draw)
+            else source
+        )
+        require((data["algorithm"] == ALGORITHM, "The record is of a later kind of draw. Upgrade Anchor CRC."))
+        names = [*map(str, data["treatments"])]
+        counts = [
+            Count(*(cell[name] for name in ("stratum", "group", "treatment", "count"))) for cell in data["counts"]
+        ]
+        for cell in counts:
+            named = {cell.group, cell.treatment} <= {*names, None} and isinstance(cell.stratum, str | None)
+            if not (named and isinstance(cell.count, int) and 0 <= cell.count < 1e15):
+                raise TypeError
+        return _Record(
+            int(data["seed"]), str(data["sampling"]), names, counts, data["switches"] is not None, data["ids_sha256"]
+        )
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+        raise InputError(f"The file given as the record is not that of a draw, or is damaged. {_REMEDY}") from None
