@@ -43,8 +43,8 @@ def flow_svg(flow: Flow) -> str:
     height = top - _STEP + _GAP
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" font-size="13" text-anchor="middle" '
-        f'fill="{_INK}"><title>The flow of people through the study</title>'
+        f'viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" font-size="13" '
+        f'text-anchor="middle" fill="{_INK}"><title>The flow of people through the study</title>'
         f'<rect width="{width}" height="{height}" fill="white"/>{"".join(parts)}</svg>'
     )
 
