@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,6 +13,7 @@ from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.methods import Series, recommended_series
 from crc_core.estimation.quantities import Limits, Quantity, comparisons
 from crc_core.planning.design import Design, design_for, expected_people, expected_receivers, size_range
+from crc_core.planning.distinct import once_for_each_distinct
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance, performance
 from crc_core.planning.replicates import batch_size, joined, table_cells
@@ -34,6 +36,7 @@ class Attempt:
     design: Design
     rows: tuple[Performance, ...]
     fits: tuple[WeightedMeans, ...]
+    """None are kept of a trial alone."""
 
     @property
     def power(self) -> float:
@@ -108,9 +111,11 @@ class Search:
         fits, batches, size = [], [], batch_size(scenario)
         for start in range(0, self.replicates, size):
             table = simulate_tables(scenario, design, min(size, self.replicates - start), rng)
-            fit = crc(table, 0.0 if self._trial_alone else DEFAULT_ZERO_CELL)
-            fits.append(fit)
-            batches.append(list(recommended_series({"crc": fit}, self._differences, goal.level)))
+            if self._trial_alone:
+                batches.append(once_for_each_distinct(table, lambda some: self._series(crc(some))))
+            else:
+                fits.append(crc(table, DEFAULT_ZERO_CELL))
+                batches.append(self._series(fits[-1]))
         rows = (self._with_covariates(row, design) for row in joined(batches))
         p2 = design.sample_size / design.population
         return Attempt(design, tuple(performance(row, scenario, design, p2) for row in rows), tuple(fits))
@@ -125,6 +130,9 @@ class Search:
         population = size if self._trial_alone else self._goal.population
         return design_for(self._scenario, population, size, dropout=self._goal.dropout, targeted=self._goal.targeted)
 
+    def _series(self, fit: WeightedMeans) -> list[Series]:
+        return list(recommended_series({"crc": fit}, self._differences, self._goal.level))
+
     def _with_covariates(self, row: Series, design: Design) -> Series:
         """Covariates are not simulated: errors and intervals shrink by the factor that R² implies."""
         if not self._goal.r_squared:
@@ -134,12 +142,15 @@ class Search:
         estimate, lower, upper = (truth + factor * (values - truth) for values in (row.estimate, *row.limits))
         return replace(row, estimate=estimate, se=factor * row.se, limits=Limits(lower, upper))
 
+    @cached_property
+    def _cell_moments(self) -> tuple[Floats, Floats]:
+        weight, mean, sd = (array[:, :, :-1] for array in cell_mixtures(self._scenario))
+        means = (weight * mean).sum(-1)
+        return means, (weight * (sd**2 + (mean - means[..., None]) ** 2)).sum(-1)
+
     def _variance(self, design: Design, difference: Quantity, r_squared: float) -> float:
         """The large-sample variance, if one baseline score explains `r_squared` of each cell's variance."""
-        scenario = self._scenario
-        weight, mean, sd = (array[:, :, :-1] for array in cell_mixtures(scenario))
-        means: Floats = (weight * mean).sum(-1)
-        variances = (weight * (sd**2 + (mean - means[..., None]) ** 2)).sum(-1)
+        scenario, (means, variances) = self._scenario, self._cell_moments
         shares = expected_people(scenario, design).sum(-1) / design.population
         contrast = difference.contrast(len(scenario.treatments))
         within = (variances / np.maximum(expected_receivers(scenario, design), 1)) @ contrast**2

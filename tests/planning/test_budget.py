@@ -10,12 +10,17 @@ from scipy.stats import nct, t
 
 from crc_core import InputError, plan
 from crc_core.cli import main
+from crc_core.estimation.crc import crc
+from crc_core.estimation.methods import recommended_series
+from crc_core.estimation.quantities import Quantity
 from crc_core.planning.curve import curve_around
-from crc_core.planning.design import size_range
+from crc_core.planning.design import Design, size_range
+from crc_core.planning.distinct import once_for_each_distinct
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
+from crc_core.planning.simulator import simulate_tables
 from crc_core.reporting import plan_figures, plan_tables, plan_text
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS
 from tests.planning.test_plan import limits_in_practice
@@ -143,3 +148,19 @@ def test_any_budget_in_range_is_drawn_and_worded(seed):
     result = plan(scenario, population=population, size=size, targeted=targeted, dropout=0.9 * (seed % 4 == 1))
     assert size in Figure(plan_figures.power_and_width(curve_around(result), result)).data[0].x
     assert "nan" not in plan_text.headline(result) + plan_text.protocol_paragraph(result)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "dropout"), [(PAPER, 0), (PAPER, 0.8), (PAPER_CONTINUOUS, 0), (many_treatments(binary=True), 0.3)]
+)
+@pytest.mark.parametrize("size", [12, 10**6])
+def test_analysing_each_distinct_trial_once_changes_no_figure(scenario, dropout, size):
+    def analysed(some):
+        return list(recommended_series({"crc": crc(some)}, [Quantity("difference", 0, 1)], 0.95))
+
+    trial = replace(scenario, strata=tuple(replace(stratum, cohort_rate=0) for stratum in scenario.strata))
+    table = simulate_tables(trial, Design(size, size, dropout), 1000, np.random.default_rng(1))
+    (quick,), (plain,) = once_for_each_distinct(table, analysed), analysed(table)
+    np.testing.assert_allclose(
+        [quick.estimate, quick.se, *quick.limits], [plain.estimate, plain.se, *plain.limits], atol=1e-5
+    )
