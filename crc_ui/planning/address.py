@@ -32,10 +32,8 @@ def write_address(with_plan: bool = True) -> None:
     # Only `SavedPlan.to_link` makes the link, in an alphabet that is safe in a script.
     change = f'set("{_PARAMETER}", "{link}")' if link else f'delete("{_PARAMETER}")'
     script = f'{{const url = new URL(location); url.searchParams.{change}; history.replaceState({{}}, "", url)}}'
-    st.html(
-        f"<script>{script}</script><style>.stElementContainer:has(.stHtml > script) {{display: none}}</style>",
-        unsafe_allow_javascript=True,
-    )
+    st.html("<style>:has(> .st-key-plan-address) {display: none}</style>")
+    st.container(key="plan-address").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
 def _first_sight(link: str) -> bool:

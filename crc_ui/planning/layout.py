@@ -9,15 +9,15 @@ _STYLE = """
 .st-key-plan-answer [role=tablist] {flex-wrap: wrap; row-gap: 0}
 /* The chart stays in view of inputs that are further down. On a phone, the answer comes first. */
 @media (min-width: 641px) {
-  .stColumn:has(.st-key-plan-answer) {position: sticky; top: 2.5rem; align-self: flex-start}
+  .st-key-plan-sides > * > * > .stColumn:last-child {position: sticky; top: 2.5rem; align-self: flex-start}
 }
 @media (max-width: 640px) {
-  .stColumn:has(.st-key-plan-answer) {order: -1}
+  .st-key-plan-sides > * > * > .stColumn:last-child {order: -1}
 }
 """
 
 
 def two_sides() -> tuple[DeltaGenerator, DeltaGenerator]:
     st.html(f"<style>{_STYLE}</style>")
-    left, right = st.columns((3, 5), gap="medium")
+    left, right = st.container(key="plan-sides").columns((3, 5), gap="medium")
     return left.container(key="plan-inputs"), right.container(key="plan-answer")
