@@ -97,10 +97,13 @@ def _reference_and_allocation(fields: Fields, initial: Scenario, names: tuple[st
     )
     parts = [*((initial.allocation or {}).get(name, 1.0) for name in initial.treatments), *[1.0] * len(names)]
     explanation = "Its part of the random sample: 2 against 1 gives it two thirds. Targeted sampling sets its own."
-    allocation = {
-        name: fields.number("Allocation to {}", f"part{index}", parts[index], POSITIVE, explanation, of=name)
-        for index, name in in_pairs(names)
-    }
+    typed = in_pairs(
+        names,
+        lambda index, name: fields.number(
+            "Allocation to {}", f"part{index}", parts[index], POSITIVE, explanation, of=name
+        ),
+    )
+    allocation = dict(zip(names, typed, strict=True))
     return {
         "allocation": None if set(allocation.values()) == {1} else allocation,
         "reference": None if reference == default and likely_control(names) in (None, default) else reference,

@@ -1,8 +1,8 @@
 """The simple form: the treatments, the cohort and the expected outcomes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import streamlit as st
@@ -15,13 +15,17 @@ from crc_ui.planning.outcome import factor_of, has_sd, mean_label
 from crc_ui.planning.start import kept, key
 from crc_ui.text import plain
 
+_Answer = TypeVar("_Answer")
 
-def in_pairs(names: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """What is drawn for each name goes two to a row."""
+
+def in_pairs(names: Sequence[str], ask: Callable[[int, str], _Answer]) -> tuple[_Answer, ...]:
+    """Ask about each name, two to a row."""
+    answers = []
     for first in range(0, len(names), 2):
         for index, place in zip(range(first, len(names)), st.columns(2), strict=False):
             with place:
-                yield index, names[index]
+                answers.append(ask(index, names[index]))
+    return tuple(answers)
 
 
 def ask_treatments(initial: Guesses) -> tuple[str, ...]:
@@ -34,9 +38,9 @@ def ask_treatments(initial: Guesses) -> tuple[str, ...]:
         **kept("count"),
     )
     defaults = [*initial.treatments, *"ABCDEFGHIJKL"[len(initial.treatments) :]]
-    return tuple(
-        st.text_input(f"Name of treatment {index + 1}", name, **kept(f"name{index}")).strip()
-        for index, name in in_pairs(defaults[:count])
+    return in_pairs(
+        defaults[:count],
+        lambda index, name: st.text_input(f"Name of treatment {index + 1}", name, **kept(f"name{index}")).strip(),
     )
 
 
@@ -69,9 +73,11 @@ def ask_cohort(
         "When N changes, this keeps its share of N."
     )
     allowed = Range(0, MAX_POPULATION)
-    return tuple(
-        fields.whole("Cohort size on {}", f"cohort{index}", sizes[index], allowed, explanation, 100, of=name)
-        for index, name in in_pairs(names)
+    return in_pairs(
+        names,
+        lambda index, name: fields.whole(
+            "Cohort size on {}", f"cohort{index}", sizes[index], allowed, explanation, 100, of=name
+        ),
     )
 
 
@@ -80,9 +86,11 @@ def ask_outcomes(fields: Fields, names: tuple[str, ...], typical: Guesses, selec
     kind, starts = typical.kind, [*typical.means, *typical.means[:1] * len(names)]
     label, allowed, factor = mean_label(kind), Range(*kind.bounds), factor_of(kind)
     explanation = "If everyone in the registry were given it."
-    means = tuple(
-        fields.number(label, f"mean.{kind.name}{index}", starts[index], allowed, explanation, factor, of=name)
-        for index, name in in_pairs(names)
+    means = in_pairs(
+        names,
+        lambda index, name: fields.number(
+            label, f"mean.{kind.name}{index}", starts[index], allowed, explanation, factor, of=name
+        ),
     )
     sd = None
     if has_sd(kind):

@@ -82,6 +82,15 @@ def test_a_budget_out_of_the_designs_range(choices, label, value):
     assert [problems(app, label, type(value)(end) if "%" not in label else end) for end in advised(message)] == [[], []]
 
 
+def test_the_range_of_the_other_estimators_chart():
+    app = opened(PLANNING)
+    app.session_state["plan.tab"] = "Other estimators"
+    assert field(app.run(), "Lowest p2 (%)").max == 100
+    app.session_state["plan.tab"] = "Other estimators"
+    (message,) = problems(app, "Highest p2 (%)", 0.01)
+    assert "from 0.080% to 100.0%" in message
+
+
 @pytest.mark.parametrize("scenario", [PAPER, PAPER_CONTINUOUS])
 def test_the_cells_of_the_table_of_strata(scenario):
     first, second = table_rows(scenario)
