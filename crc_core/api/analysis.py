@@ -1,19 +1,29 @@
 """`analyze`."""
 
-from dataclasses import fields
+from dataclasses import asdict, fields
+from os import PathLike
 from typing import Any
 
 from crc_core.api.analysis_result import Analysis
+from crc_core.api.recipes import saved_settings
 from crc_core.estimation.analysis import results_of
 from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings
 from crc_core.options import takes
 from crc_core.randomization.audit import RecordSource, audit
+from crc_core.recipe import Recipe, RecipeSource
 from crc_core.study import Study
 
 
 @takes(Settings)
-def analyze(study: Study, *, record: RecordSource | None = None, **options: Any) -> Analysis:
+def analyze(
+    study: Study,
+    *,
+    record: RecordSource | None = None,
+    recipe: RecipeSource | None = None,
+    save_recipe: str | PathLike[str] | None = None,
+    **options: Any,
+) -> Analysis:
     """Estimate each treatment's mean in the whole population, and compare it with the reference.
 
     Parameters
@@ -22,6 +32,10 @@ def analyze(study: Study, *, record: RecordSource | None = None, **options: Any)
         From `read_study`. It is analysed by strata, or adjusted for covariates, if that was given them.
     record : path, bytes, dict or Draw, optional
         The record of the draw. The study is checked against it: everyone drawn must still be on their own arm.
+    recipe : path, bytes or dict, optional
+        Saved options to start from; by default those that the study was read with. A keyword overrides them.
+    save_recipe : path, optional
+        Save every reading and analysis option here, for the next file.
     {options}
 
     Returns
@@ -46,7 +60,10 @@ def analyze(study: Study, *, record: RecordSource | None = None, **options: Any)
     >>> [round(value, 3) for value in (difference.estimate, difference.lower, difference.upper)]
     [0.095, 0.044, 0.171]
     """
-    return with_record(results_of(study, Settings(**options)), record)
+    analysis = with_record(results_of(study, Settings(**saved_settings(study, recipe) | options)), record)
+    if save_recipe is not None:
+        Recipe.of(study, asdict(analysis.settings)).save(save_recipe)
+    return analysis
 
 
 def with_record(results: Results, record: RecordSource | None) -> Analysis:

@@ -3,10 +3,14 @@
 from typing import Unpack
 
 from crc_core import reading
+from crc_core.api.recipes import read_by_recipe
+from crc_core.recipe import RecipeSource
 from crc_core.study import Study
 
 
-def read_study(file: reading.File, **options: Unpack[reading.ReadOptions]) -> Study:
+def read_study(
+    file: reading.File, *, recipe: RecipeSource | None = None, **options: Unpack[reading.ReadOptions]
+) -> Study:
     """Read a study from a file of people, of frequencies or of cell counts.
 
     A column that is not named is recognised by its header, and "" says that there is none. What is ambiguous is
@@ -16,6 +20,8 @@ def read_study(file: reading.File, **options: Unpack[reading.ReadOptions]) -> St
     ----------
     file : str, path, bytes or DataFrame
         CSV or other delimited text, a workbook, Parquet, SPSS, Stata or SAS.
+    recipe : path, bytes or dict, optional
+        Saved options to start from. A keyword overrides them, and `analyze` takes up the rest.
     population : int, optional
         Everyone in the target population, listed or not.
     id : str, optional
@@ -58,6 +64,8 @@ def read_study(file: reading.File, **options: Unpack[reading.ReadOptions]) -> St
         What to do with rows that look like totals or headers.
     event : str or list of str, optional
         The values of the outcome that count as the event.
+    no_event : list of str, optional
+        The values that count as no event. Any value that is named nowhere is then asked about.
     outcome_type : str, optional
         The kind of outcome, such as "binary" or "continuous", where the values leave a doubt.
     missing : list of str, optional
@@ -97,4 +105,4 @@ def read_study(file: reading.File, **options: Unpack[reading.ReadOptions]) -> St
     >>> read_study(people, stream1="chosen", stream2="randomized", outcome="status", event="alive", population=10)
     <Study of Drug and Placebo in 10 people, 3 of them randomized; binary outcome>
     """
-    return reading.read_study(file, **options)
+    return reading.read_study(file, **options) if recipe is None else read_by_recipe(file, recipe, **options)

@@ -6,6 +6,7 @@ from crc_core.api.analysis import analyze
 from crc_core.cli.common import add_options, add_report, given_options, write_report
 from crc_core.cli.reading_options import add_reading_options, study_from
 from crc_core.estimation.settings import Settings
+from crc_core.options import flag_of, options_of
 from crc_core.strict_json import to_json
 
 
@@ -13,11 +14,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, Settings)
     parser.add_argument("--record", metavar="FILE", help="the draw's record, to check the study against")
     add_report(parser)
+    add = parser.add_argument_group("recipes").add_argument
+    add("--recipe", metavar="FILE", help="start from these saved options; a flag overrides them")
+    add("--save-recipe", metavar="FILE", help="save every reading and analysis option, for the next file")
+    for name, default, described in options_of(Settings):
+        if isinstance(default, bool):
+            # Only a recipe can have turned a switch, so its undoing is left out of the help.
+            undo, hidden = flag_of(name, described).replace("--", "--no-"), argparse.SUPPRESS
+            add(undo, dest=name, action="store_const", const=default, default=hidden, help=hidden)
     add_reading_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    analysis = analyze(study_from(arguments), record=arguments.record, **given_options(arguments, Settings))
+    study, options = study_from(arguments), given_options(arguments, Settings)
+    analysis = analyze(study, record=arguments.record, save_recipe=arguments.save_recipe, **options)
     if arguments.report:
         write_report(arguments.report, analysis.report(), [arguments.file, arguments.trial])
     print(to_json(analysis.to_dict()) if arguments.json else analysis.summary())

@@ -19,6 +19,8 @@ class Answer:
     label: str
     options: Mapping[str, Any]
     """The reading options that this answer adds."""
+    likely: bool = False
+    """A page may fill it in, to be confirmed. The reader itself never assumes it."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Findings:
     problems: list[str | Question] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     accounting: list[tuple[str, int]] = field(default_factory=list)
+    implied: dict[str, Any] = field(default_factory=dict)
+    """Options that follow from this file, and are recorded so that a later one is held to them."""
 
     def fault(self, message: str) -> None:
         self.problems.append(message)

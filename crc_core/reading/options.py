@@ -6,7 +6,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypedDict, get_args, get_origin
 
 from crc_core.errors import InputError, require
 from crc_core.study import MAX_POPULATION
@@ -17,56 +17,67 @@ if TYPE_CHECKING:
 
 
 class ReadOptions(TypedDict, total=False):
-    """docs/data.md explains each. None means not given; for a column, "" means that there is none."""
+    """Each option's type, its placeholder on the command line, and its meaning. docs/data.md explains them.
 
-    population: int | None
-    id: str | None
-    stream1: str | None
-    stream2: str | None
-    outcome: str | None
-    in_stream1: str | None
-    in_stream2: str | None
-    received: str | None
-    count: str | None
-    strata: str | None
-    stratum_sizes: Mapping[str, int] | None
-    covariates: Sequence[str] | None
-    trial: "File | None"
-    trial_id: str | None
-    trial_outcome: str | None
-    trial_sheet: str | None
-    sheet: str | None
-    encoding: str | None
-    decimal: Literal[".", ","] | None
-    date_order: Literal["dmy", "mdy"] | None
-    percent: Literal["points", "fractions"] | None
-    ids: Literal["restored", "as-written"] | None
-    odd_rows: Literal["skip", "keep"] | None
-    event: str | Sequence[str] | None
-    outcome_type: OutcomeType | None
-    missing: Sequence[str] | None
-    not_in_stream: Sequence[str] | None
-    keep: Sequence[str] | None
-    merge: Mapping[str, str] | None
-    ignore_outside_outcomes: bool | None
+    None means not given; for a column, "" means that there is none. Flags and recipes follow from this list.
+    """
 
+    population: Annotated[int | None, "N", "everyone in the target population, listed or not"]
+    id: Annotated[str | None, "COL", "column that identifies each person; '' for none"]
+    stream1: Annotated[str | None, "COL", "column of the provider's choice, before any switch"]
+    stream2: Annotated[str | None, "COL", "column of the randomized treatment"]
+    outcome: Annotated[str | None, "COL", "column of the outcome"]
+    event: Annotated[str | Sequence[str] | None, "VALUE", "outcome that counts as a response"]
+    count: Annotated[str | None, "COL", "column of how many people each row stands for; '' for none"]
+    received: Annotated[str | None, "COL", "column of the treatment actually taken; '' for none"]
+    in_stream1: Annotated[str | None, "COL", "1/0 column that says who is in Stream 1 (the paper's S1)"]
+    in_stream2: Annotated[str | None, "COL", "1/0 column that says who is in Stream 2 (the paper's S2)"]
+    strata: Annotated[str | None, "COL", "column of the strata within which Stream 2 was drawn"]
+    stratum_sizes: Annotated[Mapping[str, int] | None, "NAME=N", "size of a stratum, if the file lists only some of it"]
+    covariates: Annotated[Sequence[str] | None, "COL,COL", "baseline columns to adjust for"]
+
+    trial: Annotated["File | None", "FILE", "Stream 2, joined to the study file on id"]
+    trial_id: Annotated[str | None, "COL", "the trial file's id column, if named differently"]
+    trial_outcome: Annotated[str | None, "COL", "the trial file's outcome column, if named differently; '' for none"]
+    trial_sheet: Annotated[str | None, "NAME", "the trial file's sheet, in a workbook"]
+
+    sheet: Annotated[str | None, "NAME", "sheet of a workbook"]
+    encoding: Annotated[str | None, "NAME", "code page of a file that is not Unicode, such as cp1251"]
+    decimal: Annotated[Literal[".", ","] | None, "MARK", "decimal mark in numbers like 1,234: . or ,"]
+    date_order: Annotated[Literal["dmy", "mdy"] | None, None, "whether 03/04/2024 has the day or the month first"]
+    percent: Annotated[Literal["points", "fractions"] | None, None, "whether 45% without its sign is 45 or 0.45"]
+    ids: Annotated[Literal["restored", "as-written"] | None, None, "whether ids like 1e+05 become whole numbers"]
+    odd_rows: Annotated[Literal["skip", "keep"] | None, None, "what to do with rows that look like totals or headers"]
+    outcome_type: Annotated[OutcomeType | None, None, "kind of outcome"]
+    no_event: Annotated[Sequence[str] | None, "VALUE", "outcome that is no response, so that any other is asked about"]
+    missing: Annotated[Sequence[str] | None, "CODE", "code for a missing value"]
+    not_in_stream: Annotated[Sequence[str] | None, "LABEL", "label that means not in that stream"]
+    keep: Annotated[Sequence[str] | None, "LABEL", "label that really is a treatment or a stratum"]
+    merge: Annotated[Mapping[str, str] | None, "OLD=NEW", "read one label as another"]
+    ignore_outside_outcomes: Annotated[bool | None, None, "leave out the outcomes of people in neither stream"]
+
+
+class ReadOption(NamedTuple):
+    type: Any
+    placeholder: str | None
+    meaning: str
+
+    def takes(self, kind: Any) -> bool:
+        return any((get_origin(each) or each) is kind for each in get_args(self.type))
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return next((get_args(each) for each in get_args(self.type) if get_origin(each) is Literal), ())
+
+
+READ_OPTIONS = {name: ReadOption(*get_args(hint)) for name, hint in ReadOptions.__annotations__.items()}
 
 Options = Mapping[str, Any]
 """Options once checked: JSON-plain, without `trial` and without those not given."""
 
-_LISTS = ("covariates", "missing", "not_in_stream", "keep")
-CHOICES = {
-    "decimal": (".", ","),
-    "outcome_type": ("binary", "continuous"),
-    "date_order": ("dmy", "mdy"),
-    "percent": ("points", "fractions"),
-    "ids": ("restored", "as-written"),
-    "odd_rows": ("skip", "keep"),
-}
-
 
 def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    unknown = sorted(options.keys() - ReadOptions.__annotations__.keys())
+    unknown = sorted(options.keys() - READ_OPTIONS.keys())
     if unknown:
         raise TypeError(f"read_study() has no option {', '.join(unknown)}")
     given = {name: _checked(name, value) for name, value in options.items() if value is not None}
@@ -74,21 +85,22 @@ def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _checked(name: str, value: Any) -> Any:
+    option = READ_OPTIONS[name]
     if name == "population":
         return _size("The population size", value)
-    if name == "ignore_outside_outcomes":
+    if option.takes(bool):
         return bool(value)
-    if name in (*_LISTS, "event"):
+    if option.takes(Sequence):
         several = isinstance(value, Iterable) and not isinstance(value, str)
         texts = list(dict.fromkeys(map(_text, value if several else [value])))
-        return texts[0] if name == "event" and len(texts) == 1 else texts
-    if name in ("merge", "stratum_sizes"):
+        return texts[0] if option.takes(str) and len(texts) == 1 else texts
+    if option.takes(Mapping):
         require((hasattr(value, "items"), f"{name} is a {type(value).__name__}. Give a dictionary."))
         if name == "merge":
             return {str(old): str(new) for old, new in value.items()}
         return {str(key): _size(f"The size of stratum “{key}”", size) for key, size in value.items()}
-    if name in CHOICES and value not in CHOICES[name]:
-        raise InputError(f"{name} is {value!r}. Give {' or '.join(map(repr, CHOICES[name]))}.")
+    if option.choices and value not in option.choices:
+        raise InputError(f"{name} is {value!r}. Give {' or '.join(map(repr, option.choices))}.")
     return str(value)
 
 
@@ -116,7 +128,7 @@ def option_flags(options: Options) -> list[str]:
     """Command-line arguments for `Source.options`. Each is --flag=value, since a value may start with -."""
     flags = []
     for name, value in checked_options(options).items():
-        if name == "ignore_outside_outcomes":
+        if value is True:
             flags.append(flag_name(name))
         else:
             flags += [f"{flag_name(name)}={text}" for text in _flag_values(name, value)]

@@ -34,19 +34,15 @@ ONE_COLUMN = (
 
 
 def read_study(file: File, **options: Unpack[ReadOptions]) -> Study:
-    """Read a study from a file of people or of cell counts.
-
-    `file` and `trial` are each a path, bytes, `NamedBytes` or a DataFrame. Columns that are not named in the
-    options are recognised by their headers. Raises `InputError`, with every problem found, when the file has
-    a fault or leaves a question open. docs/data.md describes the layouts and the options.
-    """
+    """`crc_core.read_study`, without a recipe."""
     trial_file = options.pop("trial", None)
     given = checked_options(options)
-    grid = read_grid(file, given.get("sheet"), given.get("encoding"))
-    if trial_file is None:
-        return study_from_grids(grid, None, given)
-    trial = read_trial_grid(trial_file, given.get("trial_sheet"), given.get("encoding"))
-    return study_from_grids(grid, trial, given)
+    return study_from_grids(*read_grids(file, trial_file, given), given)
+
+
+def read_grids(file: File, trial: File | None, options: Options) -> tuple[Grid, Grid | None]:
+    grid = read_grid(file, options.get("sheet"), options.get("encoding"))
+    return grid, None if trial is None else read_trial_grid(trial, options.get("trial_sheet"), options.get("encoding"))
 
 
 def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
@@ -71,6 +67,7 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
         study = replace(study, targeted=mark.targeted)
         # Guesses are recorded, so that the study can be read again even if a later version guesses otherwise.
         options |= {role: header for role, header in roles.items() if header != role.removeprefix("trial_")}
+        options |= findings.implied
     source = Source(grid.file, None if trial is None else trial.file, options, tuple(findings.accounting))
     return replace(study, notes=tuple(dict.fromkeys(findings.notes)), source=source)
 

@@ -13,6 +13,9 @@ _WHOLE_AS_FLOAT = re.compile(r"(-?\d+)[.,]00?")
 NOT_AVAILABLE = r"|na|n/a|<na>|nan|null|\\n|\.|\.[a-z_]|#n/a|#null!"
 """What software writes in place of a blank."""
 MISSING = NOT_AVAILABLE + r"|unk|unknown|missing"
+_MAY_MEAN_MISSING = re.compile(
+    r"n[ed]|n\.?a\.?|ltfu|\?+|-\d+|(?:not|non|un)[ -]?(?:eval|assess|done|known|avail|record).*|lost.*|pending|withdr.*"
+)
 
 YES = ("1", "yes", "y", "true", "positive", "pos", "checked")
 NO = ("0", "no", "n", "false", "negative", "neg", "unchecked")
@@ -67,6 +70,10 @@ def literal(text: str) -> str:
 
 def is_not_available(key: str) -> bool:
     return re.fullmatch(NOT_AVAILABLE, key) is not None
+
+
+def may_mean_missing(text: str) -> bool:
+    return _MAY_MEAN_MISSING.fullmatch(name_key(text)) is not None
 
 
 def truth_values(keys: list[str]) -> dict[str, bool]:

@@ -1,15 +1,18 @@
 """Random studies, written in random dialects, read back person for person."""
 
 import csv
+import gzip
 import random
 
 import numpy as np
-from hypothesis import given, settings
+import pytest
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from crc_core.reading import read_study
 from crc_core.spreadsheet_text import protect
 from tests.reading.samples import text
+from tests.reading.writers import parquet, zipped
 
 NAMES = ("A", "Placebo", "Drug 10 mg", "=1+1", ">65", "Спутник", 'say "x"', "a;b|c", "1,5 mg", "Zinc")
 HEADERS = (
@@ -41,18 +44,21 @@ def random_people(draw, names, binary):
     return people
 
 
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@pytest.mark.usefixtures("same_process")
+@settings(max_examples=400, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 @given(
     seed=st.integers(0, 2**32),
     names=st.lists(st.sampled_from(NAMES), min_size=2, max_size=4, unique=True),
     binary=st.booleans(),
     dialect=DIALECTS,
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1251"]),
+    is_parquet=st.booleans(),
+    packing=st.lists(st.sampled_from([gzip.compress, lambda content: zipped({"a/study": content})]), max_size=2),
     title=st.booleans(),
     trailing=st.integers(0, 2),
     forms=st.sets(st.sampled_from(["counts", "total", "second header", "percent", "events", "float ids"])),
 )
-def test_any_study_in_any_dialect(seed, names, binary, dialect, encoding, title, trailing, forms):
+def test_any_study_in_any_dialect(seed, names, binary, dialect, encoding, is_parquet, packing, title, trailing, forms):
     draw = random.Random(seed)
     names = sorted(names, key=str.casefold)
     people = random_people(draw, names, binary)
@@ -90,12 +96,17 @@ def test_any_study_in_any_dialect(seed, names, binary, dialect, encoding, title,
     if "total" in forms:
         rows.append(written([draw.choice(["Total", "Итого", "Kokku"]), "", "", "", str(sum(counts))]))
     content = text([], ["A study; final, v2"], **dialect) if title else ""
-    content += text(rows, header, **dialect)
+    content = (content + text(rows, header, **dialect)).encode(encoding)
+    if is_parquet:
+        columns = {header[index]: [row[index] if index < len(row) else None for row in rows] for index in range(width)}
+        content = parquet(columns, row_group_size=draw.choice([7, 1000]))
+    for pack in packing:
+        content = pack(content)
 
     options = {"count": "Anzahl"} if "counts" in forms else {}
     options |= {"odd_rows": "skip"} if forms & {"total", "second header"} else {}
     options |= {"event": sorted(cells & {"CR", "PR"}), "outcome_type": "binary"} if grouped else {}
-    study = read_study(content.encode(encoding), encoding="cp1251", **options)
+    study = read_study(content, encoding="cp1251", **options)
     people = [person for person, count in zip(people, counts, strict=True) for _ in range(count)]
     groups, arms, values = zip(*people, strict=True)
     assert [name.casefold() for name in study.treatments] == [name.casefold() for name in names]

@@ -13,14 +13,13 @@ from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.profile import is_empty, is_number
-from crc_core.reading.spelling import NO, YES, name_key, truth_values
+from crc_core.reading.spelling import NO, YES, may_mean_missing, name_key, truth_values
 from crc_core.table import Floats
 
 AS_MEASUREMENT = Answer("The outcome is a measurement, to be averaged", {"outcome_type": "continuous"})
 MOST_CATEGORIES = len(YES + NO) + MAX_CODES
-_MAY_MEAN_MISSING = re.compile(
-    r"n[ed]|n\.?a\.?|ltfu|\?+|-\d+|(?:not|non|un)[ -]?(?:eval|assess|done|known|avail|record).*|lost.*|pending|withdr.*"
-)
+_GOOD = re.compile(r"alive|surviv\w*|cured?|improved?|respon(?:se|der|ded)|success\w*|recovered|healed|pass(?:ed)?")
+_NEGATION = re.compile(r"(?:not?|non|un)[ _-]?")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +38,14 @@ def named_events(options: Options) -> list[str]:
 def groups_categories(options: Options) -> bool:
     """Whether all other values are to count as no event. One event alone does not say so: a third may mean missing."""
     return len(named_events(options)) > (options.get("outcome_type") != "binary")
+
+
+def likely_event(names: Sequence[str]) -> str | None:
+    """Of two values, the one that the other denies, or else the good one: a higher outcome is good by default."""
+    pair = {name_key(name): name for name in names if not may_mean_missing(name)}
+    denied = {key[found.end() :] for key in pair if (found := _NEGATION.match(key))}
+    likely = pair.keys() & denied or set(filter(_GOOD.fullmatch, pair))
+    return pair[likely.pop()] if len(pair) == 2 and len(likely) == 1 else None
 
 
 def few_codes(column: Column) -> list[str]:
@@ -71,7 +78,7 @@ def read_categories(
     truth = truth_values(keys)
     given = [_event_key(name, columns, keys) for name in named_events(options)]
     if len(given) > 1 or (groups_categories(options) and len(keys) > 2 and len(truth) < len(keys)):
-        return _grouped(labels, numbers, dict(zip(given, named_events(options), strict=True)), findings)
+        return _grouped(labels, numbers, dict(zip(given, named_events(options), strict=True)), options, findings)
     event = given[0] if given else None
     if len(keys) > 2 and len(truth) < len(keys):
         is_numeric = not any(found.is_text.any() for found in numbers)
@@ -94,6 +101,7 @@ def read_categories(
             "one_outcome_value",
             "Every recorded outcome is the same. A blank is a missing outcome: if blanks mean no event, fill them in.",
         )
+    _hold_to_known_values(labels, events, options, findings)
     name = labels.names[events[0]] if events else unseen
     return _binary(labels, numbers, events, None if name == "1" else name)
 
@@ -104,10 +112,15 @@ def _binary(labels: Labels, numbers: list[Numbers], events: list[str], name: str
     return Outcomes(values, binary=True, event=name)
 
 
-def _grouped(labels: Labels, numbers: list[Numbers], events: dict[str, str], findings: Findings) -> Outcomes | None:
+def _grouped(
+    labels: Labels, numbers: list[Numbers], events: dict[str, str], options: Options, findings: Findings
+) -> Outcomes | None:
     """`events` has each event as it was given, by its key."""
     absent = [name for key, name in events.items() if key not in labels.names]
     others = sorted(key for key in labels.names if key not in events)
+    # With every value spelt out, as in a recipe, one that does not occur this time is no slip of the pen.
+    if "no_event" in options and len(absent) < len(events):
+        events, absent = {key: name for key, name in events.items() if key in labels.names}, []
     if absent or not others:
         cause = f"The event {quoted_list(absent)} does not occur" if absent else "Every value is named as the event"
         findings.fault(
@@ -115,19 +128,39 @@ def _grouped(labels: Labels, numbers: list[Numbers], events: dict[str, str], fin
             f"{quoted_list(sorted(labels.names.values()), MOST_CATEGORIES)}."
         )
         return None
+    _hold_to_known_values(labels, list(events), options, findings)
     names = [labels.names[key] for key in events]
     rest = quoted_list([labels.names[key] for key in others], MOST_CATEGORIES)
     findings.inform(
         "events_grouped", f"{quoted_list(names, MOST_CATEGORIES)} counted as the event, and {rest} as none."
     )
     codes = {f"{code:.15g}" for code in USUAL_CODES if code > MOST_CATEGORIES or code > len(labels.names) + 1}
-    if doubtful := [key for key in others if key in codes or _MAY_MEAN_MISSING.fullmatch(key)]:
+    if doubtful := [key for key in others if key in codes or may_mean_missing(key)]:
         findings.warn(
             "likely_missing_code",
             f"{quoted_list([labels.names[key] for key in doubtful])} counted as no event ({labels.place(*doubtful)}). "
             "If it means that the outcome is not known, name it as a missing code.",
         )
     return _binary(labels, numbers, list(events), " or ".join(names))
+
+
+def _hold_to_known_values(labels: Labels, events: list[str], options: Options, findings: Findings) -> None:
+    """Where all other values count as no event, a value that a later file brings must not join them unasked."""
+    others = {key: name for key, name in sorted(labels.names.items()) if key not in events}
+    if "no_event" not in options:
+        findings.implied |= {"no_event": list(others.values())} if others and groups_categories(options) else {}
+        return
+    for key, name in others.items():
+        if key not in map(name_key, options["no_event"]):
+            findings.ask(
+                "no_event",
+                f"The outcome has a new value, {quoted(name)} ({labels.place(key)}). What does it count as?",
+                f"Give {typed_flags(event=[*named_events(options), name])} if it is an event, "
+                f"{typed_flags(no_event=name)} if it is none, or {typed_flags(missing=name)} if it means missing.",
+                Answer("An event", {"event": [name]}),
+                Answer("No event", {"no_event": [name]}),
+                Answer("It means missing", {"missing": [name]}, likely=may_mean_missing(name)),
+            )
 
 
 def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[Answer], findings: Findings) -> None:
@@ -151,7 +184,7 @@ def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[
         "To set a single event against several other values, add --outcome-type=binary."
     )
     remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)
-    answers = [Answer(f"{quoted(name)} means missing", {"missing": [name]}) for name in names]
+    answers = [Answer(f"{quoted(name)} means missing", {"missing": [name]}, may_mean_missing(name)) for name in names]
     findings.ask("missing", text, remedy, *answers, *more, categories=tuple(names))
 
 
@@ -169,7 +202,7 @@ def _ask_for_event(
     values = " or ".join(map(quoted, names))
     text = f"{cause}The outcome in {titles(columns)} is {values}. Which is the event to count?"
     remedy = f"Give {' or '.join(typed_flags(event=name) for name in names)}."
-    answers = [Answer(name, {"event": name}) for name in names]
+    answers = [Answer(name, {"event": name}, likely=name == likely_event(names)) for name in names]
     if is_numeric and options.get("outcome_type") != "binary":
         remedy += f" For a measurement, give {typed_flags(**AS_MEASUREMENT.options)}."
         answers.append(AS_MEASUREMENT)

@@ -14,7 +14,7 @@ from crc_core.reading.columns.notation import parse_numbers, plain_numbers
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
-from crc_core.reading.spelling import MISSING, literal, tidy
+from crc_core.reading.spelling import MISSING, literal, may_mean_missing, tidy
 from crc_core.table import Floats
 
 LARGEST = 1e100
@@ -131,7 +131,8 @@ def ask_about_text(findings: Findings, column_places: str, texts: list[str], exp
     text += " Correct the file, unless this means that the value is missing."
     remedy = f"If it does, give {typed_flags(missing=texts[:5])}."
     remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)
-    findings.ask("missing", text, remedy, Answer("It means missing", {"missing": texts}), *more)
+    answer = Answer("It means missing", {"missing": texts}, likely=all(map(may_mean_missing, texts)))
+    findings.ask("missing", text, remedy, answer, *more)
 
 
 def report_text(columns: Sequence[Column], findings: Findings) -> None:

@@ -26,6 +26,7 @@ HARDLY_A_TREATMENT = re.compile(
     r"unk|unknown|missing|\?+|-9+|999+|n\.a\.?|#[a-z/0]+[!?]|not (?:in|sampled|randomi|selected|appl|enrol).*"
 )
 MAY_BE_A_BLANK = "may mean that a person is not in that stream"
+MISSPELLING = "looks like a misspelling of {}"
 RARE_ROWS = 3
 RARE_RATIO = 10
 _CYRILLIC_LOOKALIKES = str.maketrans("авекмнорстх", "abekmhopctx")
@@ -154,7 +155,7 @@ class Doubts:
             return None
         for other, rows in totals.most_common():
             if (rows, other) > (totals[key], key) and misspelt(key, other, rare=rows >= RARE_RATIO * totals[key]):
-                return f"looks like a misspelling of {quoted(self.spelling[other])}"
+                return MISSPELLING.format(quoted(self.spelling[other]))
         if totals[key] <= RARE_ROWS and max(totals.values()) >= RARE_RATIO * totals[key]:
             return "is so rare that it may be a typing error"
         if len(self.counts) == 2 and self.counts[1] and key not in self.counts[1]:
@@ -197,7 +198,7 @@ def misspelt(key: str, other: str, *, rare: bool) -> bool:
 def _ask_about_label(findings: Findings, name: str, doubt: str, place: str, others: list[str]) -> None:
     nearest = sorted(others, key=lambda other: -SequenceMatcher(None, name[:100], other[:100]).ratio())
     answers = [
-        Answer("Not in that stream", {"not_in_stream": [name]}),
+        Answer("Not in that stream", {"not_in_stream": [name]}, likely=doubt == MAY_BE_A_BLANK and len(others) > 1),
         Answer("A treatment of its own", {"keep": [name]}),
     ]
     remedy = (
@@ -205,6 +206,9 @@ def _ask_about_label(findings: Findings, name: str, doubt: str, place: str, othe
         f"or {typed_flags(keep=[name])} if it is a treatment."
     )
     if nearest and doubt != MAY_BE_A_BLANK:
-        answers = [Answer(f"The same as {other}", {"merge": {name: other}}) for other in nearest] + answers
+        answers[:0] = [
+            Answer(f"The same as {other}", {"merge": {name: other}}, likely=doubt == MISSPELLING.format(quoted(other)))
+            for other in nearest
+        ]
         remedy += f" To read it as another treatment, give for example {typed_flags(merge={name: nearest[0]})}."
     findings.ask("keep", f"{quoted(name)} {doubt} ({place}). What does it stand for?", remedy, *answers)

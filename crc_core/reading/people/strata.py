@@ -89,7 +89,7 @@ def merged_strata(labels: Labels, keys: Sequence[str], options: Options, finding
             "keep",
             f"Stratum {quoted(name)} looks like a misspelling of {quoted(others[0])} ({labels.place(key)}). Is it?",
             f"Give {typed_flags(merge={name: others[0]})} if it is, or {typed_flags(keep=[name])} if it is a stratum.",
-            *(Answer(f"The same as {other}", {"merge": {name: other}}) for other in others),
+            *(Answer(f"The same as {other}", {"merge": {name: other}}, likely=len(others) == 1) for other in others),
             Answer("A stratum of its own", {"keep": [name]}),
         )
     return merged

@@ -111,7 +111,7 @@ def without_odd_rows(grid: Grid, odd: OddRows, options: Options, findings: Findi
             "odd_rows",
             f"{odd.evidence}{cause}. {'Is it a person' if one else 'Are they people'}?",
             f"Give --odd-rows=skip to leave {them} out, or --odd-rows=keep to count {them}.",
-            Answer(f"No: leave {them} out", {"odd_rows": "skip"}),
+            Answer(f"No: leave {them} out", {"odd_rows": "skip"}, likely=True),
             Answer(f"Yes: count {them}", {"odd_rows": "keep"}),
         )
         return grid

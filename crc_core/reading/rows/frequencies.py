@@ -38,7 +38,10 @@ def ask_for_count(findings: Findings, grid: Grid, headers: Sequence[str]) -> Non
         f"{grid.title.capitalize()} looks like a table of frequencies. "
         f"Does column {names} say how many people each row stands for?",
         f"Give {typed_flags(count=headers[0])} if it does, or {typed_flags(count='')} if each row is one person.",
-        *(Answer(f"Yes: {quoted(header)} counts people", {"count": header}) for header in headers),
+        *(
+            Answer(f"Yes: {quoted(header)} counts people", {"count": header}, likely=len(headers) == 1)
+            for header in headers
+        ),
         ONE_EACH,
     )
 
