@@ -1,22 +1,32 @@
 """The options of an analysis, drawn from their declaration."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
 
 from crc_core import Study
 from crc_core.controls import likely_control
+from crc_core.defaults import sum_rule
+from crc_core.errors import InputError
 from crc_core.estimation.settings import Settings
 from crc_core.options import Option, options_of
+from crc_core.randomization.seeds import LARGEST_SEED
+from crc_core.reading.spelling import name_key
 from crc_ui.text import plain
+from crc_ui.upload.carried import Carried, carried
 from crc_ui.upload.dialogue import widget_key
 
 
 def analysis_options(study: Study) -> dict[str, Any]:
-    """The keywords of `analyze`. What describes a file or its outcome is keyed to it, and cannot carry over."""
+    """The keywords of `analyze`. What describes a file or its outcome is keyed to it, and starts as was saved."""
     file = study.source.file.sha256 if study.source and study.people else "counts"
     of_outcome = (file, study.outcome_name, study.event, study.outcome)
+    state = carried()
+    is_upload = study.source is not None and study.source.file.sha256 == state.digests.get("file")
+    saved = _saved(study, state, of_outcome) if is_upload else {}
+    start = [state.generation] if saved else []
     scopes: Mapping[str, tuple[object, ...]] = {
         "reference": study.treatments,
         "higher_is_better": of_outcome,
@@ -29,34 +39,65 @@ def analysis_options(study: Study) -> dict[str, Any]:
         for name, default, described in options_of(Settings)
         if described.label and relevant.get(name, True)
     ]
-    with st.expander("Analysis options: reference, level, good or bad outcome, margin, targeted sample"):
+    title = "Analysis options: reference, level, good or bad outcome, margin, targeted sample"
+    with st.expander(title, type="compact"):
         options = {}
         for place, (name, default, described) in enumerate(shown):
             if place % 3 == 0:
                 columns = st.columns(3, vertical_alignment="bottom")
             with columns[place % 3]:
-                common = {"help": described.meaning, **_kept(name, *scopes.get(name, ()))}
-                options[name] = _control(study, name, default, described, common)
-        if len(study.strata) > 1 and st.checkbox(
+                common = {"help": described.meaning, **_kept(name, *scopes.get(name, ()), *start)}
+                options[name] = _control(study, name, saved.get(name, default), described, common)
+        shares = saved.get("target_shares")
+        if (len(study.strata) > 1 or shares) and st.checkbox(
             "Also estimate the effect in another population",
+            bool(shares),
             help="Reweight the strata to that population's shares.",
-            **_kept("reweight", file, *study.strata),
+            **_kept("reweight", file, *study.strata, *start),
         ):
-            options["target_shares"] = _target_shares(study, file)
+            options["target_shares"] = _target_shares(study, shares or {}, file, *start)
+        for name, default, described in options_of(Settings):
+            # An option without a control of its own still applies, in sight.
+            is_set = name not in (*options, "target_shares") and saved.get(name, default) != default
+            label = plain(f"From the recipe: {name} = {saved.get(name)}")
+            if is_set and st.checkbox(label, True, help=described.meaning, **_kept(name, "saved", *start)):
+                options[name] = saved[name]
+    if is_upload:
+        state.keep_analysis(asdict(Settings(**options)))
+    typed = list(options.get("target_shares", {}).values())
+    if typed and not sum_rule("", typed)[0]:
+        raise InputError(f"The other population's shares add up to {100 * sum(typed):g}%. Make them add up to 100%.")
     return options
+
+
+def _saved(study: Study, state: Carried, outcome: object) -> dict[str, Any]:
+    """The options that the file starts from."""
+    saved = dict(state.start.recipe.analysis)
+    if reference := saved.get("reference"):
+        known = {name_key(name): name for name in study.treatments}
+        if name_key(reference) not in known and state.start is state.previous:
+            # The columns are the same, but this is another study.
+            return {}
+        saved["reference"] = known.get(name_key(reference), reference)
+    state.first_outcome = state.first_outcome or outcome
+    dropped = () if outcome == state.first_outcome else ("higher_is_better", "margin")
+    return {name: value for name, value in saved.items() if name not in dropped}
 
 
 def _control(study: Study, name: str, default: Any, described: Option, common: Mapping[str, Any]) -> Any:
     label, names = described.label or name, study.treatments
     if described.unit == "treatment":
-        return st.selectbox(label, names, names.index(likely_control(names) or names[-1]), **common)
+        # A saved name that the study lacks stays chosen, for the analysis to report.
+        choices = list(dict.fromkeys([*names, chosen := default or likely_control(names) or names[-1]]))
+        return st.selectbox(label, choices, choices.index(chosen), **common)
     if name == "higher_is_better":
-        return st.radio(label, ("Good", "Bad"), horizontal=True, **common) == "Good"
+        return st.radio(label, ("Good", "Bad"), int(not default), horizontal=True, **common) == "Good"
     if described.unit == "switch":
         # What the file itself says cannot be unticked.
         stated = getattr(study, name, False)
         return st.checkbox(label, default or stated, disabled=stated, **common)
     if described.unit == "whole":
+        _require_within(label, default, described.bounds[0], described.bounds[1] or LARGEST_SEED)
         return st.number_input(label, *described.bounds, default, **common)
     factor, unit, bounds = 1, "", described.bounds
     if described.unit == "share":
@@ -66,17 +107,29 @@ def _control(study: Study, name: str, default: Any, described: Option, common: M
         factor, unit, bounds = scale.factor, scale.difference_unit.strip(), (-most, most)
     low, high, start = (None if value is None else round(float(factor * value), 10) for value in (*bounds, default))
     step = 0.1 if described.unit == "number" else 1.0
-    typed = st.number_input(label + (unit and f" ({unit})"), low, high, start, step, "%g", placeholder="None", **common)
+    label += unit and f" ({unit})"
+    _require_within(label, start, low, high)
+    typed = st.number_input(label, low, high, start, step, "%g", placeholder="None", **common)
     return typed if typed is None or factor == 1 else round(typed / factor, 12)
 
 
-def _target_shares(study: Study, file: str) -> dict[str, float]:
-    st.caption("Each stratum's share of the other population, in percent. They start at the registry's own.")
-    own = 100 * study.table.people.sum((1, 2)) / study.population
+def _require_within(label: str, value: float | None, low: float | None, high: float | None) -> None:
+    """Only a recipe can start a field outside its range."""
+    if value is not None and low is not None and high is not None and not low <= value <= high:
+        raise InputError(f"The recipe sets “{label}” to {value:g}. Correct it to between {low:g} and {high:g}.")
+
+
+def _target_shares(study: Study, saved: Mapping[str, float], *scope: object) -> dict[str, float]:
+    start = "the saved ones" if saved else "the registry's own"
+    st.caption(f"Each stratum's share of the other population, in percent. They start at {start}.")
+    own = (100 * study.table.people.sum((1, 2)) / study.population).round(3).tolist()
+    if saved:
+        by_key = {name_key(name): min(max(round(100.0 * share, 10), 0.0), 100.0) for name, share in saved.items()}
+        own = [by_key.get(name_key(name), 0.0) for name in study.strata]
     shares = {}
     with st.container(horizontal=True):
-        for name, share in zip(study.strata, own.round(3).tolist(), strict=True):
-            kept = _kept("share", file, name, *study.strata)
+        for name, share in zip(study.strata, own, strict=True):
+            kept = _kept("share", *scope, name, *study.strata)
             typed = st.number_input(f"Stratum {plain(name)} (%)", 0.0, 100.0, share, 1.0, "%g", width=170, **kept)
             shares[name] = round(typed / 100, 12)
     return shares

@@ -15,23 +15,44 @@ from crc_ui.upload.step import FILE
 _UPLOAD, _TYPE = "Upload a file", "Type the counts"
 _TYPED = "analysis.counts"
 _EXAMPLES = {"Binary outcome": "binary.csv", "Continuous outcome": "continuous.csv"}
+_LAYOUTS = (
+    "Upload CSV, Excel, Parquet, SPSS, Stata or SAS. One row for each person, with the cohort treatment, the "
+    "randomized treatment and the outcome; or a table of frequencies; or the 17 cell counts."
+)
+# The answer must stay on the first screen, so the uploader is as low as a button, and the form opens over the page.
+_STYLE = """<style>
+.st-key-compact-uploader [data-testid=stFileUploaderDropzone] {padding: 0; min-height: 0; background: none}
+.st-key-compact-uploader :is([data-testid=stFileUploaderDropzoneInstructions], .stFileChipName + div) {display: none}
+.st-key-compact-uploader section > div:has(.stFileChip) > div {display: flex; flex-flow: row; align-items: center}
+.st-key-compact-uploader .stFileChip {padding-block: 0.15rem; align-items: center}
+.st-key-compact-uploader section:not(:has(.stFileChip)) {flex-flow: row nowrap; align-items: center; gap: 0.6rem}
+.st-key-compact-uploader section:not(:has(.stFileChip))::after {content: "or drop a file"; font-size: 0.875rem}
+.st-key-source {margin-block: -0.5rem}
+.st-key-example :is(.stRadio, [role=radiogroup], button) {min-height: 0}
+[data-testid=stPopoverBody]:has(.st-key-upload-form) {width: 62rem; max-width: calc(100vw - 2rem) !important}
+/* Streamlit fades a compact expander's title below the contrast that small text needs. */
+.stExpander summary {opacity: 1 !important}
+</style>"""
 
 
 def chosen_study() -> Study | None:
     """None while the upload step waits for an answer."""
-    source = st.segmented_control(
-        "Source of the study",
-        (_UPLOAD, _TYPE),
-        default=_UPLOAD,
-        required=True,
-        label_visibility="collapsed",
-        key="analysis.source",
-        persist_state="session",
-    )
-    if source == _TYPE:
-        return _typed_study()
-    study = uploaded_study()
-    return study if remembered(FILE) else _example()
+    st.html(_STYLE)
+    with st.container(gap="xsmall", key="source"):
+        bar = st.container(horizontal=True, vertical_alignment="center")
+        source = bar.segmented_control(
+            "Source of the study",
+            (_UPLOAD, _TYPE),
+            default=_UPLOAD,
+            required=True,
+            label_visibility="collapsed",
+            key="analysis.source",
+            persist_state="session",
+        )
+        if source == _TYPE:
+            return _typed_study()
+        study = uploaded_study(bar)
+        return study if remembered(FILE) else _example()
 
 
 def _typed_study() -> Study:
@@ -44,16 +65,18 @@ def _typed_study() -> Study:
 
 
 def _example() -> Study:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center", key="example"):
+        st.markdown(":small[No file yet, so **this is an example** with simulated people:]", width="content")
         choice = st.radio(
-            "No file yet, so **this is an example** with simulated people",
+            "Example",
             list(_EXAMPLES),
             horizontal=True,
+            label_visibility="collapsed",
             key="analysis.example",
             persist_state="session",
         )
         path = app_script().parent / "examples" / _EXAMPLES[choice]
-        download("Download it as a template", path.read_bytes, path.name, look="tertiary")
+        download("Download it as a template", path.read_bytes, path.name, look="tertiary", help=_LAYOUTS)
     return _read_example(str(path))
 
 

@@ -14,7 +14,7 @@ import streamlit as st
 
 from crc_core.errors import InputError
 from crc_core.reading import Answer, Question, QuestionsError
-from crc_core.reading.columns.events import AS_MEASUREMENT
+from crc_core.reading.columns.events import AS_MEASUREMENT, likely_event
 from crc_core.reading.findings import with_answer
 from crc_core.study import MAX_POPULATION
 from crc_ui.text import plain
@@ -35,6 +35,8 @@ class Reading(Generic[Result]):
     faults: tuple[str, ...] = ()
     open: tuple[Question, ...] = ()
     answered: tuple[Question, ...] = ()
+    proposed: tuple[str, ...] = ()
+    """The keys of the questions that were filled in with a likely answer."""
 
 
 @dataclass
@@ -46,13 +48,17 @@ class Dialogue(Generic[Result]):
     read: Callable[[Mapping[str, Any]], Result]
     version: str = ""
     """Whatever else the result depends on, beyond `scope` and the options."""
+    proposes: bool = False
+    """Fill in the likely answers. The caller must have them confirmed."""
     _attempts: dict[str, Reading[Result]] = field(default_factory=dict)
 
     def settle(self, options: Mapping[str, Any]) -> Reading[Result]:
         """Read with the answers given so far. An unchanged input returns the very same result."""
         answered: dict[str, Question] = {}
+        proposed: list[str] = []
         while True:
             attempt = self._attempt(options)
+            proposed += [self._key(question) for question in attempt.open if self.proposes and self._propose(question)]
             new = {
                 self._key(question): (question, answer)
                 for question in attempt.open
@@ -67,7 +73,7 @@ class Dialogue(Generic[Result]):
         st.session_state[self._memory_key] = self._attempts
         still_open = {self._key(question) for question in attempt.open}
         settled = tuple(question for key, question in answered.items() if key not in still_open)
-        return Reading(attempt.result, options, attempt.faults, attempt.open, settled)
+        return Reading(attempt.result, options, attempt.faults, attempt.open, settled, tuple(proposed))
 
     def ask(self, question: Question, *, compact: bool = False) -> None:
         """Draw a question that has answers to pick from, or sizes to type."""
@@ -84,8 +90,19 @@ class Dialogue(Generic[Result]):
         else:
             st.radio(text, labels, index=None, format_func=plain, horizontal=True, key=key, persist_state="session")
 
+    def _propose(self, question: Question) -> bool:
+        likely = [answer for answer in question.answers if answer.likely]
+        parts: dict[str, Any] = {"": likely[0].label} if likely else {}
+        if question.categories and question.answers:
+            event = likely_event(question.categories)
+            parts = {"event": event and [event], "missing": [answer.options["missing"][0] for answer in likely]}
+        for part, value in parts.items():
+            if value:
+                st.session_state.setdefault(self._key(question, part), value)
+        return any(parts.values())
+
     def _ask_categories(self, question: Question) -> None:
-        st.markdown(plain(question.text))
+        st.markdown(f":small[{plain(question.text)}]")
         boxes = {"event": ("Count as the event", "Choose one or more"), "missing": ("Mean missing", "None")}
         for place, (part, (label, placeholder)) in zip(st.columns(2), boxes.items(), strict=True):
             key = self._key(question, part)

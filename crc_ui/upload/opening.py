@@ -6,6 +6,7 @@ import streamlit as st
 
 from crc_core.reading import File, Grid, read_grid
 from crc_core.reading.formats.text.decoding import CODE_PAGES
+from crc_core.reading.options import Options
 from crc_ui.text import plain
 from crc_ui.upload.dialogue import Dialogue, Reading, widget_key
 from crc_ui.upload.remembered import Upload
@@ -14,26 +15,42 @@ PREVIEW_ROWS = 5
 PREVIEW_COLUMNS = 60
 
 
-def opened(
-    name: str,
-    upload: Upload,
-    *,
-    encoding: str | None = None,
-    read: Callable[[File, str | None, str | None], Grid] = read_grid,
-) -> Reading[Grid]:
-    """Read an upload once, drawing the choice of sheet and any problem. `name` is unique to the uploader."""
+def opening(
+    name: str, upload: Upload, options: Options, read: Callable[[File, str | None, str | None], Grid] = read_grid
+) -> tuple[Reading[Grid], Callable[[], None]]:
+    """Read an upload once. The function draws the choice of sheet and any problem. `name` is unique to the uploader."""
     dialogue = Dialogue(
         name,
         upload.digest,
         lambda given: read(upload.file, given.get("sheet") or given.get("trial_sheet"), given.get("encoding")),
         version=upload.file.name,
     )
-    reading = dialogue.settle({"encoding": encoding} if encoding else {})
-    for question in (*reading.answered, *reading.open):
-        dialogue.ask(question, compact=True)
-    for fault in reading.faults:
-        st.error(plain(fault))
+    reading = dialogue.settle(options)
+
+    def draw() -> None:
+        for question in (*reading.answered, *reading.open):
+            dialogue.ask(question, compact=True)
+        for fault in reading.faults:
+            st.error(plain(fault))
+
+    return reading, draw
+
+
+def opened(name: str, upload: Upload, *, encoding: str | None = None) -> Reading[Grid]:
+    """As `opening`, drawn at once."""
+    reading, draw = opening(name, upload, {"encoding": encoding} if encoding else {})
+    draw()
     return reading
+
+
+def offer_encoding(upload: Upload, saved: str | None) -> bool:
+    """Choose a saved encoding, once, so that it can still be changed. True if that has just been done."""
+    offered = st.session_state.setdefault("encoding.offered", set())
+    if not saved or (upload.digest, saved) in offered:
+        return False
+    offered.add((upload.digest, saved))
+    st.session_state[widget_key("encoding", upload.digest)] = saved
+    return True
 
 
 def chosen_encoding(upload: Upload) -> str | None:
@@ -44,8 +61,8 @@ def chosen_encoding(upload: Upload) -> str | None:
 def ask_encoding(upload: Upload) -> None:
     st.selectbox(
         "Alphabet of the file",
-        ["", *CODE_PAGES],
-        format_func=lambda name: f"{CODE_PAGES[name]} ({name})" if name else "(as detected)",
+        list(dict.fromkeys(["", *CODE_PAGES, chosen_encoding(upload) or ""])),
+        format_func=lambda name: f"{CODE_PAGES[name]} ({name})" if name in CODE_PAGES else name or "(as detected)",
         help="The file does not say how its text is encoded. Change this if names look garbled.",
         key=widget_key("encoding", upload.digest),
         persist_state="session",

@@ -13,16 +13,24 @@ from crc_ui.text import plain
 class Upload:
     file: NamedBytes
     digest: str
-    """Put it in the key of each widget about this file, so that no answer carries over to another."""
+    """Put it in the key of each widget about this file, so that no answer carries over to another by accident."""
 
 
-def remembered_upload(label: str, key: str, *, help: str | None = None) -> Upload | None:
+def remembered_upload(label: str, key: str, *, help: str | None = None, compact: bool = False) -> Upload | None:
     """Draw an uploader for any type of file, and return this visitor's file until they remove it."""
-    in_widget = st.file_uploader(label, key=_widget_key(key), help=help, on_change=_remember, args=(key,))
+    place = st.container(key="compact-uploader", width="content") if compact else st.container()
+    in_widget = place.file_uploader(
+        label,
+        key=_widget_key(key),
+        help=help,
+        on_change=_remember,
+        args=(key,),
+        label_visibility="collapsed" if compact else "visible",
+    )
     upload = remembered(key)
     if upload and in_widget is None:
         # Streamlit empties the widget on a change of page, and it cannot be refilled.
-        line = st.container(horizontal=True, vertical_alignment="center")
+        line = st.container(horizontal=True, vertical_alignment="center", width="content")
         line.markdown(f"Using **{plain(upload.file.name)}**", width="content")
         line.button("Remove", key=f"{key}.remove", on_click=forget, args=(key,))
     return upload

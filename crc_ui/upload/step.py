@@ -1,170 +1,159 @@
-"""The whole upload step of the analysis page."""
+"""The whole upload step of the analysis page: a form while anything is open, and one line once the file is read."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from crc_core.reading import Grid, Question, study_from_grids
-from crc_core.reading.columns.roles import MEANINGS
+from crc_core.reading import Grid, study_from_grids
 from crc_core.reading.counts import holds_counts
+from crc_core.reading.findings import quoted
 from crc_core.reading.formats.files import read_trial_grid
+from crc_core.recipe import SIZES, Recipe
 from crc_core.study import Study
-from crc_ui.text import plain
+from crc_ui.text import plain, problems_shown
+from crc_ui.upload import form
+from crc_ui.upload.carried import carried, recipe_menu
 from crc_ui.upload.controls import Controls
-from crc_ui.upload.dialogue import Dialogue, Reading, forget_readings, widget_key
-from crc_ui.upload.opening import ask_encoding, chosen_encoding, opened, preview
+from crc_ui.upload.dialogue import Dialogue, forget_readings, widget_key
+from crc_ui.upload.form import TRIAL
+from crc_ui.upload.opening import ask_encoding, chosen_encoding, offer_encoding, opening
 from crc_ui.upload.remembered import Upload, forget, remembered, remembered_upload
 
-FILE, TRIAL, STUDY = "upload.study_file", "upload.trial_file", "upload.study"
-COLUMNS = "Columns, preview and a separate trial file"
+FILE, STUDY = "upload.study_file", "upload.study"
+SETTLED = "Columns and answers"
 
 
-def uploaded_study() -> Study | None:
-    """Draw the step. None while a file, a correction or an answer is awaited."""
-    upload = remembered_upload(
-        "Study file",
-        FILE,
-        help="CSV, Excel, Parquet, SPSS, Stata or SAS. One row for each person, with the cohort treatment, the "
-        "randomized treatment and the outcome; or a table of frequencies; or the 17 cell counts.",
-    )
-    _drop_what_belonged_to_another_file(upload)
-    if upload is None:
-        return None
-    reading = opened(FILE, upload, encoding=chosen_encoding(upload))
-    grid = reading.result
-    if grid is None:
-        if chosen_encoding(upload):
-            ask_encoding(upload)
-        return None
-
-    scope = widget_key("", upload.digest, reading.options.get("sheet"))
-    if holds_counts(grid):
-        return _settle(grid, None, scope, dict(reading.options), st.container())
-    return _study_of_people(upload, grid, scope, dict(reading.options))
+def uploaded_study(bar: DeltaGenerator | None = None) -> Study | None:
+    """Draw the step, with its buttons in `bar`. None while a file, a correction or an answer is awaited."""
+    bar, study = bar or st.container(horizontal=True), None
+    with bar:
+        upload = remembered_upload("Study file", FILE, compact=True)
+    with problems_shown():
+        if carried().follow(upload):
+            # A trial file left over from an earlier study, and folded out of sight, must not join the next one.
+            forget(TRIAL)
+            forget_readings(FILE, TRIAL, STUDY)
+        study = _Step(upload, bar).study() if upload else None
+    with bar:
+        recipe_menu(can_save=study is not None)
+    return study
 
 
-def _drop_what_belonged_to_another_file(upload: Upload | None) -> None:
-    """A trial file left over from an earlier study, and folded out of sight, must not join the next one."""
-    digest = upload.digest if upload else None
-    if st.session_state.get(f"{FILE}.digest", digest) != digest:
-        forget(TRIAL)
-        forget_readings(FILE, TRIAL, STUDY)
-    st.session_state[f"{FILE}.digest"] = digest
+@dataclass(repr=False)
+class _Step:
+    """It reads first and draws afterwards, since the form folds away once nothing is open."""
 
+    upload: Upload
+    bar: DeltaGenerator
+    options: dict[str, Any] = field(default_factory=dict)
+    openings: list[Callable[[], None]] = field(default_factory=list)
+    """Each draws a file's choice of sheet, and what keeps it from being opened."""
 
-def _study_of_people(upload: Upload, grid: Grid, scope: str, options: dict[str, Any]) -> Study | None:
-    trial_upload, trial = remembered(TRIAL), None
-    with st.container():
-        if trial_upload:
-            reading = opened(TRIAL, trial_upload, encoding=chosen_encoding(upload), read=read_trial_grid)
-            trial = reading.result
-            options |= reading.options
-        else:
+    def study(self) -> Study | None:
+        state = carried()
+        offer_encoding(self.upload, state.opened.recipe.reading.get("encoding"))
+        grid = self._open(FILE, self.upload, "sheet")
+        if grid is None:
+            self.openings[0]()
+            if chosen_encoding(self.upload):
+                ask_encoding(self.upload)
+            return None
+        start = state.start_for(grid)
+        if offer_encoding(self.upload, start.reading.get("encoding")):
+            st.rerun()
+        trial_upload = None if holds_counts(grid) else remembered(TRIAL)
+        trial = self._open(TRIAL, trial_upload, "trial_sheet", read=read_trial_grid) if trial_upload else None
+        if trial_upload is None:
             forget_readings(TRIAL)
+        return self._settle(
+            grid, trial, start, lacks_trial=trial is None and (bool(trial_upload) or len(start.files) > 1)
+        )
 
-    controls = Controls(grid, trial, scope)
-    left, right = st.columns(2)
-    with left:
-        controls.column("outcome")
-    with right:
-        controls.population()
-    messages = st.container()
-    with st.expander(COLUMNS, expanded=controls.awaits_a_column):
-        _columns(controls)
-    with st.expander("More options: missing codes, strata and covariates"):
-        _more_options(controls)
-        notes = [*grid.notes, *(trial.notes if trial else ())]
-        if chosen_encoding(upload) or any(note.code == "encoding_guessed" for note in notes):
-            ask_encoding(upload)
-    if trial_upload and trial is None:
-        return None
-    return _settle(grid, trial, scope, options | controls.options, messages)
+    def _open(self, name: str, upload: Upload, option: str, **how: Any) -> Grid | None:
+        # Only a recipe names the sheet: a workbook that gains one each month must not be read at last month's.
+        given = {option: carried().opened.recipe.reading.get(option), "encoding": chosen_encoding(self.upload)}
+        reading, draw = opening(name, upload, {key: value for key, value in given.items() if value}, **how)
+        self.options |= reading.options
+        self.openings.append(draw)
+        return reading.result
 
+    def _settle(self, grid: Grid, trial: Grid | None, start: Recipe, *, lacks_trial: bool) -> Study | None:
+        state, grids = carried(), [each for each in (grid, trial) if each is not None]
+        files = tuple(each.file.sha256 for each in grids)
+        saved = {name: value for name, value in start.reading_for(files, {}).items() if not name.endswith("sheet")}
+        scope = widget_key("", self.upload.digest, self.options.get("sheet"), state.generation)
+        controls = None if holds_counts(grid) else Controls(grid, trial, scope, saved)
+        dialogue = Dialogue(
+            STUDY,
+            widget_key("", scope, files, self.options.get("trial_sheet")),
+            lambda given: study_from_grids(grid, trial, given),
+            version=str([each.file.name for each in grids]),
+            proposes=True,
+        )
+        reading = dialogue.settle((controls.options if controls else saved) | self.options)
 
-def _columns(controls: Controls) -> None:
-    preview(controls.grid)
-    _side_by_side(controls, ["stream1", "stream2", "id"] if controls.trial is None else ["stream1", "id"])
-    remembered_upload(
-        "Trial file, if Stream 2 is in a file of its own",
-        TRIAL,
-        help="One row for each randomized person: id, treatment and outcome. It is matched on id.",
-    )
-    if controls.trial is not None:
-        preview(controls.trial)
-        _side_by_side(controls, ["stream2", "trial_id", "trial_outcome"])
+        suggested = controls.columns.suggested if controls else {}
+        proposals = form.unconfirmed([*reading.proposed, *(widget_key("", scope, each) for each in suggested.items())])
+        is_stale = controls and files != start.files and saved.keys() & reading.options.keys() & set(SIZES)
+        sizes = form.unconfirmed([widget_key("sizes", scope, files)] if is_stale else [])
+        study = None if proposals or sizes or lacks_trial else reading.result
+        if not (proposals or sizes or lacks_trial):
+            # Even with a fault, so that the corrected file keeps the answers.
+            given = study.source.options if study and study.source else reading.options
+            state.keep(grid, files, given)
 
+        if study and (summary := _summary(study, state.start.description)):
+            st.caption(plain(summary))
+        has_form = controls or reading.answered or self.options or state.start.description
+        if study and not has_form:
+            return study
+        place = self.bar.popover(SETTLED) if study else st.container(border=True)
+        with place, st.container(key="upload-form"):
+            if proposals:
+                st.markdown(
+                    "**Check how the file is read.** The likely answers are filled in: change any that is wrong."
+                )
+            if sizes:
+                st.markdown("**Is the population still of this size?** The size was saved for another file.")
+            for draw in self.openings:
+                draw()
+            if controls:
+                form.main_columns(controls)
+            if lacks_trial and not remembered(TRIAL):
+                st.info("The saved answers are for a cohort file with a trial file. Add the trial file below.")
+            elif not lacks_trial:
+                form.questions(dialogue, reading, has_trial=trial is not None)
+                if proposals or sizes:
+                    form.confirm_button([*proposals, *sizes])
+            self._draw_the_rest(controls, grids, lacks_trial)
+        return study
 
-def _side_by_side(controls: Controls, roles: list[str]) -> None:
-    for place, role in zip(st.columns(len(roles)), roles, strict=True):
-        with place:
-            controls.column(role)
-
-
-def _more_options(controls: Controls) -> None:
-    for place, draw in zip(st.columns(2), (controls.missing_codes, controls.strata), strict=True):
-        with place:
-            draw()
-    controls.events()
-    controls.covariates()
-    controls.count()
-    controls.received()
-    _side_by_side(controls, ["in_stream1", "in_stream2"])
-
-
-def _settle(grid: Grid, trial: Grid | None, scope: str, options: dict[str, Any], place: DeltaGenerator) -> Study | None:
-    files = [[each.file.name, each.file.sha256] for each in (grid, trial) if each is not None]
-    dialogue = Dialogue(
-        STUDY,
-        widget_key("", scope, trial.file.sha256 if trial else None, options.get("trial_sheet")),
-        lambda given: study_from_grids(grid, trial, given),
-        version=str(files),
-    )
-    reading = dialogue.settle(options)
-    with place:
-        _show(dialogue, reading, has_trial=trial is not None)
-    return reading.result
-
-
-def _show(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool) -> None:
-    for fault in reading.faults:
-        st.error(plain(fault))
-    with_widgets = [question for question in reading.open if question.answers or question.categories]
-    prompts = [question for question in reading.open if question not in with_widgets]
-    if prompts:
-        st.info(_prompt(prompts, has_trial))
-    elif with_widgets:
-        st.info("The result will appear once you have answered below.")
-
-    if reading.result is None:
-        # In a fixed order, so that a question stays where it is when it is answered.
-        for question in sorted([*reading.answered, *with_widgets], key=lambda question: question.text):
-            with st.container(border=True):
-                dialogue.ask(question)
-        return
-    # The event decides the sign of the result, so it stays in sight.
-    folded = [question for question in reading.answered if not _names_the_event(question)]
-    for question in reading.answered:
-        if question not in folded:
-            dialogue.ask(question)
-    if folded:
-        with st.expander("Your answers about the file"):
-            for question in folded:
-                dialogue.ask(question)
+    def _draw_the_rest(self, controls: Controls | None, grids: list[Grid], lacks_trial: bool) -> None:
+        if origin := carried().start.description:
+            line = st.container(horizontal=True, vertical_alignment="center")
+            line.markdown(f"Started from {plain(origin)}.", width="content")
+            line.button("Start afresh", on_click=carried().start_afresh)
+        if controls is None:
+            return
+        controls.carried_answers()
+        form.files_and_ids(controls.columns, wants_trial=lacks_trial)
+        with st.expander("More options: missing codes, strata and covariates"):
+            form.more_options(controls)
+            is_guessed = any(note.code == "encoding_guessed" for grid in grids for note in grid.notes)
+            if is_guessed or chosen_encoding(self.upload):
+                ask_encoding(self.upload)
 
 
-def _names_the_event(question: Question) -> bool:
-    return question.option == "event" or bool(question.categories and question.answers)
-
-
-def _prompt(questions: list[Question], has_trial: bool) -> str:
-    """Point to the widgets, drawn elsewhere, that answer these questions."""
-    roles = [question.option for question in questions if question.option in MEANINGS]
-    if not roles:
-        return " ".join(plain(question.text) for question in questions) + " Type it in **Population size (N)**."
-    lines = ["Choose the **Outcome column** above."] if "outcome" in roles else []
-    if below := [plain(question.text) for question in questions if question.option != "outcome"]:
-        lines.append(f"{' '.join(below)} Choose under **Columns** below.")
-    if "stream2" in roles and not has_trial:
-        lines.append("If Stream 2 is in a file of its own, add that file there.")
-    return " ".join(lines)
+def _summary(study: Study, origin: str) -> str:
+    """The event decides the sign of the result, so it stays in sight."""
+    sheet = study.source and study.source.options.get("sheet")
+    parts = [
+        sheet and f"Sheet {quoted(sheet)}.",
+        study.people and f"The outcome is {quoted(study.outcome_name)}.",
+        study.event and f"The event is {quoted(study.event)}.",
+        origin and f"Read with {origin}.",
+    ]
+    return " ".join(str(part) for part in parts if part)

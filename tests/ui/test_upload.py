@@ -22,7 +22,7 @@ def script():
 
 
 class Page:
-    def __init__(self, content):
+    def __init__(self, content, script=script):
         self.app = AppTest.from_function(script, default_timeout=60).run()
         self.upload(content)
 
@@ -31,8 +31,13 @@ class Page:
         assert not self.app.exception
         return self.app.session_state["study"]
 
-    def upload(self, content, position=0):
-        self.app.file_uploader[position].set_value(("study.csv", content, "text/csv")).run()
+    def upload(self, content, label="Study file"):
+        (uploader,) = [each for each in self.app.file_uploader if each.label.startswith(label)]
+        uploader.set_value(("study.csv", content, "text/csv")).run()
+
+    def click(self, label):
+        (button,) = [each for each in self.app.button if each.label == label]
+        button.click().run()
 
     def widget(self, label):
         kinds = ("selectbox", "radio", "number_input", "text_input", "multiselect", "checkbox")
@@ -59,7 +64,7 @@ def test_a_plain_file_needs_no_answer_and_is_parsed_once(monkeypatch):
 
 
 def test_the_outcome_and_the_population_are_asked_for_in_turn_without_flags():
-    content = file(IN_A_STREAM, (*HEADER[:3], "passed"))
+    content = file([(*row, row[3]) for row in IN_A_STREAM], (*HEADER[:3], "passed", "failed"))
     page = Page(content)
     assert page.study is None
     assert "Outcome column" in page.app.info[0].value
@@ -73,9 +78,9 @@ def test_the_outcome_and_the_population_are_asked_for_in_turn_without_flags():
 
 def test_answers_stay_changeable():
     page = Page(file(respelt({"": "0"}, rows=DEAD_OR_ALIVE)))
-    page.set("may mean", "Not in that stream")
-    assert page.study is None
     page.set("Which is the event", "dead")
+    assert page.study is None
+    page.click("Confirm")
     assert_clean(page.study)
     page.set("Which is the event", "alive")
     assert (page.study.event, page.study.table.total.sum()) == ("alive", 4)
@@ -87,6 +92,7 @@ def test_answers_stay_changeable():
 def test_nothing_is_lost_while_the_step_is_not_drawn():
     page = Page(file(DEAD_OR_ALIVE))
     page.set("Which is the event", "dead")
+    page.click("Confirm")
     page.set("Population size (N)", 40)
     before = page.study
     page.set("Elsewhere", True)
@@ -94,28 +100,30 @@ def test_nothing_is_lost_while_the_step_is_not_drawn():
     page.set("Elsewhere", False)
     assert page.study is before
     assert page.widget("Population size (N)").value == 40
-    page.app.button[0].click().run()
+    page.click("Remove")
     assert page.study is None
 
 
-def test_answers_carry_over_to_no_other_file_column_or_visitor():
+def test_answers_carry_over_to_no_other_columns_or_visitor():
     content = file([(*row, row[3]) for row in DEAD_OR_ALIVE], (*HEADER, "later"))
     page = Page(content)
     page.set("Which is the event", "dead")
     page.set("Population size (N)", 40)
+    page.click("Confirm")
+    assert page.study.population == 40
     assert Page(content).study is None
     page.set("Outcome column", "later")
     assert page.study is None
     page.upload(file(DEAD_OR_ALIVE))
     assert page.study is None
-    page.set("Which is the event", "dead")
-    assert page.study.population == 12
+    page.click("Confirm")
+    assert (page.study.event, page.study.population) == ("alive", 12)
 
 
 def test_a_trial_file_is_joined_and_goes_with_its_cohort_file():
     page = Page(COHORT)
     assert "file of its own" in page.app.info[0].value
-    page.upload(TRIAL, position=1)
+    page.upload(TRIAL, "Trial file")
     assert_clean(page.study)
     assert_clean(read_study(COHORT, trial=TRIAL, **page.study.source.options))
     page.upload(file())
@@ -124,7 +132,7 @@ def test_a_trial_file_is_joined_and_goes_with_its_cohort_file():
 
 def test_an_unreadable_trial_file_withholds_the_study():
     page = Page(file())
-    page.upload(b"%PDF-1.7", position=1)
+    page.upload(b"%PDF-1.7", "Trial file")
     assert page.study is None
     assert "Trial file" in page.app.error[0].value
 

@@ -13,6 +13,7 @@ def test_a_table_of_frequencies_is_settled_by_its_question_or_its_control():
     page = Page((CASES / "freq_site.csv").read_bytes())
     assert page.study is None
     page.set("table of frequencies", "No: each row is one person")
+    page.click("Confirm")
     assert page.study.population == 51
     page.set("table of frequencies", "Yes: “count” counts people")
     assert page.study.population == 1500
@@ -32,9 +33,10 @@ def test_visits_are_asked_about():
 
 def test_several_words_count_as_the_event():
     page = Page(with_outcomes(["CR", "PR", "SD", "PD", "NE"]))
-    page.set("Mean missing", ["NE"])
+    assert page.widget("Mean missing").value == ["NE"]
     assert page.study is None
     page.set("Count as the event", ["CR", "PR"])
+    page.click("Confirm")
     assert (page.study.event, outcomes_of(page.study)) == ("CR or PR", [1, 1, 0, 0] * 2)
 
 

@@ -1,0 +1,126 @@
+"""What carries over to a file: a recipe that was opened, or the answers about the last file with these columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from crc_core.reading import Answer, Grid
+from crc_core.reading.findings import quoted, quoted_list
+from crc_core.reading.options import Options, checked_options, typed_flags
+from crc_core.recipe import ABOUT_A_COLUMN, Recipe, read_recipe
+from crc_ui.downloads import download
+from crc_ui.upload.remembered import Upload, forget, remembered, remembered_upload
+
+RECIPE = "upload.recipe"
+
+_WORDING = {
+    "missing": "{} means missing",
+    "not_in_stream": "{} means not in that stream",
+    "keep": "{} is a treatment or a stratum of its own",
+    "count": "Column {} counts people",
+    "decimal": "The decimal mark is {}",
+    "date_order": "Dates are written {}",
+    "percent": "Percentages without a sign are {}",
+    "odd_rows": "Rows that look like totals: {}",
+    "outcome_type": "The outcome is {}",
+    "ignore_outside_outcomes": "Outcomes of people in neither stream are not used",
+}
+
+
+class Origin(NamedTuple):
+    recipe: Recipe
+    description: str = ""
+    headers: frozenset[str] = frozenset()
+
+
+@dataclass
+class Carried:
+    """One visitor's. It holds options and headers, and never a file."""
+
+    opened: Origin = Origin(Recipe())  # noqa: RUF009
+    previous: Origin | None = None
+    start: Origin = Origin(Recipe())  # noqa: RUF009
+    """What the present file starts from: one of the two above."""
+    latest: Origin | None = None
+    """The present options, which are saved as a recipe or handed to the next file."""
+    generation: int = 0
+    """Part of every widget's key, so that the widgets take up a new start."""
+    first_outcome: object = None
+    """The outcome that the start's margin and direction are about."""
+    digests: dict[str, str | None] = field(default_factory=dict)
+
+    def follow(self, file: Upload | None) -> bool:
+        """Take up a new file or recipe, and say whether the file is new. A bad recipe raises, and changes nothing."""
+        recipe = remembered(RECIPE)
+        opened = Origin(read_recipe(recipe.file.content), f"the recipe {recipe.file.name}") if recipe else None
+        is_new = self._changed("file", file)
+        # Taking a recipe away leaves the present file's answers as they are.
+        self.opened = opened or (Origin(Recipe()) if is_new or file is None else self.opened)
+        if self._changed("recipe", recipe) and recipe:
+            self._restart(None)
+        elif is_new:
+            self._restart(self.latest)
+        return is_new
+
+    def start_for(self, grid: Grid) -> Recipe:
+        previous = self.previous
+        self.start = previous if previous and previous.headers == frozenset(grid.headers) else self.opened
+        return self.start.recipe
+
+    def keep(self, grid: Grid, files: tuple[str, ...], reading: Options) -> None:
+        earlier = self.start if self.latest is None or self.latest is self.previous else self.latest
+        recipe = Recipe(checked_options(reading), earlier.recipe.analysis, files)
+        self.latest = Origin(recipe, f"your answers for {grid.file.name}", frozenset(grid.headers))
+
+    def keep_analysis(self, options: Mapping[str, Any]) -> None:
+        if self.latest:
+            self.latest = self.latest._replace(recipe=replace(self.latest.recipe, analysis=options))
+
+    def start_afresh(self) -> None:
+        forget(RECIPE)
+        self.opened = Origin(Recipe())
+        self._restart(None)
+
+    def _restart(self, previous: Origin | None) -> None:
+        self.previous, self.latest, self.first_outcome = previous, previous, None
+        self.generation += 1
+
+    def _changed(self, name: str, upload: Upload | None) -> bool:
+        before, self.digests[name] = self.digests.get(name), upload.digest if upload else None
+        return before != self.digests[name]
+
+
+def carried() -> Carried:
+    found: Carried = st.session_state.setdefault("upload.carried", Carried())
+    return found
+
+
+def recipe_menu(*, can_save: bool) -> None:
+    state = carried()
+    with st.popover("Recipe"):
+        st.caption("A recipe keeps every answer and option for next month's file. It holds no one's data.")
+        if can_save:
+            download("Save the recipe", lambda: (state.latest or state.start).recipe.to_json(), "recipe.json")
+        remembered_upload("Open a recipe", RECIPE)
+
+
+def as_answers(options: Options) -> list[Answer]:
+    """Reading options, cut into the single answers that can each be taken back."""
+    answers, rest = [], dict(options)
+    if "event" in rest:
+        event = {name: rest.pop(name) for name in ABOUT_A_COLUMN["outcome"] if name in rest}
+        answers.append(Answer(f"The event is {quoted_list(_as_list(event['event']), 20)}", event))
+    for old, new in rest.pop("merge", {}).items():
+        answers.append(Answer(f"{quoted(old)} is the same as {quoted(new)}", {"merge": {old: new}}))
+    for name, value in rest.items():
+        for item in _as_list(value):
+            part = {name: [item] if isinstance(value, list) else item}
+            wording = "Each row is one person" if part == {"count": ""} else _WORDING.get(name)
+            answers.append(Answer(wording.format(quoted(str(item))) if wording else typed_flags(**part), part))
+    return answers
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
