@@ -2,6 +2,7 @@
 
     python -m benchmarks.sweep [--baseline-share 0.1]
 
+Times are processor time, and what is compared takes turns, so that a change of load falls on all alike.
 Exits with status 1 if a target is missed.
 """
 
@@ -20,19 +21,16 @@ from crc_core.planning.sweep import sweep_around
 
 RATES = np.linspace(0.02, 0.4, 20)
 REPLICATES = 2000
+ROUNDS = 10
 
 
-def seconds(work: Callable[[], object], repeats: int = 7) -> float:
-    def once() -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    return statistics.median(once() for _ in range(repeats))
+def seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
-def literal_sweep(replicates: int) -> None:
-    rng = np.random.default_rng(0)
+def literal_sweep(replicates: int, rng: np.random.Generator) -> None:
     for p2 in RATES:
         for _ in range(replicates):
             analyse(one_study(1000, p2, rng), rng)
@@ -46,18 +44,22 @@ def main() -> None:
     share = parser.parse_args().baseline_share
 
     sweep = partial(simulate, p2=RATES, replicates=REPLICATES, draw_by_draw=False)
-    binary = seconds(partial(sweep, "paper", population=1000))
-    baseline = seconds(partial(literal_sweep, round(share * REPLICATES)), repeats=1) / share
-    million = seconds(partial(sweep, "paper", population=1_000_000))
-    continuous = seconds(partial(sweep, "paper-continuous", population=1000))
-    on_page = [
-        seconds(partial(sweep_around, plan(name, population=5000, width=width)))
-        for name, width in (("paper", 0.2), ("paper-continuous", 1.2))
+    studies = max(1, round(share * REPLICATES / ROUNDS))
+    works: list[Callable[[], object]] = [
+        partial(literal_sweep, studies, np.random.default_rng(0)),
+        partial(sweep, "paper", population=1000),
+        partial(sweep, "paper", population=1_000_000),
+        partial(sweep, "paper-continuous", population=1000),
+        partial(sweep_around, plan("paper", population=5000, width=0.2)),
+        partial(sweep_around, plan("paper-continuous", population=5000, width=1.2)),
     ]
+    rounds = [[seconds(work) for work in works] for _ in range(ROUNDS)]
+    baseline, binary, million, continuous, *on_page = map(statistics.median, zip(*rounds, strict=True))
+    baseline *= REPLICATES / studies
 
     print(f"20 rates x {REPLICATES:,} studies, N = 1,000: {binary:.2f} s; the literal baseline: {baseline:.1f} s")
     ratios = (
-        ("Baseline / sweep (at least 30)", baseline / binary, baseline / binary >= 30),
+        ("Baseline / sweep (at least 100)", baseline / binary, baseline / binary >= 100),
         ("N = 1,000,000 / N = 1,000 (at most 1.5)", million / binary, million / binary <= 1.5),
         ("Continuous / binary (at most 5)", continuous / binary, continuous / binary <= 5),
         ("Continuous / binary, the page's sweep (at most 5)", on_page[1] / on_page[0], on_page[1] / on_page[0] <= 5),

@@ -67,8 +67,18 @@ class Table:
 
 def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:
     """numerator / denominator, and `empty` where the denominator is not positive."""
+    # Most batches have no empty cell, and choosing costs more than dividing.
+    if isinstance(empty, float) and np.asarray(denominator).min(initial=1) > 0:
+        return np.asarray(np.divide(numerator, denominator))
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(denominator > 0, np.divide(numerator, denominator), empty)
+
+
+def weighted_sum(weight: Floats, values: Floats, axis: int) -> Floats:
+    """A value without weight may be undefined, as the mean of a group that holds nobody is."""
+    terms = weight * values
+    total = terms.sum(axis)
+    return np.where(weight > 0, terms, 0.0).sum(axis) if np.isnan(total).any() else total
 
 
 def split_at_random(counts: Integers, shares: Floats, rng: np.random.Generator) -> Integers:

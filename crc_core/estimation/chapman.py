@@ -1,6 +1,7 @@
 """Chapman's estimator (equation 2) with Sadinle's interval."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Captures:
         """Chapman's estimate of how many there are, seen or not."""
         return self._product / (self.both + 1) - 1
 
-    @property
+    @cached_property
     def total_variance(self) -> Floats:
         """The standard variance. The paper prints the margins as the last factors; its tables use these."""
         return self._product * self.first * self.second / ((self.both + 1) ** 2 * (self.both + 2))
@@ -35,7 +36,7 @@ class Captures:
         seen = self.both + self.first + self.second - 0.5
         return seen + unseen / stretch, seen + unseen * stretch
 
-    @property
+    @cached_property
     def _product(self) -> Floats:
         return (self.both + self.first + 1) * (self.both + self.second + 1)
 

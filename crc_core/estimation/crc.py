@@ -18,15 +18,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
-import numpy as np
-
 from crc_core.estimation.cells import Cells
 from crc_core.estimation.samples import arms, receivers
 from crc_core.estimation.strata import Pooling
-from crc_core.table import Floats, Table, divide
+from crc_core.table import Floats, Table, divide, weighted_sum
 
 if TYPE_CHECKING:
     from crc_core.outcomes.kind import OutcomeKind
+
+_GROUPS, _TREATMENTS = -2, -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +48,11 @@ class WeightedMeans:
     @cached_property
     def estimate(self) -> Floats:
         """Equation 3, with shape (*batch, treatment)."""
-        return self.kind.bounded(_sum_over_groups(self.weight, self.cells.estimate))
+        return self.kind.bounded(weighted_sum(self.weight, self.cells.estimate, _GROUPS))
 
     def variance(self, contrast: Floats) -> Floats:
-        within_groups = _sum_over_groups(self.weight**2, self.cells.variance)
-        return np.where(contrast != 0, contrast**2 * within_groups, 0.0).sum(-1) + self.share_variance(contrast)
+        within_groups = weighted_sum(self.weight**2, self.cells.variance, _GROUPS)
+        return weighted_sum(contrast**2, within_groups, _TREATMENTS) + self.share_variance(contrast)
 
     def share_variance(self, contrast: Floats) -> Floats:
         """The second term, from estimating the shares. Strata count as groups here, and add the bias of borrowing."""
@@ -73,8 +73,3 @@ class WeightedMeans:
 def crc(table: Table, zero_cell: float = 0.0, target_shares: Floats | None = None) -> WeightedMeans:
     group_size = table.people.sum(-1, keepdims=True)
     return WeightedMeans(table.kind, Pooling(group_size, receivers(table), arms(table), target_shares), zero_cell)
-
-
-def _sum_over_groups(weight: Floats, values: Floats) -> Floats:
-    """A group that holds nobody has no mean, and needs none."""
-    return np.where(weight > 0, weight * values, 0.0).sum(-2)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crc_core.estimation.crc import WeightedMeans
-from crc_core.estimation.samples import Samples, arms, own_choice, receivers
+from crc_core.estimation.samples import Samples, arms, receivers
 from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, Table
 
@@ -24,17 +24,27 @@ def effective_population(table: Table) -> Floats:
 def psi(table: Table, zero_cell: float = 0.0) -> Psi:
     """f r1 + (1 - f) r0, where r1 is the rate of those who chose and received the treatment, f their share
     of the effective population, and r0 the rate of the others randomized to it."""
-    own = own_choice(table.treatment_count)
     received = receivers(table)
-    choosers, others = received.where(own).pooled(-2), received.where(1 - own).pooled(-2)
-    chose = ((table.people[..., :-1] + table.people[..., -1:]) * own).sum(-2, keepdims=True)
-    group_size = _as_groups(chose, effective_population(table) - chose)
-    samples = Samples(_as_groups(choosers.size, others.size), _as_groups(choosers.total, others.total))
-    return Psi(table.kind, Pooling(group_size, samples, arms(table)), zero_cell)
+    chose = _own(table.people) + table.people[..., None, :-1, -1]
+
+    def by_choice(sums: Floats) -> Floats:
+        return _as_groups(_own(sums), sums.sum(-2, keepdims=True))
+
+    samples = Samples(by_choice(received.size), by_choice(received.total))
+    return Psi(table.kind, Pooling(_as_groups(chose, effective_population(table)), samples, arms(table)), zero_cell)
 
 
-def _as_groups(first: Floats, second: Floats) -> Floats:
-    return np.asfortranarray(np.concatenate([first, second], axis=-2))
+def _own(sums: Floats) -> Floats:
+    """The part of each treatment's column that lies in the group which chose it."""
+    return sums[..., :-1, :].diagonal(0, -2, -1)[..., None, :]
+
+
+def _as_groups(choosers: Floats, everyone: Floats) -> Floats:
+    """Those who chose the treatment, and the others."""
+    groups = np.empty((*choosers.shape[:-2], 2, choosers.shape[-1]), order="F")
+    groups[..., :1, :] = choosers
+    np.subtract(everyone, choosers, out=groups[..., 1:, :])
+    return groups
 
 
 def shared_covariance(table: Table, fit: WeightedMeans, first: int, second: int) -> Floats:

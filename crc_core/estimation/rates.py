@@ -61,6 +61,7 @@ class Rates(Cells):
 
     def limits(self, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
         (share, rate, size), left_out = self.proportions
+        coefficient = np.asfortranarray(coefficient)
         arrays = np.broadcast_arrays(coefficient[..., None, :, :] * share, rate, size)
         used = np.asarray(arrays[0].any(tuple(range(arrays[0].ndim - 3))))
         used[0, 0, 0] |= not used.any()

@@ -97,7 +97,16 @@ def own_choice(treatment_count: int) -> Floats:
 def receivers(table: Table) -> Samples:
     """Those who received each treatment, in either stream. Shape (*batch, stratum, group, treatment)."""
     cells = Samples.of(table)
-    return cells[..., :-1].merged(cells[..., -1:].where(own_choice(table.treatment_count)))
+    return cells[..., :-1].merged(type(cells)(*map(_unsampled_by_treatment, cells.sums)))
+
+
+def _unsampled_by_treatment(sums: Floats) -> Floats:
+    """Whoever is not sampled receives their provider's choice."""
+    count = sums.shape[-1] - 1
+    spread = np.zeros((*sums.shape[:-1], count), sums.dtype, order="F")
+    for treatment in range(count):
+        spread[..., treatment, treatment] = sums[..., treatment, -1]
+    return spread
 
 
 def arms(table: Table) -> Samples:

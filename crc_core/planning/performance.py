@@ -51,15 +51,18 @@ def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> P
     quantity, runs = row.quantity, len(row.estimate)
     truth = float(quantity.of(offered_means(scenario, design)))
     estimate, se, (lower, upper) = row.estimate, row.se, row.limits
-    has_estimate = ~np.isnan(estimate)
-    if not has_estimate.all():
+    if math.isnan(estimate.sum()):
+        has_estimate = ~np.isnan(estimate)
         estimate, se, lower, upper = (array[has_estimate] for array in (estimate, se, lower, upper))
 
     def share(count: int | np.integer) -> _Figure:
-        return float(count / runs), math.sqrt(count / runs * (1 - count / runs) / runs)
+        part = int(count) / runs
+        return part, math.sqrt(part * (1 - part) / runs)
 
     mean, mean_mcse = _average(estimate)
-    detected = np.count_nonzero(((lower > _ROUNDING) | (upper < -_ROUNDING)) & (upper > lower))
+    power: _Figure = (None, None)
+    if quantity.measure == "difference":
+        power = share(np.count_nonzero(((lower > _ROUNDING) | (upper < -_ROUNDING)) & (upper > lower)))
     return Performance(
         design.population,
         p2,
@@ -75,11 +78,11 @@ def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> P
         mean_mcse,
         None if mean is None else mean - truth,
         mean_mcse,
-        *_spread(estimate),
+        *_spread(estimate, mean),
         *_average(se),
         *_average(upper - lower),
         *share(np.count_nonzero((lower <= truth + _ROUNDING) & (truth - _ROUNDING <= upper))),
-        *(share(detected) if quantity.measure == "difference" else (None, None)),
+        *power,
         *share(runs - len(estimate)),
     )
 
@@ -94,10 +97,10 @@ def _average(values: Floats) -> _Figure:
     return total / len(values), math.sqrt(deviations @ deviations / (len(values) - 1) / len(values))
 
 
-def _spread(values: Floats) -> _Figure:
+def _spread(values: Floats, mean: float | None) -> _Figure:
     """The SD. Its error comes from that of the mean square, which does not assume normal estimates."""
-    if len(values) < 2:
+    if mean is None:
         return None, None
-    mean_square, error = _average((values - values.sum() / len(values)) ** 2)
+    mean_square, error = _average((values - mean) ** 2)
     sd = math.sqrt((mean_square or 0) * len(values) / (len(values) - 1))
     return sd, (error or 0) / (2 * sd) if sd else 0.0

@@ -29,8 +29,12 @@ def posterior_tables(table: Table, draws: int, rng: np.random.Generator) -> Tabl
     posterior = with_prior(table)
 
     def gammas(shape: Floats) -> Floats:
-        # Drawn transposed, so that the draws of one cell lie side by side in memory.
-        return rng.standard_gamma(shape.T[..., None], (*shape.T.shape, draws)).T
+        # One cell at a time is quicker than broadcasting, and leaves the cell's draws side by side in memory.
+        drawn = np.zeros((shape.size, draws))
+        for parameter, row in zip(shape.T.ravel().tolist(), drawn, strict=True):
+            if parameter:
+                rng.standard_gamma(parameter, out=row)
+        return drawn.reshape(*shape.T.shape, draws).T
 
     responders = gammas(posterior.total)
     observed = responders + gammas(posterior.observed - posterior.total)
