@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from crc_core.api.display import Previewed, frame_of, plotly_figure
 from crc_core.notes import Note
 from crc_core.options import takes
+from crc_core.planning.curve import curve_around
 from crc_core.planning.goal import Goal
 from crc_core.planning.sample_size import Sizing, sizing_for
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.planning.sweep import sweep_around
 from crc_core.reporting import plan_figures
-from crc_core.reporting.labels import quantity_name
 from crc_core.reporting.plan_notes import plan_notes
 from crc_core.reporting.previews import Preview, plan_preview
 from crc_core.reporting.report import plan_report
@@ -91,12 +91,12 @@ class Plan(Previewed, Sizing):
         return frame_of(self.comparisons).assign(**{name: getattr(self, name) for name in whole_plan})
 
     def plot(self) -> "Figure":
-        """Precision against the size of Stream 2, with this plan marked. It simulates the other sizes.
+        """Power and width against the size of Stream 2, with this plan marked. It simulates the other sizes.
 
         Returns
         -------
         plotly.graph_objects.Figure
-            With bars of two Monte Carlo SEs.
+            Two panels, each with capture-recapture against the randomized people alone.
 
         References
         ----------
@@ -108,9 +108,7 @@ class Plan(Previewed, Sizing):
         >>> result = plan("paper", population=5000, power=0.8)
         >>> page = result.plot().to_html()
         """
-        statistic = "mean_width" if self.goal.power is None else "power"
-        hardest = min(self.comparisons, key=lambda row: row.power or 0.0)
-        return plotly_figure(plan_figures.sweep(sweep_around(self), statistic, quantity_name(hardest), self))
+        return plotly_figure(plan_figures.power_and_width(curve_around(self), self))
 
     def to_dict(self) -> dict[str, Any]:
         """The result, as `--json` prints it.

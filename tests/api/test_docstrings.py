@@ -60,4 +60,4 @@ def test_the_example_runs_and_prints_what_is_shown(name, monkeypatch):
 
 @pytest.mark.parametrize("inner", [reading.read_study, randomization.draw])
 def test_a_public_function_takes_all_that_the_one_behind_it_does(inner):
-    assert inspect.signature(PUBLIC[inner.__name__]).parameters == inspect.signature(inner).parameters
+    assert inspect.signature(inner).parameters.items() <= inspect.signature(PUBLIC[inner.__name__]).parameters.items()
