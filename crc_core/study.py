@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crc_core.formatting import head_count, listed
 from crc_core.notes import Note
@@ -27,6 +28,17 @@ def name_order(name: str) -> tuple[str, str]:
     return name.casefold(), name
 
 
+class FollowUp(NamedTuple):
+    """For a time to event, whose `outcome` is 1 if follow-up ended with the event."""
+
+    time: Floats
+    competing: NDArray[np.bool_]
+    """Whether it ended with a competing event."""
+
+    def __repr__(self) -> str:
+        return "FollowUp(...)"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Records:
     """One entry a person, coded as the axes of `Table`. It has no repr, so that it cannot reach a log."""
@@ -42,6 +54,7 @@ class Records:
     """Float columns are numeric and `category` columns categorical; NaN is missing."""
     ids: Any = None
     """An Arrow array of text, where the file has one id for each. Only the check against a draw's record reads it."""
+    follow_up: FollowUp | None = None
 
     def cell(self, treatment_count: int) -> Integers:
         """Each person's index into the flattened table."""

@@ -1,18 +1,21 @@
 """The group-by-arm table, the one input of every estimator."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from crc_core.estimation.samples import Samples
     from crc_core.outcomes.kind import OutcomeKind
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
-OutcomeType = Literal["binary", "continuous"]
+OutcomeType = Literal["binary", "continuous", "time_to_event"]
+View = Literal["receivers", "arms", "choosers", "cells"]
+VIEWS: tuple[View, ...] = get_args(View)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,8 @@ class Table:
     """The sum of their outcomes: the number of responders, for a binary outcome."""
     powers: Sequence[Floats] = ()
     """What else the kind of outcome sums, such as squared deviations from the cell's mean."""
+    views: Callable[[View], "Samples"] | None = None
+    """For an outcome whose samples cannot be added up: each set of them that `estimation.samples` names."""
 
     @property
     def treatment_count(self) -> int:
@@ -62,7 +67,9 @@ class Table:
 
     def __getitem__(self, index: Any) -> Self:
         powers = [part[index] for part in self.powers]
-        return type(self)(self.kind, self.people[index], self.observed[index], self.total[index], powers)
+        whole = self.views
+        views = None if whole is None else lambda name: whole(name)[index]
+        return type(self)(self.kind, self.people[index], self.observed[index], self.total[index], powers, views)
 
 
 def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:

@@ -36,7 +36,9 @@ def test_analyze(run):
         "binary",
         ["A", "B"],
     )
-    assert all(set(row) == ROW | {"estimate", "se", "lower", "upper", "recommended"} for row in result["estimates"])
+    assert all(
+        set(row) == ROW | {"estimate", "se", "lower", "upper", "recommended", "p_value"} for row in result["estimates"]
+    )
     recommended = {
         (row["measure"], row["treatment"], row["reference"]): row for row in result["estimates"] if row["recommended"]
     }

@@ -15,6 +15,8 @@ from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Limits, Quantity, comparisons, means_and_differences
 from crc_core.estimation.samples import Samples
 from crc_core.estimation.shift import estimate_shift, shift_robust
+from crc_core.outcomes.follow_up import risk_table, time_lost_table
+from crc_core.outcomes.time_to_event import TIME_TO_EVENT, simulate_follow_up
 from crc_core.planning.simulator import with_outcomes
 from crc_core.table import Floats, Table
 from validation.random_designs import RandomDesign
@@ -112,11 +114,49 @@ def simultaneous(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial
         yield Trial("All differences", 0.0, np.full(len(some), np.nan), limits, _warned(fit))
 
 
+def censored(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
+    """A binary design's rates become risks by a horizon, with hazards that cross and perhaps a competing event.
+
+    Up to half of each group is censored, each at its own rate. A study that an analysis would refuse is left out.
+    """
+    if design.kind != "binary":
+        return
+    own, (weight, rate, _), count = _own_rng(design), design.mixtures, len(design.scenario.treatments)
+    times = np.append((np.arange(6) + 0.5) / 6, 1.0)
+    group, arm = np.indices((count + 1, count + 1))
+    shape = own.lognormal(0, 0.5, count + 1)[np.where(arm < count, arm, group)][..., None]
+    elapsed = np.append(0, times).reshape(-1, 1, 1, 1, 1)
+    risk = (weight * (1 - (1 - rate) ** elapsed**shape)).sum(-1)
+    competing = own.uniform(0, 0.4) * (own.random() < 0.4) * (1 - risk[-1]) * elapsed[..., 0]
+    share = (own.uniform(0, 0.5) * own.uniform(0.3, 1, count + 1) ** (own.random() < 0.7))[:, None]
+    leaving = np.array([share / (6 - share * step) for step in range(6)])
+
+    people = design.people(studies, rng)
+    observed = np.asfortranarray(rng.binomial(people, 1 - design.design.dropout))
+    observed[..., -1, -1] = 0
+    summaries, events = simulate_follow_up(observed, times, risk, competing, leaving, rng)
+    counts = Table(TIME_TO_EVENT, people.astype(float), observed.astype(float), events)
+    accepted = ~TIME_TO_EVENT.refused(risk_table(counts, summaries))
+    if not accepted.any():
+        return
+    lost = (np.diff(risk, axis=0) * (1 - times).reshape(-1, 1, 1, 1)).sum(0)
+    for label, make, cells, zero_cell in (
+        ("", risk_table, risk[-1], DEFAULT_ZERO_CELL),
+        (", time lost", time_lost_table, lost, 1e-9),
+    ):
+        fit = crc(make(counts, summaries)[accepted], zero_cell)
+        means = (design.shares[..., None] * cells[..., :-1]).sum((0, 1))
+        for quantity in means_and_differences(count, design.scenario.reference_index):
+            limits, truth = recommended_limits(fit, quantity, DEFAULT_LEVEL), float(quantity.of(means))
+            yield Trial(_name(design, quantity) + label, truth, quantity.of(fit.estimate), limits, _warned(fit))
+
+
 METHODS: dict[str, Callable[[RandomDesign, int, Rng], Iterator[Trial]]] = {
     "recommended": recommended,
     "shift_robust": shifted,
     "complier": refusing,
     "simultaneous": simultaneous,
+    "time_to_event": censored,
 }
 
 

@@ -69,4 +69,5 @@ def analyze(
 def with_record(results: Results, record: RecordSource | None) -> Analysis:
     """A page adds the record to results that it already has."""
     checks = results.design_checks if record is None else (audit(results.study, record), *results.design_checks)
-    return Analysis(**{each.name: getattr(results, each.name) for each in fields(results)} | {"design_checks": checks})
+    found: dict[str, Any] = {each.name: getattr(results, each.name) for each in fields(results)}
+    return Analysis(**{**found, "design_checks": checks})

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _ROWS = (
     "notes estimates checks chances gains cohort_bias group_effects stratum_effects target_estimates missing_ranges "
-    "uptake tipping_points verdicts"
+    "uptake tipping_points verdicts curves"
 )
 
 

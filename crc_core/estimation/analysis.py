@@ -24,11 +24,12 @@ from crc_core.estimation.methods import (
     valid_methods,
 )
 from crc_core.estimation.quantities import Method, Quantity, comparisons, means_and_differences
-from crc_core.estimation.results import Results
+from crc_core.estimation.results import Estimate, Results
 from crc_core.estimation.settings import Settings, named, settings_rules, target_array
 from crc_core.estimation.tidy import tidy_estimates
 from crc_core.findings import finding
 from crc_core.study import Study
+from crc_core.table import Table
 
 
 def results_of(study: Study, given: Settings) -> Results:
@@ -38,6 +39,7 @@ def results_of(study: Study, given: Settings) -> Results:
         given, reference=reference, targeted=given.targeted or study.targeted, target_shares=target_shares
     )
     require(*settings_rules(study, settings))
+    study, own_findings, further_estimates, curves = study.kind.prepared(study, settings)
     shares, level, zero_cell = target_array(study, target_shares), settings.level, settings.zero_cell
     table, kind, count, baseline = study.table, study.kind, len(study.treatments), study.treatments.index(reference)
     linear = means_and_differences(count, baseline)
@@ -71,6 +73,13 @@ def results_of(study: Study, given: Settings) -> Results:
     refusal = departures.refusal_in(study, plain, differences, level)
     shift, robust_rows = departures.shift_in(study, plain, differences, settings)
     estimates = tidy_estimates(study, [*rows, *robust_rows, *refusal.rows], headline)
+
+    def estimates_of(other: Table, other_zero_cell: float) -> tuple[Estimate, ...]:
+        others = fit_methods([method for method in methods if method != "crc"], other, other_zero_cell)
+        own = _headline_series("crc", crc(other, other_zero_cell), linear, settings)
+        return tidy_estimates(replace(study, table=other), [*recommended_series(others, linear, level), *own], "crc")
+
+    estimates += tuple(further_estimates(estimates_of))
     best_draws = draws.means["crc"]
     if with_covariates:
         best_draws = kind.approximate_draws(best, APPROXIMATE_DRAWS, np.random.default_rng(settings.seed))
@@ -83,6 +92,7 @@ def results_of(study: Study, given: Settings) -> Results:
     findings = chain(
         () if given.reference else reference_findings(study.treatments, reference, of="analysis"),
         kind.findings(study, plain),
+        own_findings,
         refusal.findings,
         [finding("margin_and_refusal", warning=True)] * bool(refusal.uptake and (settings.margin or 0) < 0),
         cautions.on_cells(study, plain, best, shares),
@@ -108,6 +118,7 @@ def results_of(study: Study, given: Settings) -> Results:
         stratum_effects=tuple(chain(*(breakdown.stratum_effects(study, plain, q, level) for q in differences))),
         target_estimates=tidy_estimates(study, target_rows, headline),
         missing_ranges=missing_ranges,
+        curves=curves,
         uptake=tuple(refusal.uptake),
         shift=shift,
         tipping_points=tuple(departures.tipping_points(study, plain, differences, estimates, settings)),

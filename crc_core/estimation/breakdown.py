@@ -11,12 +11,12 @@ from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Quantity, has_width
 from crc_core.estimation.results import Effect, Gain, MissingRange, defined
-from crc_core.estimation.samples import own_choice
+from crc_core.estimation.samples import arms, own_choice
 from crc_core.estimation.settings import Settings
 from crc_core.estimation.streams import stream1
 from crc_core.formatting import group_name
 from crc_core.study import Study
-from crc_core.table import Floats, Table
+from crc_core.table import Floats, Table, divide
 
 GROUP_SHARES = "The groups' sizes"
 
@@ -31,6 +31,8 @@ def gain(study: Study, fit: WeightedMeans, difference: Quantity, settings: Setti
     arm_sizes = np.ones(len(contrast)) if settings.targeted else study.table.people.sum((0, 1))[:-1]
     lower, upper = recommended_limits(fit, difference, settings.level)
     size = _trial_size(float(upper - lower), crc(study.table, DEFAULT_ZERO_CELL), arm_sizes, difference, settings.level)
+    # A trial would lose as much to censoring as these arms did.
+    size = size and round(size * float(divide(study.table.observed[..., :-1].sum(), arms(study.table).size.sum(), 1.0)))
 
     sources = {
         f"{group_name(study.treatments, group)}, received {study.treatments[treatment]}": parts[group, treatment]
@@ -107,7 +109,7 @@ def stratum_effects(study: Study, fit: WeightedMeans, difference: Quantity, leve
 def missing_ranges(study: Study, differences: Sequence[Quantity], zero_cell: float) -> Iterator[MissingRange]:
     table, count = study.table, study.table.treatment_count
     missing = table.missing
-    if math.isinf(table.kind.span) or not missing.any():
+    if math.isinf(table.kind.span) or table.views or not missing.any():
         return
     group, arm = np.indices(missing.shape[1:])
     assigned = np.where(arm < count, arm, group)

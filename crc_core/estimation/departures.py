@@ -38,6 +38,9 @@ def refusal_in(study: Study, fit: WeightedMeans, differences: Sequence[Quantity]
         np.bincount(records.arm[rows], minlength=count).tolist() for rows in (recorded, records.received == records.arm)
     )
     refusal = Refusal([Uptake(*row) for row in zip(names, offered, took, strict=False)])
+    if records.follow_up is not None:
+        refusal.findings.append(finding("complier_not_offered"))
+        return refusal
     takers, shares = takers_of(records, study.table), {}
     for difference in differences:
         assert difference.reference is not None

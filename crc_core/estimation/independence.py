@@ -32,7 +32,9 @@ def same_outcome_p(first: Samples, second: Samples) -> float:
     if variance <= 0:
         return 1.0
     if not isinstance(both, Measurements) and variance < _EXACT_BELOW_VARIANCE:
-        return _hypergeometric_p(first, both)
+        # Effective counts are not whole.
+        first, second = (Samples(each.size.round(), each.total.round()) for each in (first, second))
+        return _hypergeometric_p(first, first.merged(second))
     return float(2 * ndtr(-abs((first.total - first.size * both.mean).sum()) / np.sqrt(variance)))
 
 

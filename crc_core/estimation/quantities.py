@@ -8,7 +8,7 @@ import numpy as np
 from crc_core.table import Floats
 
 Method = Literal["stream1", "stream2", "chapman", "psi", "crc", "adjusted", "shift_robust", "complier"]
-Measure = Literal["mean", "difference", "risk_ratio", "odds_ratio"]
+Measure = Literal["mean", "difference", "risk_ratio", "odds_ratio", "rmst", "rmst_difference"]
 Interval = Literal["wald", "logit", "credible", "score", "bootstrap", "t"]
 RATIOS: tuple[Measure, ...] = ("risk_ratio", "odds_ratio")
 

@@ -136,6 +136,19 @@ class MarginVerdict:
     shown: bool
 
 
+@dataclass(frozen=True)
+class Curve:
+    """One treatment's risk in the whole registry, from time 0 to the horizon, and the numbers at risk on it."""
+
+    treatment: str
+    times: tuple[float, ...]
+    risk: tuple[float, ...]
+    lower: tuple[float, ...]
+    upper: tuple[float, ...]
+    at_risk_times: tuple[float, ...]
+    at_risk: tuple[float, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     """All that an analysis found, as data."""
@@ -160,6 +173,15 @@ class Results:
     shift: Shift | None
     tipping_points: tuple[TippingPoint, ...]
     verdicts: tuple[MarginVerdict, ...]
+    curves: tuple[Curve, ...] = field(repr=False)
+
+    @property
+    def time_scale(self) -> Scale:
+        """Times are written as finely, for their horizon, as risks are."""
+        return Scale(self.scale.decimals - math.floor(math.log10(2 * (self.settings.horizon or 1))))
+
+    def scale_of(self, row: Any) -> Scale:
+        return self.time_scale if getattr(row, "measure", "").startswith("rmst") else self.scale
 
     def found(self, *codes: str) -> list[Finding]:
         return [each for each in self.findings if each.code in codes]

@@ -19,6 +19,8 @@ class Samples:
     @staticmethod
     def of(table: Table) -> "Samples":
         """A resample has no further sums, since only its means are wanted."""
+        if table.views:
+            return table.views("cells")
         return (table.kind.samples if table.powers else Samples)(table.observed, table.total, *table.powers)
 
     @property
@@ -96,6 +98,8 @@ def own_choice(treatment_count: int) -> Floats:
 
 def receivers(table: Table) -> Samples:
     """Those who received each treatment, in either stream. Shape (*batch, stratum, group, treatment)."""
+    if table.views:
+        return table.views("receivers")
     cells = Samples.of(table)
     return cells[..., :-1].merged(type(cells)(*map(_unsampled_by_treatment, cells.sums)))
 
@@ -111,7 +115,14 @@ def _unsampled_by_treatment(sums: Floats) -> Floats:
 
 def arms(table: Table) -> Samples:
     """Those randomized to each treatment. Shape (*batch, stratum, 1, treatment)."""
-    return Samples.of(table)[..., :-1].pooled(-2)
+    return table.views("arms") if table.views else Samples.of(table)[..., :-1].pooled(-2)
+
+
+def choosers(table: Table) -> Samples:
+    """Those who received their provider's choice. Shape (*batch, 1, 1, treatment)."""
+    if table.views:
+        return table.views("choosers")
+    return receivers(table).where(own_choice(table.treatment_count)).pooled((-3, -2))
 
 
 def sole_outcomes(table: Table) -> Floats:

@@ -53,6 +53,13 @@ class Settings:
     )
     seed: int = seed_option()
     simultaneous: bool = simultaneous_option()
+    horizon: float | None = option(
+        None,
+        "number",
+        "For a time to event: the time by which risks are compared, in the file's unit.",
+        "Horizon",
+        (0, None),
+    )
 
     @property
     def direction(self) -> int:

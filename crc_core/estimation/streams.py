@@ -3,15 +3,15 @@
 import numpy as np
 
 from crc_core.estimation.crc import WeightedMeans
-from crc_core.estimation.samples import arms, own_choice, receivers
+from crc_core.estimation.samples import arms, choosers
 from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, Table
 
 
 def stream1(table: Table) -> WeightedMeans:
     """The mean of those who received their provider's choice. Biased by that choice."""
-    choosers = receivers(table).where(own_choice(table.treatment_count)).pooled((-3, -2))
-    return WeightedMeans(table.kind, Pooling(np.ones_like(choosers.size[..., :1]), choosers, arms=choosers))
+    cohort = choosers(table)
+    return WeightedMeans(table.kind, Pooling(np.ones_like(cohort.size[..., :1]), cohort, arms=cohort))
 
 
 def stream2(table: Table, target_shares: Floats | None = None) -> WeightedMeans:

@@ -3,7 +3,8 @@
 from crc_core.outcomes.binary import BINARY
 from crc_core.outcomes.continuous import CONTINUOUS
 from crc_core.outcomes.kind import OutcomeKind
+from crc_core.outcomes.time_to_event import TIME_TO_EVENT
 
-__all__ = ["BINARY", "CONTINUOUS", "KINDS", "OutcomeKind"]
+__all__ = ["BINARY", "CONTINUOUS", "KINDS", "TIME_TO_EVENT", "OutcomeKind"]
 
-KINDS: dict[str, OutcomeKind] = {kind.name: kind for kind in (BINARY, CONTINUOUS)}
+KINDS: dict[str, OutcomeKind] = {kind.name: kind for kind in (BINARY, CONTINUOUS, TIME_TO_EVENT)}

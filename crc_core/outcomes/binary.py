@@ -28,7 +28,7 @@ from crc_core.formatting import Scale, decimals_for
 from crc_core.outcomes.continuous import CONTINUOUS
 from crc_core.outcomes.kind import Mixtures, Normal, OutcomeKind, Response, Rule, Variation, Words, is_share
 from crc_core.study import Study
-from crc_core.table import Floats, Integers, Table
+from crc_core.table import Floats, Integers, OutcomeType, Table
 
 _FEWEST_EVENTS_TO_MODEL = 5
 _LOG_ODDS_GAP = 2.0
@@ -36,12 +36,12 @@ _LOG_ODDS_GAP = 2.0
 
 
 class Binary(OutcomeKind):
-    name = "binary"
+    name: OutcomeType = "binary"
     samples = Samples
     cells = Rates
     interval = "score"
     drawn_interval = "credible"
-    comparators = ("chapman", "psi")
+    comparators: tuple[Method, ...] = ("chapman", "psi")
     ratios = RATIOS
     bounds = (0.0, 1.0)
     words = Words(

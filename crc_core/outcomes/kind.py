@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crc_core.errors import require
 from crc_core.estimation.cells import Cells
 from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.draws import Sampler
 from crc_core.estimation.methods import Drawing, Fits, Series, recommended_series
 from crc_core.estimation.quantities import Interval, Limits, Measure, Method, Quantity
+from crc_core.estimation.results import Curve, Estimate
 from crc_core.estimation.samples import Samples
+from crc_core.estimation.settings import Settings
 from crc_core.findings import Finding
 from crc_core.formatting import Scale
 from crc_core.study import Study
@@ -40,6 +43,16 @@ class Variation(NamedTuple):
     code: str
     amount: float
     change: Callable[[Response, float], Response]
+
+
+class Prepared(NamedTuple):
+    """A study as the estimators take it, and what its kind adds to their results."""
+
+    study: Study
+    findings: Sequence[Finding] = ()
+    further_estimates: Callable[..., Sequence[Estimate]] = lambda estimates_of: ()
+    """Given a function from a table and a value for zero counts to its means and differences."""
+    curves: tuple[Curve, ...] = ()
 
 
 class Words(NamedTuple):
@@ -77,6 +90,7 @@ class OutcomeKind(ABC):
     """The paper's."""
     resamples_people = False
     """Whether that interval needs each person's outcome, and not only the table."""
+    usually_a_harm = False
     comparators: tuple[Method, ...] = ()
     """The paper's other ways to combine the streams."""
     ratios: tuple[Measure, ...] = ()
@@ -98,6 +112,15 @@ class OutcomeKind(ABC):
     @abstractmethod
     def scale(self, se: float) -> Scale:
         """How to write results that have this standard error."""
+
+    def prepared(self, study: Study, settings: Settings) -> Prepared:
+        require(
+            (
+                settings.horizon is None,
+                "A horizon (--horizon) needs a column of times. Name it (--time), or give no horizon.",
+            )
+        )
+        return Prepared(study)
 
     def guess_scale(self, sd: float) -> Scale:
         """How to write a planner's figures: down to about a thousandth of the outcome's SD."""
@@ -170,6 +193,14 @@ class OutcomeKind(ABC):
     @abstractmethod
     def simulate_sums(self, sizes: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Sequence[Floats]:
         """Each cell's total, and its sums of `powers`."""
+
+    def simulate_table(self, people: Floats, observed: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Table:
+        total, *powers = self.simulate_sums(observed, mixtures, rng)
+        return Table(self, people, observed.astype(float, order="F"), total, powers)
+
+    def refused(self, table: Table) -> NDArray[np.bool_]:
+        """The simulated studies that an analysis would refuse."""
+        return np.zeros(table.people.shape[:-3], bool)
 
     @abstractmethod
     def simulate_outcomes(self, mean: Floats, sd: Floats, rng: np.random.Generator) -> Floats: ...

@@ -23,8 +23,7 @@ def with_outcomes(
     observed[..., -1, -1] = 0
     if dropout:
         observed = _fortran(rng.binomial(observed.T, 1 - dropout).T)
-    total, *powers = kind.simulate_sums(observed, mixtures, rng)
-    return Table(kind, people.astype(float, order="F"), observed.astype(float, order="F"), total, powers)
+    return kind.simulate_table(people.astype(float, order="F"), observed, mixtures, rng)
 
 
 def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator) -> Study:

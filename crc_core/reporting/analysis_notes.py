@@ -121,6 +121,13 @@ def _complier(shares: Mapping[str, float], unrecorded: int) -> str:
     return f"Those who take what they are offered are estimated at {listed(each)} of the registry.{unknown}"
 
 
+def _clock(competing: bool) -> str:
+    return (
+        "Everyone's clock must start at the draw, in both streams: time that a person had to survive before it would "
+        "bias the comparison. Censoring is taken as unrelated to the outcome within each group and treatment."
+    ) + " A competing event rules the event out, and so counts as time without it." * competing
+
+
 _WORDING: Wording = {
     "no_events": _sole_outcome,
     "only_events": _sole_outcome,
@@ -149,6 +156,13 @@ _WORDING: Wording = {
     "simultaneous": "The recommended intervals of the comparisons with {reference} hold together at the level given, "
     "and the p-values and verdicts follow them. Means, other methods and probabilities are not adjusted.",
     "complier": _complier,
+    "complier_not_offered": "The effect among those who take what they are offered is not offered for a time to event.",
+    "clock": _clock,
+    "curves_carried_on": "In {cells} of the stratum-by-group-by-treatment cells, follow-up ends before the horizon. "
+    "From there on, each borrows the hazard of the same group and treatment in the other strata. To avoid that, "
+    "choose an earlier horizon, or merge similar strata that were sampled at the same rate.",
+    "event_taken_as_good": "The margin takes a higher risk of the event as good, as for a recovery. If the event is a "
+    "harm, say that a higher outcome is bad (--lower-is-better).",
     "complier_unlike": "The effect of {treatment} against {reference} among those who take what they are offered is "
     "not given: more people took neither after one offer than after the other, so no one set of people would take "
     "both. If declining means getting {reference}, record it as {reference}.",

@@ -24,9 +24,9 @@ def estimates(analysis: Results, rows: Sequence[Estimate] | None = None, title: 
                 INTERVALS[row.interval]
                 + (" (recommended)" if row.recommended else "")
                 + (", simultaneous" if row.recommended and row.reference and analysis.found("simultaneous") else ""),
-                value_text(row, scale, row.estimate, extra),
-                "" if row.se is None else scale.bare(row.se, 0 if row.interval == "bootstrap" else 1),
-                limits_text(row, scale),
+                value_text(row, analysis.scale_of(row), row.estimate, extra),
+                "" if row.se is None else analysis.scale_of(row).bare(row.se, 0 if row.interval == "bootstrap" else 1),
+                limits_text(row, analysis.scale_of(row)),
                 p_text(row.p_value, analysis.settings.level),
             )
             for row in rows

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from crc_core.estimation.results import Estimate, Results
 from crc_core.formatting import exact_percent, head_count, listed, probability
-from crc_core.reporting import departure_text
+from crc_core.reporting import departure_text, survival_views
 from crc_core.reporting.intervals_text import interval_text, limits_text, ratio_text
 from crc_core.reporting.labels import CITATION, contrast_name
 from crc_core.study import Study
@@ -27,6 +27,7 @@ def headline(analysis: Results) -> list[str]:
     rows = [row for row in analysis.estimates if row.recommended]
     sentences = _result(analysis, rows, f"Across all {head_count(analysis.study.population)}")
     sentences += [_verdict(analysis, row) for row in rows if row.measure == "difference" and analysis.verdicts]
+    sentences += survival_views.restricted_means(analysis)
     return (
         [*sentences, departure_text.uptake(analysis), *departure_text.compliers(analysis)]
         if analysis.uptake
@@ -44,7 +45,9 @@ def _result(analysis: Results, rows: Sequence[Estimate], opening: str) -> list[s
     scale, (on, offering) = analysis.scale, ("if offered", "offering ") if analysis.uptake else ("on", "")
     means = [f"{scale.mean(row.estimate)} {on} {row.treatment}" for row in rows if row.measure == "mean"]
     adjusted = "adjusted " if rows[0].method == "adjusted" else ""
-    sentences = [f"{opening}, the {adjusted}{outcome_phrase(analysis.study)} is estimated at {listed(means)}."]
+    horizon = analysis.settings.horizon
+    quantity = outcome_phrase(analysis.study) + (f" by time {horizon:,.10g}" if horizon else "")
+    sentences = [f"{opening}, the {adjusted}{quantity} is estimated at {listed(means)}."]
     if any(len(each.facts["treatments"]) == len(means) for each in analysis.found("no_events", "only_events")):
         ranges = [
             f"{scale.bare(row.lower)} to {scale.mean(row.upper)} {on} {row.treatment}"
@@ -53,7 +56,7 @@ def _result(analysis: Results, rows: Sequence[Estimate], opening: str) -> list[s
         ]
         sentences = [
             f"{'Everyone' if rows[0].estimate else 'Nobody'} had the event. {opening}, the "
-            f"{exact_percent(analysis.settings.level)} interval for the {outcome_phrase(analysis.study)} is "
+            f"{exact_percent(analysis.settings.level)} interval for the {quantity} is "
             f"{listed(ranges)}."
         ]
     for row in rows:
@@ -212,6 +215,12 @@ def methods_paragraph(analysis: Results) -> str:
         )
     elif settings.zero_cell:
         sentences.append(words.zero_counts.format(zero_cell=settings.zero_cell))
+    if settings.horizon:
+        sentences.append(
+            f"The risk by time {settings.horizon:,.10g}, and the restricted mean up to it, came from the Kaplan-Meier "
+            "curve of each group and treatment (Aalen-Johansen, with a competing event), an extension of the "
+            "published method."
+        )
     if analysis.found("complier"):
         sentences.append(
             "As some declined, the main result is the effect of offering a treatment. The effect among compliers is "

@@ -2,6 +2,7 @@
 
 import math
 
+from crc_core.estimation.quantities import RATIOS
 from crc_core.estimation.results import Effect, Estimate, Results, Shift
 from crc_core.formatting import UNDEFINED, Scale, exact_percent, number
 
@@ -17,15 +18,15 @@ def ratio_text(value: float | None, extra_digits: int = 0) -> str:
 
 
 def value_text(row: Estimate, scale: Scale, value: float | None, extra_digits: int = 0) -> str:
-    if row.measure == "mean":
+    if row.reference is None:
         return scale.mean(value, extra_digits)
-    return scale.difference(value, extra_digits) if row.measure == "difference" else ratio_text(value, extra_digits)
+    return scale.difference(value, extra_digits) if row.measure not in RATIOS else ratio_text(value, extra_digits)
 
 
 def limits_text(row: Estimate | Effect | Shift, scale: Scale) -> str:
     if row.lower is None or row.upper is None:
         return UNDEFINED
-    if not isinstance(row, Estimate) or row.measure in ("mean", "difference"):
+    if not isinstance(row, Estimate) or row.measure not in RATIOS:
         return f"{scale.bare(row.lower)} to {scale.bare(row.upper)}"
     # The draws that settle a difference's last digit leave a wide ratio's third digit uncertain.
     rough = row.interval == "credible" and row.upper > 2 * row.lower
@@ -35,7 +36,9 @@ def limits_text(row: Estimate | Effect | Shift, scale: Scale) -> str:
 def interval_text(analysis: Results, row: Estimate | Effect | Shift) -> str:
     together = isinstance(row, Estimate) and row.recommended and row.reference and analysis.found("simultaneous")
     level = f"{'simultaneous ' * bool(together)}{exact_percent(analysis.settings.level)}"
-    return f"{level} interval {'without bounds' if row.lower == -math.inf else limits_text(row, analysis.scale)}"
+    return (
+        f"{level} interval {'without bounds' if row.lower == -math.inf else limits_text(row, analysis.scale_of(row))}"
+    )
 
 
 def p_text(p_value: float | None, level: float) -> str:

@@ -60,6 +60,8 @@ def contrast_name(treatment: str, reference: str | None) -> str:
 def quantity_name(row: Row) -> str:
     if row.measure in ("mean", "difference"):
         return contrast_name(row.treatment, row.reference)
+    if row.measure in ("rmst", "rmst_difference"):
+        return f"Restricted mean time, {contrast_name(row.treatment, row.reference)}"
     return f"{row.measure.replace('_', ' ').capitalize()}, {row.treatment} to {row.reference}"
 
 

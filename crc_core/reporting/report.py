@@ -21,6 +21,7 @@ from crc_core.reporting import (
     plan_figures,
     plan_tables,
     plan_text,
+    survival_views,
     tipping_figure,
 )
 from crc_core.reporting.check_text import Check
@@ -45,6 +46,7 @@ def analysis_report(
         tables=analysis_tables,
         figures=analysis_figures,
         departures=departure_text,
+        survival=survival_views,
         tipping=tipping_figure,
         flow=flow_svg(flow).encode(),
         baseline=baseline_table.baseline_tables(analysis, baseline),

@@ -33,7 +33,11 @@ def analysis_options(study: Study) -> dict[str, Any]:
         "margin": of_outcome,
         "targeted": (file,),
     }
-    relevant = {"zero_cell": bool(study.kind.words.zero_counts), "simultaneous": len(study.treatments) > 2}
+    relevant = {
+        "zero_cell": bool(study.kind.words.zero_counts),
+        "simultaneous": len(study.treatments) > 2,
+        "horizon": False,
+    }
     shown = [
         (name, default, described)
         for name, default, described in options_of(Settings)
