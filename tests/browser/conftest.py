@@ -21,9 +21,20 @@ def app(browser):
 
 
 @pytest.fixture
-def visitor(browser, app):
-    """A new visitor. The test fails if their browser asked any other host for anything."""
-    person = Visitor(browser, app.url)
-    yield person
-    person.page.context.close()
-    assert person.outside_requests == []
+def new_visitor(browser, app):
+    """Makes visitors. The test fails if the browser of one asked any other host for anything."""
+    people = []
+
+    def make(**screen):
+        people.append(Visitor(browser, app.url, **screen))
+        return people[-1]
+
+    yield make
+    for person in people:
+        person.page.context.close()
+    assert [address for person in people for address in person.outside_requests] == []
+
+
+@pytest.fixture
+def visitor(new_visitor):
+    return new_visitor()
