@@ -50,7 +50,7 @@ def fold(title: str, show: Callable[[], object]) -> None:
             show()
 
 
-class _Finished(PlotlyFigure):  # type: ignore[misc]
+class _Finished(PlotlyFigure):
     """Hands Streamlit a figure as it is. Plotly would validate it and copy it twice; the tests validate instead."""
 
     def __init__(self, figure: Figure) -> None:
