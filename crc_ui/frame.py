@@ -26,7 +26,7 @@ _STYLE = """
   fill: currentColor !important; fill-opacity: 1 !important
 }
 /* The dark theme's accent is too pale for white letters. */
-button[kind=primary]:enabled {background: #0072B2; border-color: #0072B2}
+button[kind=primary]:enabled, .stMultiSelect [data-tag] {background: #0072B2; border-color: #0072B2}
 button[kind=primary]:enabled:hover {background: #005A8E; border-color: #005A8E}
 .stAlertContainer {padding: 0.6rem 1rem}
 .answer span + span {display: block; margin-top: 0.4rem}

@@ -3,6 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from tests.browser.driver import ROOT
 from tests.browser.looks import PAGES, unfold_all
 
 
@@ -41,6 +42,15 @@ def test_warnings_and_errors_are_legible(new_visitor, scheme):
     for cell in ("Positive (n1)", "Negative (n2)", "Positive (n5)"):
         visitor.type(cell, 0)
     visitor.sees("that arm is empty")
+    assert serious_faults(visitor) == []
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_files_questions_have_no_serious_fault(new_visitor, scheme):
+    visitor = new_visitor(scheme=scheme, height=1600)
+    visitor.open("analysis")
+    visitor.upload("export_jan.xlsx", (ROOT / "tests/cases/export_jan.xlsx").read_bytes())
+    visitor.sees("Confirm")
     assert serious_faults(visitor) == []
 
 

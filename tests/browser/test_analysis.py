@@ -41,11 +41,11 @@ def open_report(visitor, tmp_path):
 def test_upload_a_messy_file_and_leave_with_a_report(visitor, tmp_path):
     visitor.open("analysis")
     visitor.upload("export.csv", messy_file())
-    visitor.choose("Outcome column", "Status")
     visitor.type("Population size (N)", 400)
     visitor.click("alive")
+    visitor.click("Confirm")
     headline = "64.0% on Drug and 30.0% on Placebo. The difference, Drug minus Placebo, is 34.0 points"
-    visitor.sees(headline)
+    visitor.sees(f"the rate of “Status = alive” is estimated at {headline}")
     visitor.go_to("Tunisia example")
     visitor.go_to("Analyse a study")
     visitor.sees(headline)
@@ -61,7 +61,7 @@ def test_upload_a_messy_file_and_leave_with_a_report(visitor, tmp_path):
 def test_awkward_names_appear_as_typed(visitor, tmp_path):
     visitor.open("analysis")
     visitor.upload("![](z).csv", awkward_study())
-    visitor.choose("Outcome column", "<b>![](y)</b>")
+    visitor.click("Confirm")
     for place in ("page", "report"):
         for name in AWKWARD_NAMES:
             expect(visitor.page.locator(".answer, .headline")).to_contain_text(f"% on {name}")

@@ -53,6 +53,18 @@ def test_the_forest_plot_has_three_rows_and_the_rest_is_a_click_away(visitor):
     expect(visitor.page.get_by_role("table", name="All estimates")).to_contain_text("Chapman")
 
 
+def test_a_phone_shows_a_files_questions_and_its_answer_whole(new_visitor):
+    visitor = new_visitor(**PHONE)
+    visitor.open("analysis")
+    visitor.upload("export_jan.xlsx", (ROOT / "tests/cases/export_jan.xlsx").read_bytes())
+    visitor.sees("Confirm")
+    assert clipped_text(visitor) == []
+    visitor.click("Confirm")
+    visitor.sees("Download the report")
+    charts_drawn(visitor)
+    assert clipped_text(visitor) == []
+
+
 def test_a_phone_shows_six_treatments_whole(new_visitor):
     visitor = new_visitor(**PHONE)
     visitor.open("analysis")
