@@ -76,10 +76,9 @@ class LimitSearch:
                 if len(keep) == 0:
                     return result
                 per_person, *cells = (array.take(keep, -1) for array in (per_person, *cells))
-                by_study = (active, position, low, high, excess, step, last_step, done, extra, headroom)
-                active, position, low, high, excess, step, last_step, done, extra, headroom = (
-                    array[keep] for array in by_study
-                )
+                active, done = active[keep], done[keep]
+                by_study = (position, low, high, excess, step, last_step, extra, headroom)
+                position, low, high, excess, step, last_step, extra, headroom = (array[keep] for array in by_study)
 
             low, high = np.where(excess > 0, low, position), np.where(excess > 0, position, high)
             stalls = (np.abs(step) > last_step / 2) | (position + step <= low) | (position + step >= high)
