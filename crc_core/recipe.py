@@ -27,9 +27,10 @@ KIND = "Anchor CRC recipe"
 
 SIZES = ("population", "stratum_sizes")
 """A registry grows, so these need confirming for another file."""
-ABOUT_A_COLUMN = {"outcome": ("event", "no_event", "outcome_type"), "strata": ("stratum_sizes",)}
+ABOUT_A_COLUMN = {"outcome": ("event", "no_event", "outcome_type", "time", "competing"), "strata": ("stratum_sizes",)}
 """What no longer holds once another column is chosen."""
 _ABOUT_LABELS = ("missing", "no_event", "not_in_stream", "keep", "merge")
+_EVENTS = ("event", "competing")
 _SAVE_AGAIN = "Mend it, or save the recipe again."
 
 
@@ -60,10 +61,16 @@ class Recipe:
                 saved = {name: value for name, value in saved.items() if name not in dependent}
         if "stratum_sizes" in checked:
             saved.pop("population", None)
-        if "event" in checked and "no_event" in saved:
-            saved["no_event"] = [*saved["no_event"], *_labels(saved.get("event", ()))]
+        if given.get("time") is not None and bool(given["time"]) != bool(saved.get("time")):
+            # Another kind of outcome: what was no event is not thereby censoring, nor the other way round.
+            saved = {name: saved[name] for name in saved if name not in ("no_event", "outcome_type", "competing")}
+        for name in _EVENTS:
+            if given.get(name) is not None and "no_event" in saved:
+                saved["no_event"] = [*saved["no_event"], *_labels(saved.get(name, ()))]
         # An answer about one label leaves the answers about the others standing.
-        named = {name_key(label) for name in (*_ABOUT_LABELS, "event") for label in _labels(checked.get(name, ()))}
+        named = {name_key(label) for name in (*_ABOUT_LABELS, *_EVENTS) for label in _labels(checked.get(name, ()))}
+        if "competing" in saved:
+            saved["competing"] = [label for label in _labels(saved["competing"]) if name_key(label) not in named]
         options = {**saved, **given}
         for name in saved.keys() & set(_ABOUT_LABELS):
             kept = [label for label in saved[name] if name_key(label) not in named]

@@ -27,11 +27,15 @@ def read_study(
     id : str, optional
         The column that identifies each person.
     stream1 : str, optional
-        The column of the provider's choice, before any switch.
+        The column of the provider's choice, before any switch. "" for a plain trial, without a cohort.
     stream2 : str, optional
         The column of the randomized treatment.
     outcome : str, optional
         The column of the outcome.
+    time : str, optional
+        The column of the time to an event. `outcome` is then the status, and `event` its event.
+    competing : str or list of str, optional
+        The statuses that rule the event out. Any status that is neither is censoring.
     in_stream1, in_stream2 : str, optional
         Columns of 1 and 0 that say who is in each stream: the paper's S1 and S2.
     received : str, optional

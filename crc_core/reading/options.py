@@ -24,10 +24,12 @@ class ReadOptions(TypedDict, total=False):
 
     population: Annotated[int | None, "N", "everyone in the target population, listed or not"]
     id: Annotated[str | None, "COL", "column that identifies each person; '' for none"]
-    stream1: Annotated[str | None, "COL", "column of the provider's choice, before any switch"]
+    stream1: Annotated[str | None, "COL", "column of the provider's choice, before any switch; '' for none"]
     stream2: Annotated[str | None, "COL", "column of the randomized treatment"]
     outcome: Annotated[str | None, "COL", "column of the outcome"]
     event: Annotated[str | Sequence[str] | None, "VALUE", "outcome that counts as a response"]
+    time: Annotated[str | None, "COL", "column of the time to event, whose status is the outcome; '' for none"]
+    competing: Annotated[str | Sequence[str] | None, "VALUE", "status that rules the event out, such as another death"]
     count: Annotated[str | None, "COL", "column of how many people each row stands for; '' for none"]
     received: Annotated[str | None, "COL", "column of the treatment actually taken; '' for none"]
     in_stream1: Annotated[str | None, "COL", "1/0 column that says who is in Stream 1 (the paper's S1)"]

@@ -7,12 +7,14 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.formatting import head_count
-from crc_core.outcomes import BINARY, CONTINUOUS
+from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import places
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.columns.outcomes import read_outcomes
 from crc_core.reading.columns.roles import Roles, settle_roles
+from crc_core.reading.columns.statuses import read_statuses
+from crc_core.reading.columns.time_pairs import warn_of_pair
 from crc_core.reading.counts import holds_counts, read_counts
 from crc_core.reading.findings import Answer, Findings
 from crc_core.reading.formats.files import File, read_grid, read_trial_grid
@@ -23,6 +25,7 @@ from crc_core.reading.people.design_mark import read_design_mark
 from crc_core.reading.people.population import stratum_sizes
 from crc_core.reading.people.strata import read_strata
 from crc_core.reading.people.streams import Streams, read_received, read_streams
+from crc_core.reading.people.times import read_times, with_times
 from crc_core.reading.rows.census import take_census
 from crc_core.reading.rows.roster import COHORT_FILE, TRIAL_FILE, Roster
 from crc_core.study import Records, Source, Study, tabulate
@@ -62,7 +65,11 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
         mark = read_design_mark(grid, options.get("strata"), findings)
         options |= {"strata": mark.strata} if mark.strata else {}
         roles = settle_roles(grid, trial, options, findings)
+        _check_kind(options, findings)
         findings.raise_problems()
+        if "time" not in options:
+            for each, role in zip(grids, ("outcome", "trial_outcome"), strict=False):
+                warn_of_pair(each, roles.get(role, ""), findings)
         study = _read_people(take_census(grid, trial, roles, options, findings), roles, options, findings)
         study = replace(study, targeted=mark.targeted)
         # Guesses are recorded, so that the study can be read again even if a later version guesses otherwise.
@@ -78,6 +85,19 @@ def _account_for_rows(grid: Grid, findings: Findings) -> None:
     findings.count(f"Rows of data in {grid.title}", len(grid))
     findings.count(f"Title and footnote rows in {grid.title}, skipped", grid.remark_rows)
     findings.count(f"Rows of {grid.title} with nothing in them", grid.blank_rows)
+
+
+def _check_kind(options: Options, findings: Findings) -> None:
+    """A time column is what makes the outcome a time to event, and no other option may say otherwise."""
+    is_timed, wanted = bool(options.get("time")), options.get("outcome_type")
+    if wanted and is_timed != (wanted == TIME_TO_EVENT.name):
+        findings.fault(
+            f"A time column (--time) makes the outcome a time to event, not {wanted}. Leave one of them out."
+            if is_timed
+            else "A time to event needs the column of times. Give --time, with the status as the outcome."
+        )
+    elif options.get("competing") and not is_timed:
+        findings.fault("A competing event (--competing) needs a time to event. Give --time too, or leave it out.")
 
 
 def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Study:
@@ -97,9 +117,11 @@ def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findi
     names, taken = streams.treatments.names, received[1] if received else None
     first = roster.grids[0]
     ids = first.column(roles["id"]).cells if "id" in roles and len(first) == roster.size else None
-    everyone = Records(strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates, ids)
+    everyone = Records(
+        strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates, ids, outcomes.follow_up
+    )
     _account_for_people(streams, everyone, sum(sizes), findings)
-    table = tabulate(everyone, len(names), sizes, BINARY if outcomes.binary else CONTINUOUS)
+    table = tabulate(everyone, len(names), sizes, outcomes.kind)
     return Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)
 
 
@@ -120,13 +142,16 @@ def _read_outcomes(
     if stray_count:
         _report_outside_outcomes(stray_count, places(outside, stray), options, findings)
 
-    outcomes = read_outcomes([c.only(mask) for c, mask in zip(columns, inside, strict=True)], options, findings)
+    read = read_statuses if options.get("time") else read_outcomes
+    outcomes = read([column.only(mask) for column, mask in zip(columns, inside, strict=True)], options, findings)
+    times = read_times(roster, columns, in_either, roles, options, findings) if options.get("time") else None
     if outcomes is None:
         return None
     by_row = [np.full(len(mask), np.nan) for mask in inside]
     for all_rows, mask, values in zip(by_row, inside, outcomes.values, strict=True):
         all_rows[mask] = values
-    return replace(outcomes, values=[roster.by_person(columns, by_row, findings)])
+    outcomes = replace(outcomes, values=[roster.by_person(columns, by_row, findings)])
+    return outcomes if times is None else with_times(outcomes, times, roster, columns, options, findings)
 
 
 def _report_outside_outcomes(count: int, place: str, options: Options, findings: Findings) -> None:

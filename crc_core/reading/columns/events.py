@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from crc_core.outcomes import BINARY, CONTINUOUS, OutcomeKind
 from crc_core.reading.arrow import SAMPLE_ROWS
 from crc_core.reading.columns.labels import Labels, read_labels, titles
 from crc_core.reading.columns.missing_codes import USUAL_CODES
@@ -14,6 +15,7 @@ from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.profile import is_empty, is_number
 from crc_core.reading.spelling import NO, YES, may_mean_missing, name_key, truth_values
+from crc_core.study import FollowUp
 from crc_core.table import Floats
 
 AS_MEASUREMENT = Answer("The outcome is a measurement, to be averaged", {"outcome_type": "continuous"})
@@ -26,12 +28,13 @@ _NEGATION = re.compile(r"(?:not?|non|un)[ _-]?")
 class Outcomes:
     values: list[Floats]
     """For each column, each row's outcome or NaN."""
-    binary: bool = False
+    kind: OutcomeKind = CONTINUOUS
     event: str | None = None
+    follow_up: FollowUp | None = None
 
 
-def named_events(options: Options) -> list[str]:
-    given = options.get("event", [])
+def named_events(options: Options, option: str = "event") -> list[str]:
+    given = options.get(option, [])
     return [given] if isinstance(given, str) else list(given)
 
 
@@ -76,7 +79,7 @@ def read_categories(
         return None
     keys = [key for key, _ in labels.totals.most_common()]
     truth = truth_values(keys)
-    given = [_event_key(name, columns, keys) for name in named_events(options)]
+    given = [event_key(name, columns, keys) for name in named_events(options)]
     if len(given) > 1 or (groups_categories(options) and len(keys) > 2 and len(truth) < len(keys)):
         return _grouped(labels, numbers, dict(zip(given, named_events(options), strict=True)), options, findings)
     event = given[0] if given else None
@@ -109,7 +112,7 @@ def read_categories(
 def _binary(labels: Labels, numbers: list[Numbers], events: list[str], name: str | None) -> Outcomes:
     recoded = labels.recoded(dict.fromkeys(events, 1), otherwise=0)
     values = [found.filled_with(present) for found, present in zip(numbers, recoded, strict=True)]
-    return Outcomes(values, binary=True, event=name)
+    return Outcomes(values, BINARY, name)
 
 
 def _grouped(
@@ -134,7 +137,7 @@ def _grouped(
     findings.inform(
         "events_grouped", f"{quoted_list(names, MOST_CATEGORIES)} counted as the event, and {rest} as none."
     )
-    codes = {f"{code:.15g}" for code in USUAL_CODES if code > MOST_CATEGORIES or code > len(labels.names) + 1}
+    codes = unusual_codes(labels)
     if doubtful := [key for key in others if key in codes or may_mean_missing(key)]:
         findings.warn(
             "likely_missing_code",
@@ -142,6 +145,11 @@ def _grouped(
             "If it means that the outcome is not known, name it as a missing code.",
         )
     return _binary(labels, numbers, list(events), " or ".join(names))
+
+
+def unusual_codes(labels: Labels) -> set[str]:
+    """The usual codes for a missing value, where they cannot be the next of the categories."""
+    return {f"{code:.15g}" for code in USUAL_CODES if code > MOST_CATEGORIES or code > len(labels.names) + 1}
 
 
 def _hold_to_known_values(labels: Labels, events: list[str], options: Options, findings: Findings) -> None:
@@ -188,7 +196,7 @@ def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[
     findings.ask("missing", text, remedy, *answers, *more, categories=tuple(names))
 
 
-def _event_key(name: str, columns: Sequence[Column], keys: list[str]) -> str:
+def event_key(name: str, columns: Sequence[Column], keys: list[str]) -> str:
     """A labelled value may be named by its code."""
     key = name_key(name)
     by_code = {f"{code:.15g}": label for column in columns for code, label in column.value_labels.items()}

@@ -71,4 +71,4 @@ def places(columns: Sequence[Column], masks: Sequence[Mask]) -> str:
 
 
 def titles(columns: Sequence[Column]) -> str:
-    return listed([column.title for column in columns])
+    return listed([column.title for column in columns if column.name])

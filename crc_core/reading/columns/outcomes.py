@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crc_core.outcomes import BINARY
 from crc_core.reading.columns.events import (
     AS_MEASUREMENT,
     MOST_CATEGORIES,
@@ -42,7 +43,7 @@ def read_outcomes(columns: Sequence[Column], options: Options, findings: Finding
         return None
 
     if wanted != "continuous" and "event" not in options and _are_ones_and_zeros(columns, numbers):
-        return Outcomes([found.values + 0.0 for found in numbers], binary=True)
+        return Outcomes([found.values + 0.0 for found in numbers], BINARY)
 
     levels = distinct_numbers(np.concatenate([found.values for found in numbers]))
     has_text = any(found.is_text.any() for found in numbers)

@@ -73,7 +73,7 @@ def guess_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
     for role in MEANINGS:
         if options.get(role) and (header := _home(role, grid, trial).find(options[role])):
             roles[role] = header
-    reserved = [options.get("strata", ""), *options.get("covariates", ())]
+    reserved = [options.get("strata", ""), options.get("time", ""), *options.get("covariates", ())]
 
     for role in MEANINGS:
         home = _home(role, grid, trial)
@@ -95,7 +95,8 @@ def guess_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
 def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Findings) -> Roles:
     """As `guess_roles`, and report each column that is needed but unknown, or has two roles."""
     roles = guess_roles(grid, trial, options)
-    needed = ["stream1", "stream2", "outcome"]
+    is_plain_trial = trial is None and options.get("stream1") == "" and not options.get("in_stream1")
+    needed = ["stream2", "outcome"] if is_plain_trial else ["stream1", "stream2", "outcome"]
     if trial is not None:
         # A trial file of just ids and arms has no column to ask about.
         has_more = len(trial.headers) > sum(role in roles for role in TRIAL_ROLES)
@@ -104,7 +105,7 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
         if role.startswith("trial_") and trial is None and options.get(role):
             findings.fault("A column of the trial file is named, but there is no trial file. Add the file.")
         elif role != "received" and role not in roles and (role in needed or options.get(role)):
-            ask_for_column(findings, _home(role, grid, trial), role, options.get(role))
+            ask_for_column(findings, _home(role, grid, trial), role, options.get(role), may_be_absent=trial is None)
 
     if trial is not None and options.get("count") and not {"id", "trial_id"} <= roles.keys():
         findings.fault(
@@ -131,13 +132,17 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
     return roles
 
 
-def ask_for_column(findings: Findings, grid: Grid, role: str, given: str | None = None) -> None:
+def ask_for_column(
+    findings: Findings, grid: Grid, role: str, given: str | None = None, *, may_be_absent: bool = False
+) -> None:
     """Ask for a role's column, because none was recognised or the one given is not there."""
     cause = f"There is no column {quoted(given)}. " if given else ""
     text = f"{cause}Which column of {grid.title} holds {MEANINGS[role]}?"
     remedy = f"Give {flag_name(role)}, one of {quoted_list(grid.headers, SHOWN_HEADERS)}."
     if role == "trial_outcome":
         remedy += " If all outcomes are in the cohort file, give --trial-outcome=''."
+    if role == "stream1" and may_be_absent:
+        remedy += " For a plain trial, without a cohort, give --stream1=''."
     findings.ask(role, text, remedy)
 
 

@@ -57,7 +57,7 @@ def suggest_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
     def candidates(role: str, samples: list[_Sample]) -> list[_Sample]:
         if role in found:
             return [sample for sample in samples if sample.header == found[role]]
-        reserved = [*found.values(), options.get("strata"), options.get("count"), *options.get("covariates", ())]
+        reserved = [*found.values(), *map(options.get, ("strata", "count", "time")), *options.get("covariates", ())]
         return [sample for sample in samples if sample.header not in reserved or role == "trial_id"]
 
     if trial is not None:

@@ -121,7 +121,7 @@ def _check_headers(labels: Labels, findings: Findings) -> None:
     for column, count in zip(labels.columns, labels.counts, strict=True):
         key = name_key(column.name)
         # "Treatment" is a fair name both for a column and for one of its values.
-        if key in count and not (is_known_name(key) and count[key] > RARE_ROWS):
+        if key and key in count and not (is_known_name(key) and count[key] > RARE_ROWS):
             findings.fault(
                 f"The name {quoted(column.name)} is also a value ({labels.place(key)}). "
                 "The file needs one row of column names, at the top: add it, or delete its repeats."

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.labels import read_labels, titles
 from crc_core.reading.columns.roles import Roles, guess_column
@@ -44,7 +45,7 @@ class Streams:
 
 def read_streams(roster: Roster, roles: Roles, options: Options, findings: Findings) -> Streams | None:
     grids = (roster.grids[0], roster.grids[-1])
-    columns = [grid.column(roles[stream]) for grid, stream in zip(grids, STREAMS, strict=True)]
+    columns = [_stream_column(grid, roles.get(stream)) for grid, stream in zip(grids, STREAMS, strict=True)]
     members = [
         stream_members(grid, roles.get(f"in_{stream}"), column, findings)
         for grid, stream, column in zip(grids, STREAMS, columns, strict=True)
@@ -57,7 +58,7 @@ def read_streams(roster: Roster, roles: Roles, options: Options, findings: Findi
         [column.only(mask) for column, mask in zip(columns, members, strict=True)],
         options,
         findings,
-        members_only=len(roster.grids) == 2 or "in_stream2" in roles,
+        members_only=len(roster.grids) == 2 or "in_stream2" in roles or "stream1" not in roles,
     )
     if treatments is None:
         return None
@@ -83,6 +84,13 @@ def read_streams(roster: Roster, roles: Roles, options: Options, findings: Findi
     if len(roster.grids) == 2:
         _warn_of_unused_streams(roster, roles, findings)
     return Streams(treatments, *by_person)
+
+
+def _stream_column(grid: Grid, header: str | None) -> Column:
+    """A plain trial has no column for Stream 1, and nobody is in it."""
+    if header:
+        return grid.column(header)
+    return Column("", arrow.take(arrow.texts([""]), np.zeros(len(grid), np.intp)), grid.rows)
 
 
 def stream_members(grid: Grid, indicator: str | None, treatment: Column, findings: Findings) -> Mask:

@@ -40,7 +40,7 @@ def take_census(grid: Grid, trial: Grid | None, roles: Roles, options: Options, 
     grid, counts = counted[0]
     if options.get("count"):
         people = sum(len(each) if numbers is None else int(numbers.sum()) for each, numbers in counted)
-        check_size(people, len(roles) + len(options.get("covariates", ())))
+        check_size(people, len(roles) + bool(options.get("time")) + len(options.get("covariates", ())))
     if trial is not None:
         return join(grid, counted[1][0], roles, options, findings, [numbers for _, numbers in counted])
     if "id" in roles:
@@ -58,7 +58,7 @@ def _streams(roles: Roles) -> list[str]:
 
 
 def _taken(grid: Grid, roles: Roles, options: Options) -> set[str]:
-    names = [options.get("strata", ""), options.get("received", ""), *options.get("covariates", ())]
+    names = [*(options.get(name, "") for name in ("strata", "received", "time")), *options.get("covariates", ())]
     return {*roles.values(), *filter(None, (grid.find(name) for name in names if name))}
 
 
@@ -80,7 +80,7 @@ def _check_count_column(files: list[tuple[Grid, Roles]], options: Options, findi
 def _counted(grid: Grid, roles: Roles, options: Options, findings: Findings) -> tuple[Grid, Integers | None]:
     """The rows that stand for anyone, and for how many. None where each is one person."""
     if "count" not in options:
-        keys = [*_streams(roles), roles.get("outcome", "")]
+        keys = [*_streams(roles), roles.get("outcome", ""), grid.find(options.get("time", "")) or ""]
         if headers := frequency_columns(grid, roles.get("id"), keys, _taken(grid, roles, options)):
             ask_for_count(findings, grid, headers)
     header = grid.find(options["count"]) if options.get("count") else None

@@ -1,0 +1,126 @@
+"""Each person's time to the event or to the end of follow-up, set beside their status."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crc_core.formatting import head_count
+from crc_core.reading.arrow import Mask
+from crc_core.reading.columns.events import Outcomes
+from crc_core.reading.columns.labels import titles
+from crc_core.reading.columns.missing_codes import USUAL_CODES
+from crc_core.reading.columns.numbers import Numbers, read_numbers, report_text
+from crc_core.reading.columns.roles import MEANINGS, Roles
+from crc_core.reading.columns.statuses import COMPETING, EVENT
+from crc_core.reading.findings import Findings, quoted
+from crc_core.reading.grid import Column
+from crc_core.reading.options import Options, typed_flags
+from crc_core.reading.rows.roster import Roster
+from crc_core.study import FollowUp
+from crc_core.table import Floats
+
+FAR_BEYOND = 1.5
+"""A time such as 999 is taken for a likely code if it is this many times the longest other one."""
+
+
+def read_times(
+    roster: Roster, statuses: list[Column], in_either: Mask, roles: Roles, options: Options, findings: Findings
+) -> Floats | None:
+    """By person, from whichever file has the column. None if it cannot be used."""
+    problems_before = len(findings.problems)
+    columns = roster.columns(options["time"], findings)
+    used = {header: MEANINGS[role] for role, header in roles.items()} | {options.get("strata"): "the strata"}
+    if columns and columns[0].name in used:
+        findings.fault(
+            f"Column {quoted(columns[0].name)} is given for both the time and {used[columns[0].name]}. "
+            "The time needs a column of its own, and the outcome is the status beside it."
+        )
+        return None
+    by_row = [np.full(len(column.rows), np.nan) for column in columns]
+    for column, values in zip(columns, by_row, strict=True):
+        inside = roster.by_row(column, in_either)
+        values[inside] = _read_column(column.only(inside), statuses, options, findings)
+    if len(findings.problems) > problems_before:
+        return None
+    times = roster.by_person(columns, by_row, findings)
+    if np.isnan(times).all():
+        findings.fault(f"There are no times in {titles(columns)}. Fill them in, or choose another column.")
+    return times if len(findings.problems) == problems_before else None
+
+
+def with_times(
+    outcomes: Outcomes, times: Floats, roster: Roster, statuses: list[Column], options: Options, findings: Findings
+) -> Outcomes:
+    """Whoever lacks either the time or the status has a missing outcome."""
+    status, columns = outcomes.values[0], roster.columns(options["time"], findings)
+    no_time, no_status = np.isnan(times), np.isnan(status)
+    if (lone := no_status & ~no_time).any():
+        findings.warn(
+            "time_without_status",
+            f"There is a time but no status for {head_count(lone.sum())} ({roster.place(columns, lone)}). Their "
+            "outcome was counted as missing. If a blank status means censored, fill it in, or risks are too high.",
+        )
+    if (lone := no_time & ~no_status).any():
+        findings.warn(
+            "status_without_time",
+            f"There is a status but no time for {head_count(lone.sum())} ({roster.place(statuses, lone)}). Their "
+            "outcome was counted as missing. Someone without the event needs a time too: the end of their follow-up.",
+        )
+        untimed = [each for each in statuses if each.file_role not in [column.file_role for column in columns]]
+        if any(2 * roster.by_row(each, lone).sum() > roster.by_row(each, ~no_status).sum() for each in untimed):
+            findings.fault(
+                f"There is a status in {titles(untimed)}, but that file has no column {quoted(options['time'])}. "
+                "Give the time column the same name in both files."
+            )
+    unknown = no_time | no_status
+    follow_up = FollowUp(np.where(unknown, np.nan, times), (status == COMPETING) & ~unknown)
+    return replace(outcomes, values=[np.where(unknown, np.nan, status == EVENT)], follow_up=follow_up)
+
+
+def _read_column(column: Column, statuses: list[Column], options: Options, findings: Findings) -> Floats:
+    numbers = _numbers(column, statuses, options, findings)
+    values = numbers.values
+    if numbers.has_unit.any():
+        findings.fault(
+            f"There are {'dates' if numbers.are_dates else 'percentages'} in {column.place(numbers.has_unit)}, but a "
+            "time is a length, such as a number of days. Add a column with the date of the event or of last contact, "
+            "minus the date of the draw, and give that as the time."
+        )
+        return values
+    if numbers.is_text.any():
+        report_text([column.only(numbers.is_text)], findings)
+    if (negative := values < 0).any():
+        findings.fault(
+            f"There is a negative time for {head_count(negative.sum())} ({column.place(negative)}). Times run from "
+            "the draw. Correct them, or if the number means that the time is not known, name it as a missing code "
+            f"({typed_flags(missing=f'{values[negative][0]:.15g}')})."
+        )
+    longest = np.nanmax(values, initial=0)
+    if longest in USUAL_CODES and longest > FAR_BEYOND * values.max(where=values < longest, initial=0) > 0:
+        findings.warn(
+            "likely_missing_code",
+            f"{longest:.15g} looks like a code for a missing value ({column.place(values == longest)}), but was used "
+            "as a time. If it is a code, name it as a missing code.",
+        )
+    return values + 0.0
+
+
+def _numbers(column: Column, statuses: list[Column], options: Options, findings: Findings) -> Numbers:
+    """A status of 9 may mean unknown, while 9 months are 9 months."""
+    numbers = read_numbers(column, options, findings)
+    if not options.get("missing") or not numbers.missing.any():
+        return numbers
+    uncoded = {**options, "missing": ()}
+    written = read_numbers(column, uncoded, Findings()).values
+    could_be_times = numbers.missing & (written >= 0) & (written <= FAR_BEYOND * np.nanmax(numbers.values, initial=0))
+    if not could_be_times.any():
+        return numbers
+    codes = np.concatenate([read_numbers(each, uncoded, Findings()).values for each in statuses])
+    kept = could_be_times & np.isin(written, codes)
+    if kept.any():
+        findings.inform(
+            "code_kept_as_time",
+            f"A code for a missing status is also a time ({column.place(kept)}). There it was used as a time. "
+            "Leave an unknown time blank.",
+        )
+    return replace(numbers, values=np.where(kept, written, numbers.values), missing=numbers.missing & ~kept)
