@@ -111,3 +111,16 @@ def simultaneous_option() -> Any:
 def refusal_option() -> Any:
     meaning = "The share who decline when Stream 2 asks them to change or to start a treatment."
     return option(0.0, "share", meaning, "Share who decline", (0, 0.9))
+
+
+def censoring_option() -> Any:
+    meaning = (
+        "For a time to event: the share whose follow-up ends before the horizon, evenly over it. The rates are then "
+        "risks by the horizon."
+    )
+    return option(0.0, "share", meaning, "Censored before the horizon", (0, 0.9))
+
+
+def margin_option() -> Any:
+    meaning = "Power is the chance of showing a benefit above this. A negative margin is for non-inferiority."
+    return option(None, "outcome", meaning, "Margin")

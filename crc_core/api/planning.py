@@ -25,7 +25,10 @@ if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
-_FIGURES = "reachable p2 sample_size expected_switches trial_alone_sample_size power mean_width coverage replicates"
+_FIGURES = (
+    "reachable p2 sample_size expected_switches expected_offers trial_alone_sample_size power mean_width coverage "
+    "replicates"
+)
 
 
 class Plan(Previewed, Sizing):
@@ -181,13 +184,15 @@ class Plan(Previewed, Sizing):
 
 
 @takes(Goal)
-def plan(scenario: ScenarioSource, **options: Any) -> Plan:
+def plan(scenario: ScenarioSource, *, lower_is_better: bool = False, **options: Any) -> Plan:
     """The smallest Stream 2 at which every comparison with the reference has the power, or the mean width.
 
     Parameters
     ----------
     scenario : Scenario, str, path or dict
         The population that is expected: whatever `read_scenario` takes.
+    lower_is_better : bool, default False
+        As the flag is named: the same as `higher_is_better=False`.
     {options}
 
     Returns
@@ -207,6 +212,7 @@ def plan(scenario: ScenarioSource, **options: Any) -> Plan:
     >>> result.sample_size, result.trial_alone_sample_size
     (226, 380)
     """
+    options |= {"higher_is_better": False} if lower_is_better else {}
     return plan_for(read_scenario(scenario), Goal(**options))
 
 

@@ -121,7 +121,7 @@ class Simulation(Previewed, Runs):
         200
         """
         return result_json(
-            outcome=self.scenario.outcome,
+            outcome=self.kind.name,
             treatments=self.scenario.treatments,
             replicates=self.replicates,
             level=self.level,

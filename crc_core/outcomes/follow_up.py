@@ -6,7 +6,7 @@ Curves do not add up as counts do, so each set of people that an estimator uses 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -127,11 +127,12 @@ class Curves:
             curve, times = self._curve(rows)
             if name == "receivers" and shape[0] > 1 and curve.lost_to_follow_up[-1]:
                 lender, times = self._curve(
-                    np.sort(np.concatenate([some for at, some in members.items() if at[1:] == place[1:]]))
+                    np.sort(np.concatenate([some for other, some in members.items() if other[1:] == place[1:]]))
                 )
                 curve = replace(self._curve(rows, times)[0], lender=lender)
-            summary[:, *place] = summarise(curve, times)
-            course[:, :, *place] = [figure[np.searchsorted(times, self._times)] for figure in curve.risk_and_size]
+            at: Any = (..., *place)
+            summary[at] = summarise(curve, times)
+            course[at] = [figure[np.searchsorted(times, self._times)] for figure in curve.risk_and_size]
         people, events, risk, size, lost, variance, unfinished = summary
         return Summary(people, events, risk, size, lost, variance, unfinished > 0), Samples(
             course[1], course[1] * course[0]

@@ -49,7 +49,7 @@ class TimeToEvent(Binary):
     usually_a_harm = True
     words = BINARY.words._replace(
         mean="risk",
-        unnamed="risk of the event",
+        unnamed="risk by the horizon",
         guesses="risks by the horizon of {means}",
         cell_summary="events by the horizon",
         intervals="score intervals on the effective size of each Kaplan-Meier or Aalen-Johansen estimate",

@@ -7,13 +7,15 @@ import numpy as np
 from crc_core.controls import reference_findings
 from crc_core.defaults import LITTLE_GAIN
 from crc_core.findings import Finding, finding
+from crc_core.planning.attempt import Attempt, performance_of_means
 from crc_core.planning.design import expected_receivers
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
-from crc_core.planning.search import Attempt, Search
+from crc_core.planning.search import Search
 from crc_core.scenarios.scenario import Scenario
 
 _LIKELY_EMPTY = 0.05
+_SOMETIMES_REFUSED = 0.01
 _POOR_COVERAGE_GAP = 0.02
 
 
@@ -23,10 +25,21 @@ def on_coverage(rows: Iterable[Performance], level: float, margin_of_error: floa
     short = [
         row
         for row in rows
-        if row.recommended and (row.coverage or 0) + margin_of_error * (row.coverage_mcse or 0) < least
+        if row.recommended
+        and (row.coverage or 0) + margin_of_error * (row.coverage_mcse or 0) < least * (1 - (row.undefined or 0))
     ]
     if short:
         yield finding("poor_coverage", warning=True, row=min(short, key=lambda row: row.coverage or 0), level=level)
+
+
+def on_follow_up(rows: Iterable[Performance]) -> Iterator[Finding]:
+    refused = max((row.undefined or 0 for row in rows if row.recommended), default=0)
+    if refused >= _SOMETIMES_REFUSED:
+        yield finding("follow_up_may_end", warning=True, share=refused)
+
+
+def _hopeless(row: Performance, goal: Goal) -> bool:
+    return (goal.test.excess(row.truth) if goal.test else abs(row.truth)) < 1e-12
 
 
 def on_scenario(scenario: Scenario) -> Iterator[Finding]:
@@ -37,7 +50,10 @@ def on_scenario(scenario: Scenario) -> Iterator[Finding]:
 def on_plan(
     scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None
 ) -> Iterator[Finding]:
-    size, equal = found.design.sample_size, next((row for row in found.rows if abs(row.truth) < 1e-12), None)
+    size, equal = found.design.sample_size, next((row for row in found.rows if _hopeless(row, goal)), None)
+    if equal and goal.test and goal.width is None:
+        yield finding("within_margin", warning=True, treatment=equal.treatment, reference=equal.reference)
+    equal = None if goal.test else equal
     if not search.meets(found):
         yield finding("unreachable", warning=True, equal=None if goal.power is None else equal)
     if goal.budget is not None and equal:
@@ -54,11 +70,18 @@ def on_plan(
         group, treatment = np.unravel_index(empty.argmax(), empty.shape)
         facts = {"names": scenario.treatments, "chance": empty.max(), "targeted": goal.targeted}
         yield finding("empty_cell_likely", warning=True, group=group, treatment=treatment, **facts)
-    yield from on_coverage([*found.rows, *search.means(found)], goal.level, margin_of_error=0)
+    yield from on_coverage(
+        [*found.rows, *performance_of_means(found, scenario, goal.level)], goal.level, margin_of_error=0
+    )
     rough = np.mean(np.hstack([scenario.kind.doubtful(fit).any(-1) for fit in found.fits]))
     if rough > 0.5:
         yield finding("interval_may_be_short", warning=True, share=rough)
     yield from on_scenario(scenario)
+    yield from on_follow_up(found.rows if goal.censoring else ())
+    if goal.refusal and (goal.margin or 0) < 0:
+        yield finding("margin_and_refusal", warning=True)
+    if goal.refusal:
+        yield finding("refusal_simulated", share=goal.refusal)
 
     if goal.budget is None and search.meets(found) and size == search.fewest:
         yield finding("at_minimum", targeted=goal.targeted)
@@ -70,5 +93,7 @@ def on_plan(
         yield finding("covariates_assumed", r_squared=goal.r_squared)
     if len(scenario.treatments) > 2:
         yield finding(
-            "multiplicity", reference=scenario.treatments[scenario.reference_index], budget=goal.budget is not None
+            "simultaneous" if goal.simultaneous else "multiplicity",
+            reference=scenario.treatments[scenario.reference_index],
+            budget=goal.budget is not None,
         )

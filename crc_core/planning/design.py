@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.outcomes import BINARY, OutcomeKind
+from crc_core.outcomes.time_to_event import TimeToEvent
 from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range, targeting_spread
 from crc_core.scenarios.scenario import Scenario
 from crc_core.study import MAX_POPULATION
@@ -26,6 +28,11 @@ class Design:
     cohort, respond as on the reference."""
     shift: float = 0.0
     """What being in Stream 2 adds to the outcome."""
+    censoring: float = 0.0
+    """The share whose follow-up ends before the horizon. With any, the scenario's rates are risks by then."""
+
+    def kind(self, scenario: Scenario) -> OutcomeKind:
+        return TimeToEvent(self.censoring) if self.censoring else scenario.kind
 
 
 def design_for(scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool) -> Design:
@@ -51,8 +58,13 @@ def design_rules(scenario: Scenario, population: int, *, dropout: float, targete
     )
 
 
-def refusal_rule(refusal: float) -> tuple[bool, str]:
-    return 0 <= refusal <= 0.9, f"The share who decline is {refusal:g}. Give a fraction from 0 to 0.9, such as 0.2."
+def conduct_rules(scenario: Scenario, *, refusal: float, censoring: float) -> Iterator[tuple[bool, str]]:
+    yield 0 <= refusal <= 0.9, f"The share who decline is {refusal:g}. Give a fraction from 0 to 0.9, such as 0.2."
+    yield 0 <= censoring <= 0.9, f"The share censored is {censoring:g}. Give a fraction from 0 to 0.9, such as 0.2."
+    yield (
+        not censoring or scenario.kind is BINARY,
+        "Censoring (--censoring) needs risks by a horizon, and this scenario has means. Give rates, or no censoring.",
+    )
 
 
 def offered_means(scenario: Scenario, design: Design) -> Floats:

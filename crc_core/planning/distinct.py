@@ -15,6 +15,8 @@ _MOST_CODES = 2**53
 
 def once_for_each_distinct(table: Table, analyse: Callable[[Table], list[Series]]) -> list[Series]:
     """What `analyse(table)` gives, for a table with one batch axis."""
+    if table.views:
+        return analyse(table)
     parts = (table.people, table.observed, table.total, *table.powers)
     numbers = np.concatenate([part.T.reshape(-1, len(part)) for part in parts])
     lowest, spans = numbers.min(1), np.ptp(numbers, axis=1)

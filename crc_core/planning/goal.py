@@ -5,8 +5,21 @@ from dataclasses import dataclass
 
 from crc_core.defaults import level_rule, seed_rule
 from crc_core.formatting import listed
-from crc_core.options import dropout_option, level_option, option, population_option, seed_option, targeting_option
-from crc_core.planning.design import design_rules
+from crc_core.options import (
+    censoring_option,
+    direction_option,
+    dropout_option,
+    level_option,
+    margin_option,
+    option,
+    population_option,
+    refusal_option,
+    seed_option,
+    simultaneous_option,
+    targeting_option,
+)
+from crc_core.planning.design import conduct_rules, design_rules
+from crc_core.planning.performance import MarginTest
 from crc_core.randomization.allocation import sample_size
 from crc_core.scenarios.scenario import Scenario
 
@@ -39,6 +52,15 @@ class Goal:
     p2: float | None = option(
         None, "share", "In place of a target: the share of the registry to randomize.", "Sampling rate, p2", (0, 1)
     )
+    refusal: float = refusal_option()
+    censoring: float = censoring_option()
+    margin: float | None = margin_option()
+    higher_is_better: bool = direction_option()
+    simultaneous: bool = simultaneous_option()
+
+    @property
+    def test(self) -> MarginTest | None:
+        return MarginTest.of(self.margin, self.higher_is_better)
 
     @property
     def budget(self) -> int | None:
@@ -49,6 +71,12 @@ class Goal:
 
     def rules(self, scenario: Scenario) -> Iterator[tuple[bool, str]]:
         yield from design_rules(scenario, self.population, dropout=self.dropout, targeted=self.targeted)
+        yield from conduct_rules(scenario, refusal=self.refusal, censoring=self.censoring)
+        yield from self.test.rules(scenario) if self.test else ()
+        yield (
+            not (self.censoring and self.r_squared),
+            "Covariates (R²) are not offered with a time to event. Set R², or the share censored, to 0.",
+        )
         aims = [name for name in AIMS if getattr(self, name) is not None]
         yield (
             len(aims) == 1,

@@ -1,12 +1,15 @@
 """How a method performs over simulated studies, with the Monte Carlo SE of each figure."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crc_core.estimation.methods import Series
-from crc_core.estimation.quantities import Interval, Measure, Method
+from crc_core.estimation.quantities import Interval, Limits, Measure, Method
 from crc_core.planning.design import Design, offered_means
 from crc_core.scenarios.scenario import Scenario
 from crc_core.table import Floats
@@ -47,7 +50,44 @@ class Performance:
     undefined_mcse: float | None
 
 
-def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> Performance:
+class MarginTest(NamedTuple):
+    margin: float
+    direction: int
+    """The sign of a difference that is a benefit."""
+
+    @classmethod
+    def of(cls, margin: float | None, higher_is_better: bool) -> "MarginTest | None":
+        return None if margin is None else cls(margin, 1 if higher_is_better else -1)
+
+    def excess(self, difference: Any) -> Any:
+        """How far a difference lies on the good side of the margin."""
+        return self.direction * difference - self.margin
+
+    def rules(self, scenario: Scenario) -> Iterator[tuple[bool, str]]:
+        kind, scale = scenario.kind, scenario.kind.scale(1)
+        reference = float(scenario.true_means[scenario.reference_index])
+        yield (
+            kind.bounds[0] < reference + self.direction * self.margin < kind.bounds[1] or self.margin == 0,
+            f"A margin of {scale.typed(self.margin)} is impossible when the reference is at {scale.mean(reference)}: "
+            "no outcome lies that far from it. Give a smaller margin.",
+        )
+
+
+def detects(limits: Limits, test: MarginTest | None) -> NDArray[np.bool_]:
+    """Whether each interval clears the margin or, without one, excludes zero."""
+    lower, upper = limits
+    if test is None:
+        return ((lower > _ROUNDING) | (upper < -_ROUNDING)) & (upper > lower)
+    return (test.excess(lower if test.direction > 0 else upper) > _ROUNDING) & (upper > lower)
+
+
+def covers(limits: Limits, truth: Any) -> NDArray[np.bool_]:
+    return (limits.lower <= truth + _ROUNDING) & (truth - _ROUNDING <= limits.upper)
+
+
+def performance(
+    row: Series, scenario: Scenario, design: Design, p2: float, test: MarginTest | None = None
+) -> Performance:
     quantity, runs = row.quantity, len(row.estimate)
     truth = float(quantity.of(offered_means(scenario, design)))
     estimate, se, (lower, upper) = row.estimate, row.se, row.limits
@@ -62,7 +102,7 @@ def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> P
     mean, mean_mcse = _average(estimate)
     power: _Figure = (None, None)
     if quantity.measure == "difference":
-        power = share(np.count_nonzero(((lower > _ROUNDING) | (upper < -_ROUNDING)) & (upper > lower)))
+        power = share(np.count_nonzero(detects(Limits(lower, upper), test)))
     return Performance(
         design.population,
         p2,
@@ -81,7 +121,7 @@ def performance(row: Series, scenario: Scenario, design: Design, p2: float) -> P
         *_spread(estimate, mean),
         *_average(se),
         *_average(upper - lower),
-        *share(np.count_nonzero((lower <= truth + _ROUNDING) & (truth - _ROUNDING <= upper))),
+        *share(np.count_nonzero(covers(Limits(lower, upper), truth))),
         *power,
         *share(runs - len(estimate)),
     )

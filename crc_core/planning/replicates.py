@@ -1,7 +1,7 @@
 """Every method applied to many simulated studies."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Replicator:
     @property
     def methods(self) -> list[Method]:
         return valid_methods(
-            self.scenario.kind.comparators,
+            self.design.kind(self.scenario).comparators,
             targeted=self.design.targeted is not None,
             stratified=self.scenario.stratified,
             missing=self.design.dropout > 0,
@@ -59,7 +59,9 @@ class Replicator:
             return self._bootstrapped(count, rng)
         table, drawing = simulate_tables(self.scenario, self.design, count, rng), Drawing(self.draw_by_draw, rng)
         fits = fit_methods(self.methods, table, self.zero_cell)
-        return list(table.kind.simulated_series(table, fits, self.quantities, self.level, drawing))
+        return without_refused(
+            list(table.kind.simulated_series(table, fits, self.quantities, self.level, drawing)), table
+        )
 
     def _bootstrapped(self, count: int, rng: np.random.Generator) -> list[Series]:
         tables, rows_by_study = [], []
@@ -73,6 +75,12 @@ class Replicator:
         stacked = Table.concatenate(tables)
         fits = fit_methods(self.methods, stacked, self.zero_cell)
         return [*joined(rows_by_study), *recommended_series(fits, self.quantities, self.level)]
+
+
+def without_refused(rows: list[Series], table: Table) -> list[Series]:
+    """A study that an analysis would refuse has no estimate."""
+    refused = table.kind.refused(table)
+    return [replace(row, estimate=np.where(refused, np.nan, row.estimate)) for row in rows] if refused.any() else rows
 
 
 def table_cells(scenario: Scenario) -> int:

@@ -39,6 +39,9 @@ class Sizing:
     p2: float
     sample_size: int
     expected_switches: float
+    expected_offers: float
+    """Of a switch. Those who decline make it more than `expected_switches`."""
+    level_for_each: float
     trial_alone_sample_size: int | None
     power: float
     mean_width: float
@@ -67,13 +70,16 @@ def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
         [apportion(int(arm), column) if arm else 0 * column for arm, column in zip(arms, randomized.T, strict=True)],
         1,
     )
+    offers = float(randomized[:count].sum() - np.trace(randomized))
     return Sizing(
         scenario=scenario,
         goal=goal,
         reachable=search.meets(found),
         p2=design.sample_size / goal.population,
         sample_size=design.sample_size,
-        expected_switches=round(float(randomized[:count].sum() - np.trace(randomized)), 1),
+        expected_switches=round(offers * (1 - goal.refusal), 1),
+        expected_offers=round(offers, 1),
+        level_for_each=found.level,
         trial_alone_sample_size=trial_size,
         power=found.power,
         mean_width=found.width,

@@ -1,25 +1,21 @@
 """The smallest Stream 2 whose simulated recommended interval meets a goal."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
-from crc_core.defaults import DEFAULT_ZERO_CELL, SMALLEST_VALIDATED_ARM
-from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.defaults import SMALLEST_VALIDATED_ARM
 from crc_core.estimation.intervals.wald import critical_z
-from crc_core.estimation.methods import Series, recommended_series
-from crc_core.estimation.quantities import Limits, Quantity, comparisons
-from crc_core.planning.design import Design, design_for, expected_people, expected_receivers, size_range
-from crc_core.planning.distinct import once_for_each_distinct
+from crc_core.estimation.quantities import comparisons
+from crc_core.planning.attempt import Attempt, simulate_design
+from crc_core.planning.design import Design, design_for, size_range
+from crc_core.planning.formula import VarianceFormula
 from crc_core.planning.goal import Goal
-from crc_core.planning.performance import Performance, performance
-from crc_core.planning.replicates import batch_size, joined, table_cells
-from crc_core.planning.simulator import cell_mixtures, simulate_tables
+from crc_core.planning.replicates import table_cells
 from crc_core.scenarios.scenario import Scenario
-from crc_core.table import Floats, divide
 
 PLAN_REPLICATES = 10_000
 _FEWEST_REPLICATES = 2_000
@@ -27,28 +23,6 @@ _CELLS_FOR_ONE_SIZE = 2_000_000
 _TOLERANCE = 0.01
 """The search ends when a size that fails is this close below one that passes, about the Monte Carlo error."""
 _LARGEST_TRIAL = 100_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Attempt:
-    """One design, simulated. With several comparisons, the hardest one counts."""
-
-    design: Design
-    rows: tuple[Performance, ...]
-    fits: tuple[WeightedMeans, ...]
-    """None are kept of a trial alone."""
-
-    @property
-    def power(self) -> float:
-        return min(row.power or 0.0 for row in self.rows)
-
-    @property
-    def width(self) -> float:
-        return max(math.inf if row.mean_width is None else row.mean_width for row in self.rows)
-
-    @property
-    def coverage(self) -> float:
-        return min(row.coverage or 0.0 for row in self.rows)
 
 
 class Search:
@@ -106,64 +80,26 @@ class Search:
         return attempt.power >= goal.power if goal.power is not None else attempt.width <= (goal.width or 0)
 
     def attempt(self, design: Design) -> Attempt:
-        scenario, goal = self._scenario, self._goal
-        rng = np.random.default_rng([goal.seed, design.sample_size])
-        fits, batches, size = [], [], batch_size(scenario)
-        for start in range(0, self.replicates, size):
-            table = simulate_tables(scenario, design, min(size, self.replicates - start), rng)
-            if self._trial_alone:
-                batches.append(once_for_each_distinct(table, lambda some: self._series(crc(some))))
-            else:
-                fits.append(crc(table, DEFAULT_ZERO_CELL))
-                batches.append(self._series(fits[-1]))
-        rows = (self._with_covariates(row, design) for row in joined(batches))
-        p2 = design.sample_size / design.population
-        return Attempt(design, tuple(performance(row, scenario, design, p2) for row in rows), tuple(fits))
-
-    def means(self, attempt: Attempt) -> list[Performance]:
-        """How each treatment's own mean fares in the attempt's studies."""
-        design, means = attempt.design, [Quantity("mean", index) for index in range(len(self._scenario.treatments))]
-        rows = joined([list(recommended_series({"crc": fit}, means, self._goal.level)) for fit in attempt.fits])
-        return [performance(row, self._scenario, design, design.sample_size / design.population) for row in rows]
+        return simulate_design(self._scenario, self._goal, design, self.replicates, trial_alone=self._trial_alone)
 
     def design(self, size: int) -> Design:
-        population = size if self._trial_alone else self._goal.population
-        return design_for(self._scenario, population, size, dropout=self._goal.dropout, targeted=self._goal.targeted)
-
-    def _series(self, fit: WeightedMeans) -> list[Series]:
-        return list(recommended_series({"crc": fit}, self._differences, self._goal.level))
-
-    def _with_covariates(self, row: Series, design: Design) -> Series:
-        """Covariates are not simulated: errors and intervals shrink by the factor that R² implies."""
-        if not self._goal.r_squared:
-            return row
-        adjusted, plain = (self._variance(design, row.quantity, r2) for r2 in (self._goal.r_squared, 0.0))
-        factor, truth = np.sqrt(divide(adjusted, plain, 1.0)), row.quantity.of(self._scenario.true_means)
-        estimate, lower, upper = (truth + factor * (values - truth) for values in (row.estimate, *row.limits))
-        return replace(row, estimate=estimate, se=factor * row.se, limits=Limits(lower, upper))
+        goal = self._goal
+        population = size if self._trial_alone else goal.population
+        design = design_for(self._scenario, population, size, dropout=goal.dropout, targeted=goal.targeted)
+        return replace(design, refusal=goal.refusal, censoring=goal.censoring)
 
     @cached_property
-    def _cell_moments(self) -> tuple[Floats, Floats]:
-        weight, mean, sd = (array[:, :, :-1] for array in cell_mixtures(self._scenario))
-        means = (weight * mean).sum(-1)
-        return means, (weight * (sd**2 + (mean - means[..., None]) ** 2)).sum(-1)
-
-    def _variance(self, design: Design, difference: Quantity, r_squared: float) -> float:
-        """The large-sample variance, if one baseline score explains `r_squared` of each cell's variance."""
-        scenario, (means, variances) = self._scenario, self._cell_moments
-        shares = expected_people(scenario, design).sum(-1) / design.population
-        contrast = difference.contrast(len(scenario.treatments))
-        within = (variances / np.maximum(expected_receivers(scenario, design), 1)) @ contrast**2
-        between = ((means - scenario.true_means) @ contrast) ** 2 + r_squared * (np.sqrt(variances) @ contrast) ** 2
-        return float((shares**2 * within * (1 - r_squared) + shares * between / design.population).sum())
+    def _formula(self) -> VarianceFormula:
+        return VarianceFormula(self._scenario, self.design(self.fewest))
 
     def _shortfall_by_formula(self, design: Design) -> float:
         """The variance as a multiple of what the goal allows."""
         goal, z, shortfalls = self._goal, critical_z(self._goal.level), []
         for difference in self._differences:
-            effect = abs(float(difference.of(self._scenario.true_means)))
+            truth = float(difference.of(self._formula.true_means))
+            effect = max(goal.test.excess(truth), 0) if goal.test else abs(truth)
             allowed_se = (goal.width or 0) / (2 * z) if goal.power is None else effect / max(z + ndtri(goal.power), 0.1)
-            shortfalls.append(self._variance(design, difference, goal.r_squared) / max(allowed_se**2, 1e-60))
+            shortfalls.append(self._formula(design, difference, goal.r_squared) / max(allowed_se**2, 1e-60))
         return max(shortfalls)
 
     def _shortfall(self, attempt: Attempt) -> float:

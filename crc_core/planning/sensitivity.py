@@ -8,6 +8,8 @@ from crc_core.planning.sample_size import Sizing
 from crc_core.planning.search import Search
 from crc_core.scenarios.scenario import Scenario
 
+_MORE_REFUSAL = 0.25
+
 
 @dataclass(frozen=True)
 class WhatIf:
@@ -18,15 +20,29 @@ class WhatIf:
     """What the goal would then need; None if no size would do, or if the plan has a budget and no target."""
     power: float
     mean_width: float
-    """With `power`, what the planned size would then give."""
+    coverage: float
+    """With `power` and `mean_width`, what the planned size would then give."""
 
 
 def what_ifs(plan: Sizing) -> Iterator[WhatIf]:
-    for change, amount, scenario in _variants(plan.scenario):
-        search = Search(scenario, plan.goal)
-        needed, as_planned = search.smallest() if plan.goal.budget is None else None, search.attempt(plan.design)
+    goal, scenario = plan.goal, plan.scenario
+    cases = [(change, amount, changed, goal) for change, amount, changed in _variants(scenario)]
+    refusal = min(round(goal.refusal + _MORE_REFUSAL, 12), 0.9)
+    cases += [("refusal", refusal, scenario, replace(goal, refusal=refusal))] * (refusal > goal.refusal)
+    for change, amount, changed, its_goal in cases:
+        search = Search(changed, its_goal)
+        as_planned = search.attempt(replace(plan.design, refusal=its_goal.refusal))
+        needed = search.smallest() if goal.budget is None else None
         size = needed.design.sample_size if needed and search.meets(needed) else None
-        yield WhatIf(change, amount, size, as_planned.power, as_planned.width)
+        yield WhatIf(change, amount, size, as_planned.power, as_planned.width, as_planned.coverage)
+
+    # A fifth of an SD, which is 10 points for an even chance, and away from the nearer bound.
+    low, high = scenario.kind.bounds
+    shift = float(f"{scenario.true_sds.mean() / 5:.1g}") * (
+        1 if high - scenario.true_means.max() >= scenario.true_means.min() - low else -1
+    )
+    shifted = Search(scenario, goal).attempt(replace(plan.design, shift=shift))
+    yield WhatIf("shift", shift, None, shifted.power, shifted.width, shifted.coverage)
 
 
 def _variants(scenario: Scenario) -> Iterator[tuple[str, float, Scenario]]:

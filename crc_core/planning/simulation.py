@@ -14,8 +14,11 @@ from crc_core.defaults import (
 from crc_core.errors import require
 from crc_core.findings import Finding, finding
 from crc_core.options import (
+    censoring_option,
+    direction_option,
     dropout_option,
     level_option,
+    margin_option,
     option,
     population_option,
     refusal_option,
@@ -23,9 +26,10 @@ from crc_core.options import (
     targeting_option,
     zero_cell_option,
 )
-from crc_core.planning.cautions import on_coverage, on_scenario
-from crc_core.planning.design import design_for, design_rules, refusal_rule, size_range
-from crc_core.planning.performance import Performance, performance
+from crc_core.outcomes import OutcomeKind
+from crc_core.planning.cautions import on_coverage, on_follow_up, on_scenario
+from crc_core.planning.design import conduct_rules, design_for, design_rules, size_range
+from crc_core.planning.performance import MarginTest, Performance, performance
 from crc_core.planning.replicates import Replicator, joined
 from crc_core.randomization.allocation import sample_size
 from crc_core.scenarios.scenario import Scenario
@@ -55,6 +59,9 @@ class RunSettings:
     )
     seed: int = seed_option()
     refusal: float = refusal_option()
+    censoring: float = censoring_option()
+    margin: float | None = margin_option()
+    higher_is_better: bool = direction_option()
 
 
 @dataclass(frozen=True)
@@ -67,12 +74,15 @@ class Runs:
     seed: int
     results: tuple[Performance, ...]
     findings: tuple[Finding, ...]
+    kind: OutcomeKind
 
 
 def runs_at(
     scenario: Scenario, rates: Sequence[float], settings: RunSettings, progress: Progress | None = None
 ) -> Runs:
-    population, replicates, dropout, targeted, level, zero_cell, draw_by_draw, seed, refusal = astuple(settings)
+    population, replicates, dropout, targeted, level, zero_cell, draw_by_draw, seed, *_ = astuple(settings)
+    refusal, censoring = settings.refusal, settings.censoring
+    test = MarginTest.of(settings.margin, settings.higher_is_better)
     require(
         *design_rules(scenario, population, dropout=dropout, targeted=targeted),
         *(
@@ -84,7 +94,8 @@ def runs_at(
             2 <= replicates <= MAX_REPLICATES,
             f"There are {replicates:,} replicates. Give from 2 to {MAX_REPLICATES:,}.",
         ),
-        refusal_rule(refusal),
+        *conduct_rules(scenario, refusal=refusal, censoring=censoring),
+        *(test.rules(scenario) if test else ()),
         level_rule(level),
         zero_cell_rule(zero_cell),
         seed_rule(seed),
@@ -99,7 +110,7 @@ def runs_at(
     done = 0
     for rate in rates:
         design = design_for(scenario, population, sample_size(population, rate), dropout=dropout, targeted=targeted)
-        design = replace(design, refusal=refusal)
+        design = replace(design, refusal=refusal, censoring=censoring)
         # Each size has its own stream, so a row does not depend on which other rates were asked for.
         rng = np.random.default_rng([seed, design.sample_size])
         batches = []
@@ -109,12 +120,13 @@ def runs_at(
             if progress:
                 progress(done / (replicates * len(rates)))
         rows = batches[0] if len(batches) == 1 else joined(batches)
-        results += (performance(row, scenario, design, rate) for row in rows)
+        results += (performance(row, scenario, design, rate, test) for row in rows)
     findings = [*on_scenario(scenario), *on_coverage(results, level, margin_of_error=2)]
+    findings += on_follow_up(results if censoring else ())
     findings += [finding("refusal_simulated", share=refusal)] * (refusal > 0)
     if resamples and not draw_by_draw:
         findings.append(finding("no_bootstrap"))
-    return Runs(scenario, replicates, level, seed, tuple(results), tuple(findings))
+    return Runs(scenario, replicates, level, seed, tuple(results), tuple(findings), design.kind(scenario))
 
 
 def _size_rules(

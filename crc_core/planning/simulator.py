@@ -13,7 +13,7 @@ from crc_core.table import Floats, Integers, Table, divide, split_at_random
 def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Table:
     """A table with one batch axis. It has the scenario's strata only if Stream 2 is stratified by them."""
     people = simulate_people(scenario, design, replicates, rng)
-    return with_outcomes(people, scenario.kind, cell_mixtures(scenario, design), design.dropout, rng)
+    return with_outcomes(people, design.kind(scenario), cell_mixtures(scenario, design), design.dropout, rng)
 
 
 def with_outcomes(

@@ -5,6 +5,7 @@ import numpy as np
 from crc_core.defaults import DEFAULT_REPLICATES, SMALLEST_VALIDATED_ARM
 from crc_core.errors import require
 from crc_core.formatting import small_percent
+from crc_core.options import options_of
 from crc_core.planning.design import size_range
 from crc_core.planning.replicates import table_cells
 from crc_core.planning.sample_size import Sizing
@@ -52,6 +53,7 @@ def sweep_around(
             (studies >= 10 * RATES, "This design is too large to simulate draw by draw here. Use the command line.")
         )
     replicates = max(min(replicates, studies // RATES), 10)
-    shared = {name: getattr(goal, name) for name in ("population", "dropout", "targeted", "level", "seed")}
+    shared = {name: getattr(goal, name) for name, *_ in options_of(RunSettings) if hasattr(goal, name)}
+    shared["level"] = min(plan.level_for_each, 0.999)
     settings = RunSettings(replicates=replicates, draw_by_draw=draw_by_draw, **shared)
     return runs_at(scenario, (sizes / goal.population).tolist(), settings, progress)

@@ -96,11 +96,12 @@ def _arms_as_drawn(study: Study, record: _Record, arms: list[int]) -> Integers |
 
 def _read(source: RecordSource) -> _Record:
     if isinstance(source, str | PathLike):
+        path = Path(source)
         try:
-            with Path(source).open("rb") as file:
+            with path.open("rb") as file:
                 source = file.read(_MOST_BYTES)
         except OSError as error:
-            raise InputError(f"The record {source} cannot be opened ({error.strerror}). {_REMEDY}") from None
+            raise InputError(f"The record {path} cannot be opened ({error.strerror}). {_REMEDY}") from None
     try:
         data = (
             json.loads(source)

@@ -19,7 +19,8 @@ def plan_notes(findings: Iterable[Finding]) -> tuple[Note, ...]:
 def _unreachable(equal: Performance | None) -> str:
     return "No sampling rate meets the target. " + (
         f"{equal.treatment} and {equal.reference} are equally good in this scenario, so there is nothing to detect. "
-        "Enter the smallest difference that matters, or plan for an interval width."
+        "To show that one is no worse, plan for a margin (--margin, or under More options). Or enter the smallest "
+        "difference that matters, or plan for an interval width."
         if equal
         else "Enlarge the registry, adjust for baseline covariates, or relax the target."
     )
@@ -56,7 +57,8 @@ def _covariates_assumed(r_squared: float) -> str:
 def _multiplicity(reference: str, budget: bool) -> str:
     return (
         f"Each comparison with {reference} is {'simulated' if budget else 'held to the target'}, and the figures are "
-        "those of the hardest. Nothing is adjusted for multiplicity: for that, raise the level."
+        "those of the hardest. Nothing is adjusted for multiplicity: for that, allow for several comparisons "
+        "(--simultaneous)."
     )
 
 
@@ -72,8 +74,18 @@ _WORDING: Wording = {
     "targeted": "Targeted sampling randomizes fewer people but switches about as many, and gives no stand-alone trial "
     "estimate to fall back on. Analyse the study as targeted.",
     "multiplicity": _multiplicity,
+    "simultaneous": "The intervals of the comparisons with {reference} hold together. The power is the chance "
+    "that all of them succeed, and the width is that of the widest.",
+    "within_margin": "In this scenario {treatment} does not clear the margin against {reference}, so any power "
+    "is the chance of a false finding. Check the margin's sign, which is negative for non-inferiority, and "
+    "whether a higher outcome is good.",
+    "margin_and_refusal": "People who decline make the treatments look alike, which favours a finding of "
+    "non-inferiority. Plan to report the effect among those who take what they are offered too; it has less power.",
+    "follow_up_may_end": "In up to {share:.0%} of simulated studies, a group's follow-up on a treatment ends "
+    "before the horizon, so the analysis would need an earlier one. Those count as failures. Randomize more "
+    "people, or target the sample.",
     "nothing_to_detect": "{treatment} and {reference} are equally good in this scenario, so the power is only the "
-    "chance of a false finding. Enter the smallest difference that matters, or go by the width.",
+    "chance of a false finding. To show that one is no worse, plan for a margin; or go by the width.",
     "below_minimum": f"An arm has fewer than {SMALLEST_VALIDATED_ARM} people, where the intervals have not been "
     "validated. Randomize {fewest:,} or more if you can.",
     "refusal_simulated": "With {share:.0%} declining, the truth is the effect of offering a treatment.",

@@ -21,6 +21,8 @@ _CHANGES = {
     "sd_smaller": "The outcome's SD is a quarter smaller",
     "sd_larger": "The outcome's SD is a quarter larger",
     "cohort_smaller": "The cohort is a quarter smaller",
+    "refusal": "{points:g}% decline the treatment offered",
+    "shift": "Being in the trial shifts outcomes by {typed}",
 }
 
 
@@ -75,13 +77,22 @@ def sampling_schemes(plans: Sequence[Sizing]) -> Sheet:
 
 def sensitivity(plan: Sizing, cases: Iterable[WhatIf]) -> Sheet:
     scale, has_target = scenario_scale(plan.scenario), plan.goal.budget is None
-    as_guessed = WhatIf("none", 0, plan.sample_size if plan.reachable else None, plan.power, plan.mean_width)
+    as_guessed = WhatIf(
+        "none", 0, plan.sample_size if plan.reachable else None, plan.power, plan.mean_width, plan.coverage
+    )
+
+    def needed(case: WhatIf) -> str:
+        if case.change == "shift":
+            return "more cannot mend a bias"
+        return "out of reach" if case.sample_size is None else f"{case.sample_size:,}"
+
     rows = [
         (
-            _CHANGES[case.change].format(points=100 * case.amount),
-            *["out of reach" if case.sample_size is None else f"{case.sample_size:,}"] * has_target,
+            _CHANGES[case.change].format(points=100 * case.amount, typed=scale.typed(case.amount).replace("-", "−")),
+            *[needed(case)] * has_target,
             power_text(case.power),
             scale.difference(case.mean_width),
+            percent(case.coverage),
         )
         for case in (as_guessed, *cases)
     ]
@@ -90,6 +101,7 @@ def sensitivity(plan: Sizing, cases: Iterable[WhatIf]) -> Sheet:
         *["People needed"] * has_target,
         f"Power with {plan.sample_size:,}",
         f"Width with {plan.sample_size:,}",
+        "Interval holds the truth",
     )
     return Sheet("The plan, with one guess changed at a time", header, rows, emphasised=frozenset({0}))
 

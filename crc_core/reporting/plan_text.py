@@ -7,10 +7,9 @@ from crc_core.planning.curve import Curve
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Runs
 from crc_core.randomization.allocation import sample_size
-from crc_core.reporting.labels import CITATION, INTERVALS
+from crc_core.reporting.labels import INTERVALS
 from crc_core.reporting.plan_notes import plan_notes
 from crc_core.scenarios.scenario import Scenario
-from crc_core.version import __version__
 
 _NEARLY_CERTAIN = 0.995
 
@@ -32,8 +31,20 @@ def p2_text(plan: Sizing) -> str:
 def target_text(plan: Sizing) -> str:
     goal = plan.goal
     if goal.power is not None:
-        return f"{exact_percent(goal.power)} power"
+        return f"{exact_percent(goal.power)} power{_to_show(plan)}"
     return f"an interval width of {scenario_scale(plan.scenario).typed(goal.width or 0)}"
+
+
+def _to_show(plan: Sizing) -> str:
+    margin = plan.goal.margin
+    if margin is None:
+        return ""
+    size = scenario_scale(plan.scenario).typed(abs(margin))
+    return (
+        f" to show non-inferiority within {size}"
+        if margin < 0
+        else f" to show a benefit{f' of over {size}' * (margin > 0)}"
+    )
 
 
 def power_text(power: float) -> str:
@@ -44,9 +55,17 @@ def power_text(power: float) -> str:
 def headline(plan: Sizing) -> str:
     size = f"{plan.sample_size:,} of the {head_count(plan.goal.population)} (p2 = {p2_text(plan)})"
     switches = f"About {plan.expected_switches:,.0f} will have their treatment switched."
+    if plan.goal.refusal:
+        switches = (
+            f"About {plan.expected_offers:,.0f} will be offered a switch and, with {exact_percent(plan.goal.refusal)} "
+            f"declining, {plan.expected_switches:,.0f} will really switch."
+        )
     if plan.goal.budget is not None:
         width, needed = scenario_scale(plan.scenario).difference(plan.mean_width), plan.trial_alone_sample_size
-        gives = f"Randomizing {size} gives {power_text(plan.power)} power and an interval width of {width}. {switches}"
+        gives = (
+            f"Randomizing {size} gives {power_text(plan.power)} power{_to_show(plan)} and an interval width of "
+            f"{width}. {switches}"
+        )
         return f"{gives} A trial alone would need {needed:,} for that width." if needed else gives
     trial = (
         f"A trial alone would need {plan.trial_alone_sample_size:,}."
@@ -68,11 +87,11 @@ def headline(plan: Sizing) -> str:
 
 
 def confirmation(plan: Sizing) -> str:
-    hardest = min(plan.comparisons, key=lambda row: row.power or 0.0)
+    error = math.sqrt(plan.power * (1 - plan.power) / plan.replicates)
     return (
         f"In {plan.replicates:,} simulated studies of this size, the {exact_percent(plan.goal.level)} "
-        f"{INTERVALS[hardest.interval]} interval had {percent(plan.power, 1)} power (Monte Carlo SE "
-        f"{100 * (hardest.power_mcse or 0):.1f} points), "
+        f"{INTERVALS[plan.comparisons[0].interval]} interval had {percent(plan.power, 1)} power (Monte Carlo SE "
+        f"{100 * error:.1f} points), "
         f"was {scenario_scale(plan.scenario).difference(plan.mean_width)} "
         f"wide on average, and held the truth in {percent(plan.coverage, 1)}."
     )
@@ -88,52 +107,8 @@ def means_text(scenario: Scenario) -> str:
     return listed([f"{mean} on {name}" for name, mean in zip(scenario.treatments, means, strict=True)])
 
 
-def protocol_paragraph(plan: Sizing) -> str:
-    scenario, goal, scale = plan.scenario, plan.goal, scenario_scale(plan.scenario)
-    cohort, sds = cohort_text(scenario, goal.population), listed([scale.bare(sd) for sd in scenario.true_sds])
-    outcomes = scenario.kind.words.guesses.format(means=means_text(scenario), sds=sds)
-    arms = listed(
-        [
-            f"{sum(cell.count for cell in plan.allocation if cell.treatment == name):,} to {name}"
-            for name in scenario.treatments
-        ]
-    )
-    sampling = "stratified random" if scenario.stratified else "simple random"
-    if goal.targeted:
-        sampling = "random"
-    by_group = ", in numbers fixed for each provider-choice group" if goal.targeted else ""
-    allowances = [f"{exact_percent(goal.dropout)} of outcomes missing at random"] * bool(goal.dropout)
-    allowances += [f"adjustment for baseline covariates with R² = {goal.r_squared:g}"] * bool(goal.r_squared)
-    compared = (
-        "the difference" if len(plan.comparisons) == 1 else f"each difference from {plan.comparisons[0].reference}"
-    )
-    least, most = ("", "") if len(plan.comparisons) == 1 else ("at least ", "at most ")
-    power = power_text(plan.power) if plan.power >= _NEARLY_CERTAIN else least + percent(plan.power)
-    sentences = [
-        f"The study uses the anchor-stream capture-recapture design in a registry of {head_count(goal.population)}, "
-        "of whom "
-        f"providers are expected to put {cohort}.",
-        f"A {sampling} sample of {head_count(plan.sample_size)} (p2 = {p2_text(plan)}) will be randomized, "
-        f"{arms}{by_group}; "
-        f"about {plan.expected_switches:,.0f} will receive a "
-        "treatment other than their provider's choice.",
-        f"Assuming {outcomes}{f', and allowing for {listed(allowances)}' if allowances else ''}, the two-sided "
-        f"{exact_percent(goal.level)} {INTERVALS[plan.comparisons[0].interval]} interval for {compared} has "
-        f"{power} power to exclude zero and a mean width of {most}{scale.difference(plan.mean_width)} "
-        f"({plan.replicates:,} simulated studies; Anchor CRC {__version__}, seed {goal.seed}).",
-    ]
-    if len(plan.comparisons) > 1:
-        sentences.append("No adjustment is made for multiplicity.")
-    if not plan.reachable:
-        sentences.append(f"This falls short of the target of {target_text(plan)}.")
-    elif plan.trial_alone_sample_size:
-        aim = target_text(plan) if goal.budget is None else "the same width"
-        sentences.append(f"A randomized trial alone would need {head_count(plan.trial_alone_sample_size)} for {aim}.")
-    return " ".join([*sentences, f"The method is that of {CITATION}"])
-
-
 def curve_caption(curve: Curve, plan: Sizing) -> str:
-    hardest = ", for the hardest comparison" if len(plan.comparisons) > 1 else ""
+    hardest = ", for the hardest comparison" if len(plan.comparisons) > 1 and not plan.goal.simultaneous else ""
     return f"The other points rest on {curve.replicates:,} simulated studies each{hardest}."
 
 

@@ -27,6 +27,7 @@ from crc_core.reporting import (
 from crc_core.reporting.check_text import Check
 from crc_core.reporting.flow_diagram import flow_svg
 from crc_core.reporting.labels import quantity_name
+from crc_core.reporting.protocol_text import protocol_paragraph
 from crc_core.reporting.reproduce import SCENARIO_FILE, analysis_snippets, plan_snippets
 from crc_core.reporting.sheet import SHEET_STYLE, records_csv
 from crc_core.scenarios.files import scenario_to_dict
@@ -66,6 +67,7 @@ def plan_report(plan: Sizing, notes: Sequence[Note], simulation: Runs, cases: Se
         remarks=notes,
         text=plan_text,
         tables=plan_tables,
+        protocol=protocol_paragraph(plan),
         cases=cases,
         sweeps={
             quantity_name(row): plan_figures.sweep(simulation, statistic, quantity_name(row), plan)

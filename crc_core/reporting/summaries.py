@@ -11,6 +11,7 @@ from crc_core.randomization.result import Draw
 from crc_core.randomization.seeds import GUESSABLE, is_guessable
 from crc_core.reporting import analysis_tables, analysis_text, draw_views, plan_tables, plan_text
 from crc_core.reporting.check_text import Check
+from crc_core.reporting.protocol_text import protocol_paragraph
 from crc_core.reporting.sheet import Sheet
 
 Block = str | Note | Sheet | None
@@ -43,7 +44,7 @@ def plan_summary(plan: Sizing, notes: Sequence[Note]) -> str:
         *notes,
         plan_tables.allocation(plan),
         plan_tables.stratum_sampling(plan),
-        plan_text.protocol_paragraph(plan),
+        protocol_paragraph(plan),
     )
 
 

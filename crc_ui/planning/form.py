@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from crc_core import Scenario
 from crc_core.controls import likely_control
+from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.planning.design import MIN_POPULATION
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import cohort_only_means
@@ -18,8 +19,8 @@ from crc_core.study import MAX_POPULATION, name_order
 from crc_ui.planning.fields import POSITIVE, Fields, Range
 from crc_ui.planning.goal_form import GoalForm
 from crc_ui.planning.guesses_form import ask_cohort, ask_outcomes, ask_treatments, in_pairs
-from crc_ui.planning.outcome import ask_kind
-from crc_ui.planning.start import DEFAULT_GUESSES, DEFAULT_PLAN, kept, offer_other_starts
+from crc_ui.planning.outcome import ask_kind, mean_label
+from crc_ui.planning.start import DEFAULT_GUESSES, DEFAULT_PLAN, kept, key, offer_other_starts
 from crc_ui.planning.strata_table import StrataTable
 from crc_ui.text import plain
 
@@ -45,24 +46,28 @@ def plan_inputs(start: SavedPlan, beside: DeltaGenerator, below: DeltaGenerator)
         )
     if use_table and table.base is not None:
         names, kind, guesses = table.base.treatments, table.base.kind, None
+        timed = st.session_state.get(key("timed"), start.goal.censoring > 0)
         registry.markdown("The cohort and the expected outcomes come from the **full table of strata** below.")
     else:
         initial = start.guesses or DEFAULT_GUESSES
         with treatments:
-            typical, names = ask_kind(initial), ask_treatments(initial)
+            (typical, chosen), names = ask_kind(initial, start.goal.censoring > 0), ask_treatments(initial)
+        timed = st.session_state[key("timed")] = chosen is TIME_TO_EVENT
         with registry:
             cohort = ask_cohort(
                 fields, names, population, initial, (start if start.guesses else DEFAULT_PLAN).goal.population
             )
-            guesses = replace(ask_outcomes(fields, names, typical, initial.selection), cohort=cohort)
+            guesses = replace(
+                ask_outcomes(fields, names, typical, initial.selection, mean_label(chosen)), cohort=cohort
+            )
         kind = guesses.kind
     with treatments:
         design = _reference_and_allocation(fields, start.scenario, names)
     goal_form = GoalForm(fields, start, kind)
     with aim:
-        options = goal_form.ask_aim(population)
+        options = goal_form.ask_aim(population, timed=timed)
     with more:
-        goal = Goal(population, seed=start.goal.seed, **options, **goal_form.ask_the_rest())
+        goal = Goal(population, seed=start.goal.seed, **options, **goal_form.ask_the_rest(len(names), timed=timed))
     with beside.expander("Open a saved scenario or a preset"):
         offer_other_starts(goal)
 

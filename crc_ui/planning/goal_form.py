@@ -15,7 +15,7 @@ from crc_ui.planning.outcome import factor_of, with_unit
 from crc_ui.planning.start import kept
 
 _OPTIONS = {name: (default, described) for name, default, described in options_of(Goal)}
-_NOT_FOLDED = (*AIMS, "population", "dropout", "targeted", "seed")
+_NOT_FOLDED = (*AIMS, "population", "dropout", "targeted", "seed", "censoring", "margin", "higher_is_better")
 _AIM_LABELS = dict(zip(("Power", "Width", "People", "Rate (p2)"), AIMS, strict=True))
 _SIMPLE, _TARGETED = "Simple random", "Targeted"
 
@@ -26,7 +26,7 @@ class GoalForm:
     start: SavedPlan
     kind: OutcomeKind
 
-    def ask_aim(self, population: int) -> dict[str, Any]:
+    def ask_aim(self, population: int, *, timed: bool) -> dict[str, Any]:
         given = next(name for name in AIMS if getattr(self.start.goal, name) is not None)
         chosen = st.radio(
             "Start from a target or a budget",
@@ -45,6 +45,8 @@ class GoalForm:
             values = {aim: self._ask(aim, typical[aim], above_zero.get(aim))}
         with right:
             values["dropout"] = self._ask("dropout")
+        if timed:
+            values["censoring"] = self._ask("censoring")
         sampling = st.radio(
             "Sampling",
             (_SIMPLE, _TARGETED),
@@ -56,13 +58,32 @@ class GoalForm:
         )
         return values | {"targeted": sampling == _TARGETED}
 
-    def ask_the_rest(self) -> dict[str, Any]:
+    def ask_the_rest(self, treatment_count: int, *, timed: bool) -> dict[str, Any]:
         """A new option of `Goal` appears here by itself."""
-        return {
+        relevant = {"simultaneous": treatment_count > 2, "r_squared": not timed}
+        return self._ask_margin(timed) | {
             name: self._ask(name)
             for name, (_, described) in _OPTIONS.items()
-            if described.label and name not in _NOT_FOLDED
+            if described.label and name not in _NOT_FOLDED and relevant.get(name, True)
         }
+
+    def _ask_margin(self, timed: bool) -> dict[str, Any]:
+        goal, explanation = (
+            self.start.goal,
+            "To show that a treatment is no worse than the reference, or better by some amount.",
+        )
+        if not st.toggle(
+            "Plan for a margin (non-inferiority)", goal.margin is not None, help=explanation, **kept("has_margin")
+        ):
+            return {}
+        left, right = st.columns(2)
+        with left:
+            margin = self._ask("margin", -min(self.kind.span / 10, 1))
+        bad, described = timed if goal.margin is None else not goal.higher_is_better, _OPTIONS["higher_is_better"][1]
+        good = right.radio(
+            described.label or "", ("Good", "Bad"), int(bad), horizontal=True, help=described.meaning, **kept("good")
+        )
+        return {"margin": margin, "higher_is_better": good == "Good"}
 
     def _ask(self, name: str, typical: Any = 0, allowed: Range | None = None) -> Any:
         """`typical` stands in for a value of None."""

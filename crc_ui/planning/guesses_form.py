@@ -11,7 +11,7 @@ from crc_core.planning.guesses import Guesses
 from crc_core.randomization.allocation import apportion
 from crc_core.study import MAX_POPULATION, MAX_TREATMENTS
 from crc_ui.planning.fields import POSITIVE, Fields, Range
-from crc_ui.planning.outcome import factor_of, has_sd, mean_label
+from crc_ui.planning.outcome import factor_of, has_sd
 from crc_ui.planning.start import kept, key
 from crc_ui.text import plain
 
@@ -81,10 +81,10 @@ def ask_cohort(
     )
 
 
-def ask_outcomes(fields: Fields, names: tuple[str, ...], typical: Guesses, selection: float) -> Guesses:
+def ask_outcomes(fields: Fields, names: tuple[str, ...], typical: Guesses, selection: float, label: str) -> Guesses:
     """`typical` with these treatments and the typed outcomes."""
     kind, starts = typical.kind, [*typical.means, *typical.means[:1] * len(names)]
-    label, allowed, factor = mean_label(kind), Range(*kind.bounds), factor_of(kind)
+    allowed, factor = Range(*kind.bounds), factor_of(kind)
     explanation = "If everyone in the registry were given it."
     means = in_pairs(
         names,

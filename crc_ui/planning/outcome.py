@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from crc_core.outcomes import OutcomeKind
+from crc_core.outcomes import KINDS, TIME_TO_EVENT, OutcomeKind
 from crc_core.planning.guesses import Guesses
 from crc_ui.planning.start import DEFAULT_GUESSES, kept
 
@@ -17,27 +17,26 @@ class _Choice(NamedTuple):
 
 
 _CHOICES = {
-    choice.example.kind.name: choice
-    for choice in (
-        _Choice("Yes or no", DEFAULT_GUESSES),
-        _Choice("Continuous", replace(DEFAULT_GUESSES, means=(10.0, 9.0), sd=3.0)),
-    )
+    "binary": _Choice("Yes or no", DEFAULT_GUESSES),
+    "continuous": _Choice("Continuous", replace(DEFAULT_GUESSES, means=(10.0, 9.0), sd=3.0)),
+    "time_to_event": _Choice("Time to event", DEFAULT_GUESSES),
 }
 
 
-def ask_kind(initial: Guesses) -> Guesses:
-    """Guesses of the chosen kind: `initial` if they are, or else an example."""
-    examples = {choice.label: choice.example for choice in _CHOICES.values()}
-    examples[_CHOICES[initial.kind.name].label] = initial
+def ask_kind(initial: Guesses, timed: bool) -> tuple[Guesses, OutcomeKind]:
+    """Guesses of the chosen kind, which are `initial` if they fit it or else an example, and that kind."""
+    names = list(_CHOICES)
     chosen = st.radio(
         "Outcome",
-        list(examples),
-        list(_CHOICES).index(initial.kind.name),
+        [choice.label for choice in _CHOICES.values()],
+        names.index(TIME_TO_EVENT.name if timed else initial.kind.name),
         horizontal=True,
-        help="A response rate, or the mean of a measurement.",
+        help="A response rate, the mean of a measurement, or a risk by some horizon with people followed for "
+        "different times.",
         **kept("kind"),
     )
-    return examples[chosen]
+    [(name, choice)] = ((name, choice) for name, choice in _CHOICES.items() if choice.label == chosen)
+    return initial if choice.example.kind is initial.kind else choice.example, KINDS[name]
 
 
 def has_sd(kind: OutcomeKind) -> bool:

@@ -13,6 +13,7 @@ from crc_core.planning.replicates import table_cells
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.reporting import plan_figures, plan_tables, plan_text
+from crc_core.reporting.protocol_text import protocol_paragraph
 from crc_core.reporting.reproduce import SCENARIO_FILE
 from crc_ui.display import answer, chart, sheet
 from crc_ui.downloads import download
@@ -50,7 +51,7 @@ def show_plan(plan: Plan, inputs: SavedPlan) -> None:
         "Other estimators": lambda: show_sweep(plan),
         "Whom to randomize": lambda: _show_sample(plan, inputs),
         "If guesses are off": lambda: _show_what_ifs(plan),
-        "For the protocol": lambda: st.code(plan_text.protocol_paragraph(plan), language=None, wrap_lines=True),
+        "For the protocol": lambda: st.code(protocol_paragraph(plan), language=None, wrap_lines=True),
     }
     for tab, show in zip(st.tabs(list(views), key="plan.tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:

@@ -6,14 +6,15 @@ from crc_core.study import Records, tabulate
 from crc_core.table import Table
 
 
-def one_study(scenario, population, rng, *, arms=None, cells=None, dropout=0.0):
+def one_study(scenario, population, rng, *, arms=None, cells=None, dropout=0.0, refusal=0.0):
     """`arms` gives each treatment's number in a simple random sample; `cells` a targeted plan's allocation."""
     names, count = scenario.treatments, len(scenario.treatments)
     stratum = rng.choice(len(scenario.strata), population, p=[each.share for each in scenario.strata])
     group, arm = np.full((2, population), count)
     for index, each in enumerate(scenario.strata):
         treated = (stratum == index) & (rng.random(population) < each.cohort_rate)
-        group[treated] = rng.choice(count, treated.sum(), p=[each.choice.get(name, 0) for name in names])
+        if treated.any():
+            group[treated] = rng.choice(count, treated.sum(), p=[each.choice.get(name, 0) for name in names])
     if arms:
         arm[rng.choice(population, sum(arms), replace=False)] = np.repeat(np.arange(count), arms)
     for cell in cells or ():
@@ -21,6 +22,9 @@ def one_study(scenario, population, rng, *, arms=None, cells=None, dropout=0.0):
         arm[rng.choice(free, cell.count, replace=False)] = names.index(cell.treatment)
 
     received, outcome = np.where(arm < count, arm, group), np.full(population, np.nan)
+    if refusal:
+        declines = (arm < count) & (rng.random(population) < refusal)
+        received[declines] = np.where(group < count, group, scenario.reference_index)[declines]
     for index, each in enumerate(scenario.strata):
         for treatment, name in enumerate(names):
             these, response = (stratum == index) & (received == treatment), each.response[name]

@@ -22,6 +22,7 @@ from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.planning.simulator import simulate_tables
 from crc_core.reporting import plan_figures, plan_tables, plan_text
+from crc_core.reporting.protocol_text import protocol_paragraph
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS
 from tests.planning.test_plan import limits_in_practice
 from tests.studies import ROOT, note
@@ -81,7 +82,7 @@ def test_a_budget_warns_of_tiny_arms_and_of_a_power_that_is_only_a_false_alarm()
     tiny = plan("paper", population=5000, size=10)
     assert "24 or more" in note(tiny, "below_minimum").message
     assert tiny.trial_alone_sample_size is None
-    assert "trial alone" not in plan_text.headline(tiny) + plan_text.protocol_paragraph(tiny)
+    assert "trial alone" not in plan_text.headline(tiny) + protocol_paragraph(tiny)
     equal = plan(Guesses(("A", "B"), (2000, 2000), (0.5, 0.5)).scenario(5000), population=5000, size=400)
     assert equal.power == pytest.approx(0.05, abs=0.01)
     assert note(equal, "nothing_to_detect").severity == "warning"
@@ -147,7 +148,7 @@ def test_any_budget_in_range_is_drawn_and_worded(seed):
     size = int(np.clip(size, *size_range(scenario, population, targeted=targeted)))
     result = plan(scenario, population=population, size=size, targeted=targeted, dropout=0.9 * (seed % 4 == 1))
     assert size in Figure(plan_figures.power_and_width(curve_around(result), result)).data[0].x
-    assert "nan" not in plan_text.headline(result) + plan_text.protocol_paragraph(result)
+    assert "nan" not in plan_text.headline(result) + protocol_paragraph(result)
 
 
 @pytest.mark.parametrize(

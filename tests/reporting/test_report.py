@@ -13,7 +13,8 @@ from plotly.graph_objects import Figure
 
 from crc_core import analyze, plan, read_study
 from crc_core.cli import main
-from crc_core.reporting import analysis_text, plan_text
+from crc_core.reporting import analysis_text
+from crc_core.reporting.protocol_text import protocol_paragraph
 from crc_core.scenarios.presets import PAPER_CONTINUOUS
 from tests.studies import AWKWARD_NAMES, ROOT, awkward_study
 
@@ -98,4 +99,4 @@ def test_a_plans_report_is_reproduced(tmp_path, capsys):
     report = result.report()
     (tmp_path / "scenario.json").write_bytes(attachments(report)["scenario.json"])
     assert_reproduces(report, result, capsys)
-    assert plan_text.protocol_paragraph(result) in html.unescape(report)
+    assert protocol_paragraph(result) in html.unescape(report)

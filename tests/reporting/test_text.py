@@ -13,6 +13,7 @@ from crc_core.randomization.allocation import sample_size
 from crc_core.reporting import plan_text
 from crc_core.reporting.analysis_text import number_needed_to_treat
 from crc_core.reporting.intervals_text import ratio_text
+from crc_core.reporting.protocol_text import protocol_paragraph
 from crc_core.spreadsheet_text import csv_bytes, restore
 
 
@@ -61,7 +62,7 @@ def test_digits_follow_the_precision():
 def test_the_printed_p2_gives_the_planned_size(population):
     result = plan("paper", population=population, power=0.8)
     assert sample_size(population, float(plan_text.p2_text(result).rstrip("%")) / 100) == result.sample_size
-    assert f"sample of {result.sample_size} people" in plan_text.protocol_paragraph(result)
+    assert f"sample of {result.sample_size} people" in protocol_paragraph(result)
 
 
 @given(st.text("=+-@' \t1a.", min_size=1))
