@@ -54,7 +54,7 @@ def _power(plan: Sizing) -> Iterator[str]:
     outcomes = plan.design.kind(scenario).words.guesses.format(means=means_text(scenario), sds=sds)
     shares = {
         "of outcomes missing at random": goal.dropout,
-        "declining the treatment offered, and analysed as assigned": goal.refusal,
+        "declining the treatment offered (analysed as assigned)": goal.refusal,
         "censored evenly over the horizon": goal.censoring,
     }
     allowances = [f"{exact_percent(share)} {what}" for what, share in shares.items() if share]
