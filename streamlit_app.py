@@ -4,8 +4,9 @@ import streamlit as st
 
 from crc_core.reporting import lesson_views
 from crc_core.teaching.lesson import lesson
+from crc_ui.broken_assumptions import show_broken_assumptions
 from crc_ui.design_diagram import design_diagram
-from crc_ui.display import answer, chart, sheet
+from crc_ui.display import answer, chart, fold, sheet
 from crc_ui.frame import ANALYSIS, DRAW, HOME, PLANNING, TUNISIA, frame
 
 frame(HOME, "Compare treatments with a cohort and a small trial")
@@ -68,3 +69,4 @@ if step == len(lesson_views.STEPS) - 1:
         sheet(lesson_views.build_up(shown))
 chart(lesson_views.sampling_distributions(shown), "repeats", "Where each method's estimates fall, around the truth")
 answer(lesson_views.distributions_text(shown))
+fold("Break an assumption, and see which estimate survives", show_broken_assumptions)

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from crc_core import analyze
+from crc_ui.analysis.departures import checked_against_record
 from crc_ui.analysis.detail import show_detail
 from crc_ui.analysis.options import analysis_options
 from crc_ui.analysis.result import show_result
@@ -24,6 +25,7 @@ with stop_on_bad_input():
     with st.spinner("Analysing"):
         analysis = remember("analysis", (study, repr(options)), partial(analyze, study, **options))
 
+analysis = checked_against_record(analysis)
 show_result(analysis)
 send_now()
 show_detail(analysis)

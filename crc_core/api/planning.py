@@ -180,7 +180,7 @@ class Plan(Previewed, Sizing):
         >>> result.report()[:15]
         '<!doctype html>'
         """
-        return plan_report(self, self.notes, sweep_around(self), list(what_ifs(self)))
+        return plan_report(self, self.notes, curve_around(self), sweep_around(self), list(what_ifs(self)))
 
 
 @takes(Goal)

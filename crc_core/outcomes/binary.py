@@ -49,7 +49,7 @@ class Binary(OutcomeKind):
         unnamed="response rate",
         guess="{mean}",
         guesses="response rates of {means}",
-        cell_summary="responders",
+        cell_summary="events",
         cell_figure="{total:,.0f}",
         difference_unit="percentage points",
         axis_unit="points",

@@ -28,7 +28,9 @@ def forest_rows(analysis: Results, quantity: Estimate, *, every_method: bool = F
     # A method's rows end with its best interval.
     best = {row.method: row for row in rows}
     if not every_method:
-        return [row for row in best.values() if row.recommended or row.method in _STREAMS]
+        alarmed = any(check.code == "consistency" and check.verdict == "alarm" for check in analysis.design_checks)
+        shown = (*_STREAMS, "complier", *["shift_robust"] * alarmed)
+        return [row for row in best.values() if row.recommended or row.method in shown]
     papers = [row for row in rows if row.method == "crc" and row.interval == analysis.study.kind.drawn_interval]
     return [row for row in rows if row is best[row.method] or row in papers]
 
@@ -38,6 +40,15 @@ def forest(analysis: Results, quantity: Estimate, *, every_method: bool = False,
     scale, rows = analysis.scale, forest_rows(analysis, quantity, every_method=every_method)
     rules = [] if quantity.reference is None else [rule(x=0, dash="solid")]
     labels = [] if quantity.reference is None or truth is not None else [_above("no difference", 0)]
+    if analysis.settings.margin and quantity.reference is not None:
+        margin = scale.factor * analysis.settings.direction * analysis.settings.margin
+        rules.append(rule(x=margin, dash="dash"))
+        # The two labels point away from each other, however close their lines are.
+        away = ("left", "right") if margin > 0 else ("right", "left")
+        labels = [
+            _above("<b>margin</b>", margin) | {"xanchor": away[0]},
+            _above("no difference", 0) | {"xanchor": away[1]},
+        ]
     if truth is not None:
         rules.append(rule(x=scale.factor * truth, dash="dash"))
         labels.append(_above(f"<b>truth: {scale.bare(truth)}</b>", scale.factor * truth))

@@ -33,8 +33,9 @@ def _sole_outcome(treatments: Names, of: Names, outcome: int) -> str:
         else "A ratio is then only a bound: report its interval."
     )
     return (
-        f"{'Everyone' if outcome else 'Nobody'}{where} had the event. The intervals say how far from {100 * outcome}% "
-        f"the true rate could still be. {ratios} If this is unexpected, check which value counts as the event."
+        f"As {'everyone' if outcome else 'nobody'}{where} had the event, the intervals say how far from "
+        f"{100 * outcome}% the true rate could still be. {ratios} If this is unexpected, check which value counts "
+        "as the event."
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from crc_core.estimation.description import Characteristic, Flow
 from crc_core.estimation.results import Results
 from crc_core.notes import Note
+from crc_core.planning.curve import Curve
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.sensitivity import WhatIf
 from crc_core.planning.simulation import Runs
@@ -58,7 +59,7 @@ def analysis_report(
     )
 
 
-def plan_report(plan: Sizing, notes: Sequence[Note], simulation: Runs, cases: Sequence[WhatIf]) -> str:
+def plan_report(plan: Sizing, notes: Sequence[Note], curve: Curve, simulation: Runs, cases: Sequence[WhatIf]) -> str:
     scenario_json = json.dumps(scenario_to_dict(plan.scenario), indent=2).encode()
     statistic = "power" if plan.goal.power is not None else "mean_width"
     return _render(
@@ -68,6 +69,8 @@ def plan_report(plan: Sizing, notes: Sequence[Note], simulation: Runs, cases: Se
         text=plan_text,
         tables=plan_tables,
         protocol=protocol_paragraph(plan),
+        curve=plan_figures.power_and_width(curve, plan),
+        curve_caption=plan_text.curve_caption(curve, plan),
         cases=cases,
         sweeps={
             quantity_name(row): plan_figures.sweep(simulation, statistic, quantity_name(row), plan)

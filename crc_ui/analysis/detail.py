@@ -9,6 +9,7 @@ import streamlit as st
 from crc_core import Analysis
 from crc_core.reporting import analysis_tables as tables
 from crc_core.reporting import analysis_text as text
+from crc_ui.analysis import departures
 from crc_ui.display import fold, paragraphs, sheet
 from crc_ui.text import plain
 
@@ -52,6 +53,7 @@ def _show_strata(analysis: Analysis) -> None:
 def _show_checks(analysis: Analysis) -> None:
     for check in analysis.checks:
         st.markdown(f"{_VERDICTS[check.verdict]} **{check.question}** {plain(check.message)}")
+    departures.ask_for_record(analysis)
 
 
 def _show_worth(analysis: Analysis) -> None:
@@ -75,7 +77,10 @@ _SECTIONS = (
         lambda analysis: sheet(tables.accounting(analysis.study), "rows"),
         lambda analysis: tables.accounting(analysis.study),
     ),
+    Section("Flow diagram", departures.show_flow),
+    Section("Baseline table", departures.show_baseline, lambda analysis: analysis.study.covariate_names),
     Section("Design checks", _show_checks),
+    Section("If being in the trial changed the outcome", departures.show_shift),
     Section("What the cohort bought", _show_worth),
     Section("Methods text", _show_methods),
 )

@@ -49,7 +49,8 @@ def made_up(seed=0, *, size=1500, censoring=25.0, competing=np.inf, strata=1, ti
 def oracle(time, status):
     """The risk by the horizon and its SE, and the area under the curve."""
     if (status == 2).any():
-        fit = CumIncidenceRight(time, status)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fit = CumIncidenceRight(time, status)
         times, risk, se = fit.times, fit.cinc[0], fit.cinc_se[0]
     else:
         fit = SurvfuncRight(time, status)
@@ -97,7 +98,8 @@ def test_without_censoring_it_is_the_binary_analysis(strata):
     timed, plain = analyze(study, horizon=HORIZON), analyze(binary)
     for expected in (each for each in plain.estimates if each.interval == "score"):
         found = row(timed, expected.method, expected.measure, "score", expected.treatment)
-        assert vars(found) == pytest.approx(vars(expected), rel=1e-6)
+        for name in ("estimate", "se", "lower", "upper"):
+            assert getattr(found, name) == pytest.approx(getattr(expected, name), rel=1e-6)
     assert vars(timed.shift) == pytest.approx(vars(plain.shift), rel=1e-6)
 
 
