@@ -69,8 +69,12 @@ class Means(Cells):
 
     @cached_property
     def _tail(self) -> Tail:
-        pooled, parts = self.pooled, self.pooled.leverage * self.person_variance
-        lacking = np.maximum(common_variance(pooled.samples, pooled.arms) - self.person_variance, 0.0)
+        pooled, common = self.pooled, common_variance(self.pooled.samples, self.pooled.arms)
+        # A cell's own variance is lowest just when it has missed the tail, so it counts as its treatment's at least.
+        parts, lacking = (
+            pooled.leverage * np.maximum(common, self.person_variance),
+            np.maximum(common - self.person_variance, 0.0),
+        )
         sizes = pooled.samples.size.sum(-3)
         return Tail(
             np.nansum(parts * np.sqrt(divide(parts, pooled.samples.size, 0.0)) * self.skewness, -3),

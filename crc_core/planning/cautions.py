@@ -51,11 +51,12 @@ def on_plan(
     scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None
 ) -> Iterator[Finding]:
     size, equal = found.design.sample_size, next((row for row in found.rows if _hopeless(row, goal)), None)
-    if equal and goal.test and goal.width is None:
+    beyond_margin = bool(equal and goal.test and goal.width is None)
+    if equal and beyond_margin:
         yield finding("within_margin", warning=True, treatment=equal.treatment, reference=equal.reference)
     equal = None if goal.test else equal
     if not search.meets(found):
-        yield finding("unreachable", warning=True, equal=None if goal.power is None else equal)
+        yield finding("unreachable", warning=True, equal=None if goal.power is None else equal, explained=beyond_margin)
     if goal.budget is not None and equal:
         yield finding("nothing_to_detect", warning=True, treatment=equal.treatment, reference=equal.reference)
     if size < search.fewest:

@@ -16,7 +16,9 @@ def plan_notes(findings: Iterable[Finding]) -> tuple[Note, ...]:
     return tuple(worded(findings, _WORDING))
 
 
-def _unreachable(equal: Performance | None) -> str:
+def _unreachable(equal: Performance | None, explained: bool) -> str:
+    if explained:
+        return "No sampling rate meets the target until that is mended."
     return "No sampling rate meets the target. " + (
         f"{equal.treatment} and {equal.reference} are equally good in this scenario, so there is nothing to detect. "
         "To show that one is no worse, plan for a margin (--margin, or under More options). Or enter the smallest "

@@ -15,8 +15,8 @@ from crc_core.estimation.quantities import Limits
 from crc_core.table import Floats, divide
 
 _INVERSE_DF = np.linspace(1e-12, 0.5, 1025)
-_HARMLESS_SKEWNESS = 0.1
-"""Of the estimate. Below this the plain interval loses under a point in either tail, and is left as it is."""
+_HARMLESS_SKEWNESS = 0.05
+"""Of the estimate. Below this the plain interval loses under half a point in either tail, and is left as it is."""
 _MOST_SKEWNESS_ALLOWED_FOR = 0.4
 
 
@@ -56,5 +56,5 @@ def _skewness_allowance(variance: Floats, tail: Tail, z: float) -> tuple[Floats,
     excess = np.maximum(np.abs(divide(tail.third_cumulant, variance * se, 0.0)) - _HARMLESS_SKEWNESS, 0.0)
     # Past any level in use the step stops growing, so that a wider level always gives a wider interval.
     step = (2 * min(z, 4) ** 2 + 1) / 9 * np.minimum(excess, _MOST_SKEWNESS_ALLOWED_FOR) * se
-    missed = z / 2 * (np.sqrt(variance + tail.unseen_variance) - se) * np.minimum(excess / _HARMLESS_SKEWNESS, 1)
-    return missed + (0.5 + 1.5 * tail.self_reliance) * step, (1 - tail.self_reliance) * step
+    missed = 0.35 * z * (np.sqrt(variance + tail.unseen_variance) - se) * np.minimum(excess / _HARMLESS_SKEWNESS, 1)
+    return missed + (0.7 + 1.3 * tail.self_reliance) * step, (1 - tail.self_reliance) * step
