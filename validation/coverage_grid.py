@@ -44,8 +44,10 @@ class Point(NamedTuple):
     """To the paper's credible or bootstrap interval."""
 
 
-def points(setting: str, scenario: Scenario, population: int, p2: float, replicates: int) -> Iterator[Point]:
-    """The bootstrap is slow, so it gets a tenth of the studies."""
+def points(
+    setting: str, scenario: Scenario, population: int, p2: float, replicates: int, resampled: int
+) -> Iterator[Point]:
+    """The bootstrap is slow, so it gets only `resampled` studies."""
 
     def crc_rows(count: int, *, draw_by_draw: bool) -> list[Performance]:
         run = simulate(scenario, population=population, p2=p2, replicates=count, draw_by_draw=draw_by_draw)
@@ -53,13 +55,13 @@ def points(setting: str, scenario: Scenario, population: int, p2: float, replica
 
     rows = crc_rows(replicates, draw_by_draw=False)
     if scenario.outcome == "continuous":
-        rows += [row for row in crc_rows(replicates // 10, draw_by_draw=True) if row.interval == "bootstrap"]
+        rows += [row for row in crc_rows(resampled, draw_by_draw=True) if row.interval == "bootstrap"]
     papers = {quantity_name(row): row.mean_width or np.nan for row in rows if row.interval in ("credible", "bootstrap")}
     for row in rows:
         yield Point(setting, row, (row.mean_width or np.nan) / papers[quantity_name(row)])
 
 
-def grid(outcome: str, replicates: int) -> Iterator[Point]:
+def grid(outcome: str, replicates: int, resampled: int) -> Iterator[Point]:
     for population, arm, cohort in product(POPULATIONS, ARM_SIZES, COHORT_SHARES):
         if 4 * arm > population:
             continue
@@ -70,7 +72,7 @@ def grid(outcome: str, replicates: int) -> Iterator[Point]:
             )
             setting = f"N {population:,}, {arm} an arm, cohort {cohort:.0%}, means {means}"
             shaped = with_skew(scenario) if outcome == "skewed" else scenario
-            yield from points(setting, shaped, population, 2 * arm / population, replicates)
+            yield from points(setting, shaped, population, 2 * arm / population, replicates, resampled)
 
 
 def summary(outcome: str, results: Iterable[Point]) -> tuple[Sheet, Sheet]:
@@ -111,7 +113,7 @@ def named_settings(replicates: int) -> Sheet:
     rows = []
     for name, scenario, population, p2 in NAMED:
         by_interval = defaultdict(list)
-        for point in points(name, scenario, population, p2, replicates):
+        for point in points(name, scenario, population, p2, replicates, replicates // 10):
             by_interval[point.row.interval].append(percent(point.row.coverage, 1))
         rows += [
             (f"{name}, {population:,}, {p2:.0%}", interval, *coverage) for interval, coverage in by_interval.items()
@@ -124,10 +126,15 @@ def main() -> None:
     parts = ("named", "binary", "normal", "skewed")
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
     parser.add_argument("--replicates", type=int, default=10_000)
+    parser.add_argument("--resampled", type=int, default=1_000, help="studies of each design that get the bootstrap")
     arguments = parser.parse_args()
     replicates = arguments.replicates
     for part in arguments.only:
-        for table in [named_settings(replicates)] if part == "named" else summary(part, grid(part, replicates)):
+        for table in (
+            [named_settings(replicates)]
+            if part == "named"
+            else summary(part, grid(part, replicates, arguments.resampled))
+        ):
             print(table.to_text(), end="\n\n", flush=True)
 
 

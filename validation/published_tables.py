@@ -61,6 +61,7 @@ def main() -> None:
         within = [each.within for each in comparisons if each.row["expect"] == expect]
         shares[expect] = sum(within) / len(within)
         print(f"{expect}: {sum(within)} of {len(within)} within tolerance ({shares[expect]:.1%})")
+    print(f"all: {sum(each.within for each in comparisons)} of {len(comparisons)}")
     sys.exit(shares["match"] < REQUIRED_SHARE)
 
 

@@ -7,9 +7,8 @@ from crc_core.estimation.results import Estimate, Results
 from crc_core.formatting import exact_percent, head_count, listed, probability
 from crc_core.reporting import departure_text, survival_views
 from crc_core.reporting.intervals_text import interval_text, limits_text, ratio_text
-from crc_core.reporting.labels import CITATION, contrast_name
+from crc_core.reporting.labels import contrast_name
 from crc_core.study import Study
-from crc_core.version import __version__
 
 _TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
 
@@ -187,53 +186,3 @@ def cohort_worth(analysis: Results) -> Iterator[str]:
                 f"{analysis.scale.difference(bias.estimate)} ({interval_text(analysis, bias)}): that is its "
                 "estimated bias."
             )
-
-
-def methods_paragraph(analysis: Results) -> str:
-    study, settings, table = analysis.study, analysis.settings, analysis.study.table
-    words, sampling = study.kind.words, "by simple random sampling"
-    if settings.targeted or len(study.strata) > 1:
-        layers = ["provider-choice groups"] * settings.targeted + [f"{len(study.strata)} strata"] * (
-            len(study.strata) > 1
-        )
-        sampling = f"at random within {listed(layers)}"
-    sentences = [
-        f"We compared {listed(study.treatments)} in a population of {head_count(study.population)} with the "
-        "anchor-stream "
-        f"capture-recapture design. Providers chose a treatment for {table.people[:, :-1].sum():,.0f} of them "
-        "(Stream 1), "
-        f"and {table.people[..., :-1].sum():,.0f} were drawn {sampling} and randomized (Stream 2). "
-        "People were analysed "
-        "as assigned, the randomized treatment replacing the provider's choice.",
-        f"The {outcome_phrase(study)} under each treatment was estimated within each group (the provider's choice, or "
-        "outside the cohort) from those who received it, and averaged by the groups' shares of the population.",
-    ]
-    if study.covariate_names:
-        sentences.append(
-            f"Estimates were adjusted for {listed(study.covariate_names)} with leave-one-out ridge regression, an "
-            "extension of the published method."
-        )
-    elif settings.zero_cell:
-        sentences.append(words.zero_counts.format(zero_cell=settings.zero_cell))
-    if settings.horizon:
-        sentences.append(
-            f"The risk by time {settings.horizon:,.10g}, and the restricted mean up to it, came from the Kaplan-Meier "
-            "curve of each group and treatment (Aalen-Johansen, with a competing event), an extension of the "
-            "published method."
-        )
-    if analysis.found("complier"):
-        sentences.append(
-            "As some declined, the main result is the effect of offering a treatment. The effect among compliers is "
-            "that over the difference in uptake, with a Fieller interval."
-        )
-    if analysis.found("simultaneous"):
-        sentences.append("Intervals and p-values of the comparisons were adjusted together by Dunnett's method.")
-    if analysis.found("missing_outcomes"):
-        sentences.append("Missing outcomes were taken as missing at random within group and treatment.")
-    sentences.append(
-        f"We report {exact_percent(settings.level)} {words.intervals}, and two-sided p-values from inverting them, "
-        "which are not part of the published method; its "
-        f"{words.drawn_intervals.format(count=analysis.draws)}. We used Anchor CRC {__version__}. The method is "
-        f"that of {CITATION}"
-    )
-    return " ".join(filter(None, sentences))

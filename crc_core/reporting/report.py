@@ -28,6 +28,7 @@ from crc_core.reporting import (
 from crc_core.reporting.check_text import Check
 from crc_core.reporting.flow_diagram import flow_svg
 from crc_core.reporting.labels import quantity_name
+from crc_core.reporting.methods_text import methods_paragraph
 from crc_core.reporting.protocol_text import protocol_paragraph
 from crc_core.reporting.reproduce import SCENARIO_FILE, analysis_snippets, plan_snippets
 from crc_core.reporting.sheet import SHEET_STYLE, records_csv
@@ -49,6 +50,7 @@ def analysis_report(
         figures=analysis_figures,
         departures=departure_text,
         survival=survival_views,
+        methods=methods_paragraph(analysis),
         tipping=tipping_figure,
         flow=flow_svg(flow).encode(),
         baseline=baseline_table.baseline_tables(analysis, baseline),

@@ -9,6 +9,7 @@ import streamlit as st
 from crc_core import Analysis
 from crc_core.reporting import analysis_tables as tables
 from crc_core.reporting import analysis_text as text
+from crc_core.reporting.methods_text import methods_paragraph
 from crc_ui.analysis import departures
 from crc_ui.display import fold, paragraphs, sheet
 from crc_ui.text import plain
@@ -64,7 +65,7 @@ def _show_worth(analysis: Analysis) -> None:
 
 
 def _show_methods(analysis: Analysis) -> None:
-    st.code(text.methods_paragraph(analysis), language=None, wrap_lines=True)
+    st.code(methods_paragraph(analysis), language=None, wrap_lines=True)
 
 
 _SECTIONS = (
