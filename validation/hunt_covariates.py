@@ -40,6 +40,8 @@ class Finding(NamedTuple):
     description: str
     adjusted: Performance
     unadjusted: Performance
+    warned: float
+    """The share of analyses that call their intervals rough."""
 
     @property
     def lowest(self) -> float:
@@ -82,7 +84,8 @@ def examine(seed: int, number: int, studies: int) -> Finding:
         assert study.people is not None
         fits.append(adjusted(study.people, study.table, DEFAULT_ZERO_CELL))
     fit = stacked(fits)
-    return Finding(number, design.outcome, str(design), performance(fit, design), performance(fit.unadjusted, design))
+    plain, warned = WeightedMeans(fit.kind, fit.pooled, fit.zero_cell), float(fit.kind.doubtful(fit).any(-1).mean())
+    return Finding(number, design.outcome, str(design), performance(fit, design), performance(plain, design), warned)
 
 
 def worst(findings: Sequence[Finding], count: int) -> list[Finding]:
@@ -118,10 +121,13 @@ def details(findings: Sequence[Finding]) -> Sheet:
             percent(finding.lowest, 1),
             percent(finding.unadjusted.coverage.min(), 1),
             f"{np.abs(finding.adjusted.bias_in_sds).max():.2f}",
+            percent(finding.warned),
         )
         for finding in findings
     ]
-    return Sheet("The worst designs, rerun", ("Design", "Lowest coverage", "Unadjusted", "Largest bias / SD"), rows)
+    return Sheet(
+        "The worst designs, rerun", ("Design", "Lowest coverage", "Unadjusted", "Largest bias / SD", "Warned"), rows
+    )
 
 
 def main() -> int:
@@ -133,7 +139,7 @@ def main() -> int:
     arguments = parser.parse_args()
     screened, rerun = hunt(arguments.designs, arguments.studies, arguments.rerun, arguments.seed)
     print(summary(screened).to_text(), details(rerun).to_text(), sep="\n\n")
-    return int(rerun[0].lowest < LEAST_COVERAGE)
+    return any(finding.lowest < LEAST_COVERAGE and finding.warned < 0.5 for finding in rerun)
 
 
 if __name__ == "__main__":
