@@ -22,7 +22,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
-TIME_RATIO_TARGETS = {"binary": 3, "continuous": 6}
+TIME_RATIO_TARGETS = {"binary": 3, "continuous": 6, "time_to_event": 4}
+FLAGS = {"time_to_event": ("--time=days", "--event=1", "--competing=2", "--horizon=730")}
 MEMORY_TARGET_MB = 1000
 TENFOLD_TARGET = 12
 FOOTER_TARGET = 1.5
@@ -53,10 +54,17 @@ def write_study(path: Path, people: int, outcome: str, covariates: bool = False)
     taken = np.where(stream2 == "", stream1, stream2)
     if outcome == "binary":
         values = pd.Series(rng.random(people) < np.where(taken == "A", 0.7, 0.5), dtype="Int8")
+    elif outcome == "time_to_event":
+        # Censoring, the event and a competing event: the first to come is the status.
+        ends = rng.exponential([1500, 1000, 4000], (people, 3))
+        ends[taken == "A", 1] *= 1.5
+        values, days = pd.Series(ends.argmin(1), dtype="Int8"), pd.Series(ends.min(1).round(6))
     else:
         values = pd.Series(rng.normal(np.where(taken == "A", 12, 10), 3).round(6))
     columns = {"id": rng.permutation(people), "stream1": stream1, "stream2": stream2}
     frame = pd.DataFrame(columns | {"outcome": values.where(taken != "")})
+    if outcome == "time_to_event":
+        frame["days"] = days.where(taken != "")
     if covariates:
         frame = frame.assign(
             age=rng.integers(18, 90, people),
@@ -115,13 +123,14 @@ def measure_outcome(folder: Path, outcome: str, settings: argparse.Namespace) ->
     with footed.open("a") as stream:
         stream.write(FOOTER)
     print(f"{outcome}: {settings.people:,} people, {large.stat().st_size / 1e6:.0f} MB")
+    flags = FLAGS.get(outcome, ())
     commands = {
         "read_csv": read_csv(large),
-        "plain": analyze(large),
-        "tenth": analyze(small),
-        "footer": analyze(footed),
+        "plain": analyze(large, *flags),
+        "tenth": analyze(small, *flags),
+        "footer": analyze(footed, *flags),
     }
-    if settings.release:
+    if settings.release and not flags:
         commands["release"] = analyze(large, code=settings.release)
     costs = in_turns(commands, settings)
     plain = costs["plain"]
@@ -131,7 +140,7 @@ def measure_outcome(folder: Path, outcome: str, settings: argparse.Namespace) ->
         ("times a tenth of the rows", plain.seconds / costs["tenth"].seconds, TENFOLD_TARGET),
         ("times as long with a footer", costs["footer"].seconds / plain.seconds, FOOTER_TARGET),
     ]
-    if settings.release:
+    if "release" in costs:
         figures.append(("times the release", plain.seconds / costs["release"].seconds, RELEASE_TARGET))
     return figures
 

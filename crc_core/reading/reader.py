@@ -91,11 +91,12 @@ def _check_kind(options: Options, findings: Findings) -> None:
     """A time column is what makes the outcome a time to event, and no other option may say otherwise."""
     is_timed, wanted = bool(options.get("time")), options.get("outcome_type")
     if wanted and is_timed != (wanted == TIME_TO_EVENT.name):
-        findings.fault(
-            f"A time column (--time) makes the outcome a time to event, not {wanted}. Leave one of them out."
-            if is_timed
-            else "A time to event needs the column of times. Give --time, with the status as the outcome."
-        )
+        if is_timed:
+            findings.fault(f"A time column (--time) makes the outcome a time to event, not {wanted}. Leave one out.")
+        else:
+            findings.ask(
+                "time", "Which column holds the time to the event?", "Give --time, with the status as outcome."
+            )
     elif options.get("competing") and not is_timed:
         findings.fault("A competing event (--competing) needs a time to event. Give --time too, or leave it out.")
 

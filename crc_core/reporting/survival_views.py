@@ -1,31 +1,49 @@
 """A time to event: its curves, and its restricted means in words."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from crc_core.estimation.results import Results
 from crc_core.formatting import exact_percent, listed
 from crc_core.reporting.intervals_text import interval_text
-from crc_core.reporting.plotting import Figure, axis, figure, label, legend_above, literal, translucent
+from crc_core.reporting.plotting import Figure, axis, figure, label, legend_above, literal, rule, translucent
 
 _COLOURS = ("#E69F00", "#8467D7", "#1580C4", "#009E73", "#CC79A7", "#D55E00")
 _DASHES = ("solid", "dash")
+_UNIT = re.compile(r"(?<![a-z])(?:hours|days|weeks|months|years)(?![a-z])")
 _ROW = 17
 _LONGEST_NAME = 14
 
 
+def time_unit(analysis: Results) -> str:
+    """The unit that the time column's name states, as in os_months, or else ""."""
+    source = analysis.study.source
+    units = set(_UNIT.findall(source.options.get("time", "").casefold())) if source else set()
+    return units.pop() if len(units) == 1 else ""
+
+
+def horizon_text(analysis: Results) -> str:
+    """Such as "24 months", or "time 24"."""
+    number, unit = f"{analysis.settings.horizon:,.10g}", time_unit(analysis)
+    return f"{number} {unit.removesuffix('s') if number == '1' else unit}" if unit else f"time {number}"
+
+
 def restricted_means(analysis: Results) -> Iterator[str]:
     rows, scale = [row for row in analysis.estimates if row.recommended], analysis.time_scale
-    if means := [f"{scale.mean(row.estimate)} on {row.treatment}" for row in rows if row.measure == "rmst"]:
+    unit, on = f" {time_unit(analysis)}".rstrip(), "if offered" if analysis.uptake else "on"
+    if means := [f"{scale.mean(row.estimate)}{unit} {on} {row.treatment}" for row in rows if row.measure == "rmst"]:
+        asides = ["the restricted mean", *["in the file's unit"] * (not unit)]
+        asides += ["counting time after a competing event"] * _has_competing_events(analysis)
         yield (
-            f"Up to {analysis.settings.horizon:,.10g}, the mean time without the event (the restricted mean, in the "
-            f"file's unit) is {listed(means)}.".replace(" on ", " if offered " if analysis.uptake else " on ")
+            f"Up to {horizon_text(analysis)}, the average time without the event ({', '.join(asides)}) "
+            f"is {listed(means)}."
         )
     for row in rows:
         if row.measure == "rmst_difference":
             yield (
-                f"{row.treatment} minus {row.reference} is {scale.difference(row.estimate)} "
-                f"({interval_text(analysis, row)})."
+                f"In that time without the event, {row.treatment} minus {row.reference} is "
+                f"{scale.difference(row.estimate)}{unit} ({interval_text(analysis, row)})."
             )
 
 
@@ -49,32 +67,54 @@ def curves(analysis: Results) -> Figure:
         labels += [
             _below(f"{count:,}", time, row) for time, count in zip(curve.at_risk_times, curve.at_risk, strict=True)
         ]
+    end = f"horizon: {horizon_text(analysis).removeprefix('time ')}"
+    labels.append(
+        label(end, 1, 0, xref="paper", yref="paper", xanchor="right", yanchor="bottom", xshift=-3, font={"size": 11})
+    )
     left = 30 + 7 * max(7, *(min(len(curve.treatment), _LONGEST_NAME) for curve in analysis.curves))
     bottom = 60 + _ROW * len(analysis.curves)
     return figure(
         data,
-        height=215 + bottom,
+        height=230 + bottom,
         margin={"l": left, "r": 24, "t": 28, "b": bottom},
         xaxis=axis(
-            "Time since the draw",
             automargin=False,
             showgrid=False,
             ticks="outside",
             tickvals=analysis.curves[0].at_risk_times,
             range=[0, analysis.settings.horizon],
         )
-        | {"title": {"text": "Time since the draw", "standoff": 2}},
-        yaxis=axis("Risk (%)", automargin=False, rangemode="tozero"),
+        | {"title": {"text": f"{(time_unit(analysis) or 'time').capitalize()} since the draw", "standoff": 2}},
+        yaxis=axis("Risk of the event (%)", automargin=False, rangemode="tozero"),
         annotations=labels,
-        **legend_above(),
+        shapes=[rule(x=analysis.settings.horizon)],
+        showlegend=True,
+        # Filled bands would otherwise turn the legend's order round.
+        legend=legend_above()["legend"] | {"traceorder": "normal"},
     )
 
 
 def curves_caption(analysis: Results) -> str:
-    return (
-        f"The risk if the whole registry had each treatment, with {exact_percent(analysis.settings.level)} intervals "
-        "at each time. Most of those at risk are in the cohort; a band's width comes from the few who were switched."
+    people = analysis.study.table.people
+    # Those not sampled, in any group but the last, are the cohort's alone.
+    mostly_cohort = people[:, :-1, -1].sum() > people[..., :-1].sum()
+    had = "were offered" if analysis.uptake else "had"
+    return " ".join(
+        [
+            f"The share who would have had the event by each time, if everyone {had} that treatment, "
+            f"with {exact_percent(analysis.settings.level)} intervals at each time.",
+            "Someone with a competing event never has it."
+            if _has_competing_events(analysis)
+            else "Survival is 100% minus this.",
+            "Those at risk are still followed and without an event.",
+            *["Most are in the cohort, but the few who were switched set a band's width."] * bool(mostly_cohort),
+        ]
     )
+
+
+def _has_competing_events(analysis: Results) -> bool:
+    people = analysis.study.people
+    return bool(people and people.follow_up and people.follow_up.competing.any())
 
 
 def _below(text: str, x: float, row: int, **options: Any) -> dict[str, Any]:

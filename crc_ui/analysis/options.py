@@ -14,6 +14,8 @@ from crc_core.estimation.settings import Settings
 from crc_core.options import Option, options_of
 from crc_core.randomization.seeds import LARGEST_SEED
 from crc_core.reading.spelling import name_key
+from crc_ui.analysis.horizon import chosen_horizon
+from crc_ui.analysis.source import EXAMPLE_HORIZON
 from crc_ui.text import plain
 from crc_ui.upload.carried import Carried, carried
 from crc_ui.upload.dialogue import widget_key
@@ -22,7 +24,8 @@ from crc_ui.upload.dialogue import widget_key
 def analysis_options(study: Study) -> dict[str, Any]:
     """The keywords of `analyze`. What describes a file or its outcome is keyed to it, and starts as was saved."""
     file = study.source.file.sha256 if study.source and study.people else "counts"
-    of_outcome = (file, study.outcome_name, study.event, study.outcome)
+    time = study.source and study.source.options.get("time")
+    of_outcome = (file, study.outcome_name, study.event, study.outcome, time)
     state = carried()
     is_upload = study.source is not None and study.source.file.sha256 == state.digests.get("file")
     saved = _saved(study, state, of_outcome) if is_upload else {}
@@ -33,6 +36,7 @@ def analysis_options(study: Study) -> dict[str, Any]:
         "margin": of_outcome,
         "targeted": (file,),
     }
+    usual = {"higher_is_better": not study.kind.usually_a_harm}
     relevant = {
         "zero_cell": bool(study.kind.words.zero_counts),
         "simultaneous": len(study.treatments) > 2,
@@ -43,15 +47,18 @@ def analysis_options(study: Study) -> dict[str, Any]:
         for name, default, described in options_of(Settings)
         if described.label and relevant.get(name, True)
     ]
+    options: dict[str, Any] = {}
+    if time:
+        horizon = saved.get("horizon") if is_upload else EXAMPLE_HORIZON
+        options["horizon"] = chosen_horizon(study, horizon, _kept("horizon", file, time, is_upload, *start))
     title = "Analysis options: reference, level, good or bad outcome, margin, targeted sample"
     with st.expander(title, type="compact"):
-        options = {}
         for place, (name, default, described) in enumerate(shown):
             if place % 3 == 0:
                 columns = st.columns(3, vertical_alignment="bottom")
             with columns[place % 3]:
                 common = {"help": described.meaning, **_kept(name, *scopes.get(name, ()), *start)}
-                options[name] = _control(study, name, saved.get(name, default), described, common)
+                options[name] = _control(study, name, (usual | saved).get(name, default), described, common)
         shares = saved.get("target_shares")
         if (len(study.strata) > 1 or shares) and st.checkbox(
             "Also estimate the effect in another population",
@@ -71,6 +78,9 @@ def analysis_options(study: Study) -> dict[str, Any]:
     typed = list(options.get("target_shares", {}).values())
     if typed and not sum_rule("", typed)[0]:
         raise InputError(f"The other population's shares add up to {100 * sum(typed):g}%. Make them add up to 100%.")
+    if time and options["horizon"] is None:
+        st.info("Type the **Horizon** to see the result. Take it from the protocol, before looking at the curves.")
+        st.stop()
     return options
 
 
@@ -84,7 +94,7 @@ def _saved(study: Study, state: Carried, outcome: object) -> dict[str, Any]:
             return {}
         saved["reference"] = known.get(name_key(reference), reference)
     state.first_outcome = state.first_outcome or outcome
-    dropped = () if outcome == state.first_outcome else ("higher_is_better", "margin")
+    dropped = () if outcome == state.first_outcome else ("higher_is_better", "margin", "horizon")
     return {name: value for name, value in saved.items() if name not in dropped}
 
 

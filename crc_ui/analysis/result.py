@@ -5,6 +5,7 @@ import streamlit as st
 from crc_core import Analysis
 from crc_core.planning.guesses import scenario_from_study
 from crc_core.reporting import analysis_text as text
+from crc_core.reporting import survival_views
 from crc_core.reporting.analysis_figures import every_method_caption, forest, histogram_caption
 from crc_core.reporting.labels import quantity_name
 from crc_core.reporting.sheet import records_csv
@@ -25,6 +26,11 @@ def show_result(analysis: Analysis) -> None:
         answer(*text.headline(analysis), apart=True)
         show_notes(note for note in analysis.notes if note.severity == "warning")
     with pictures, st.container(gap="xsmall"):
+        if analysis.curves:
+            chart(
+                survival_views.curves(analysis), "curves", "Each treatment's risk over time, with the numbers at risk"
+            )
+            st.caption(plain(f"{survival_views.curves_caption(analysis)} Below is the risk by the horizon."))
         _show_forest(analysis)
         histograms(analysis)
         st.caption(plain(histogram_caption(analysis)))
@@ -66,7 +72,9 @@ def _offer_the_rest(analysis: Analysis) -> None:
     with st.container(horizontal=True):
         download("Estimates (CSV)", lambda: records_csv([vars(row) for row in analysis.estimates]), "estimates.csv")
         download("Everything (JSON)", lambda: to_json(analysis.to_dict()), "analysis.json")
-        _offer_planning(analysis)
+        # The planner would not learn how many were censored, and so would plan too small a study.
+        if not (analysis.study.people and analysis.study.people.follow_up):
+            _offer_planning(analysis)
 
 
 def _offer_planning(analysis: Analysis) -> None:

@@ -1,9 +1,12 @@
 """Where the study comes from: a file, typed counts or an example."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from crc_core import Study, read_study
 from crc_core.cell_counts import counts_csv
+from crc_core.reading import ReadOptions
 from crc_core.teaching import tunisia
 from crc_ui.counts_form import COUNTS_FILE, counts_form, reset_counts, study_of
 from crc_ui.downloads import download
@@ -14,7 +17,9 @@ from crc_ui.upload.step import FILE
 
 _UPLOAD, _TYPE = "Upload a file", "Type the counts"
 _TYPED = "analysis.counts"
-_EXAMPLES = {"Binary outcome": "binary.csv", "Continuous outcome": "continuous.csv"}
+_EXAMPLES = {"Binary outcome": "binary.csv", "Continuous outcome": "continuous.csv", "Time to an event": "survival.csv"}
+_READ_WITH: dict[str, ReadOptions] = {"survival.csv": {"time": "months", "outcome": "status", "event": "died"}}
+EXAMPLE_HORIZON = 24
 _LAYOUTS = (
     "Upload CSV, Excel, Parquet, SPSS, Stata or SAS. One row for each person, with the cohort treatment, the "
     "randomized treatment and the outcome; or a table of frequencies; or the 17 cell counts."
@@ -82,4 +87,4 @@ def _example() -> Study:
 
 @st.cache_resource(max_entries=len(_EXAMPLES), show_spinner=False)
 def _read_example(path: str) -> Study:
-    return read_study(path)
+    return read_study(path, **_READ_WITH.get(Path(path).name, {}))

@@ -13,10 +13,14 @@ NO_COLUMN = ""
 
 # In the order in which they are settled: a later guess depends on the earlier choices.
 ROLE_BOXES = {
-    "outcome": ("Outcome column", "Yes/no, 1/0 or a measurement. A blank is a missing outcome."),
+    "outcome": (
+        "Outcome column",
+        "Yes/no, 1/0, a measurement, or the status beside a time. A blank is a missing outcome.",
+    ),
     "stream1": (
         "Cohort treatment column",
-        "Stream 1: the treatment that the provider chose, before any switch. Blank for someone outside the cohort.",
+        "Stream 1: the treatment that the provider chose, before any switch. Blank for someone outside the cohort. "
+        "Choose (none) for a plain trial.",
     ),
     "stream2": (
         "Randomized treatment column",
@@ -50,6 +54,9 @@ class Columns:
             if self.shown[role] != guess:
                 self._options[role] = self.shown[role] or NO_COLUMN
                 guesses = guess_roles(grid, trial, self._options)
+        # An open box must not reach the reader as "none", which would mean a plain trial.
+        if self.shown["stream1"] is None:
+            self.shown["stream1"] = guesses.get("stream1")
 
     def options(self, others: Options) -> dict[str, str]:
         """Options that give exactly the columns shown, even where one choice moves another guess."""
@@ -90,6 +97,7 @@ class Columns:
 
     def _choices(self, role: str) -> list[str]:
         optional = [NO_COLUMN] * (self._may_be_absent(role) or role == "trial_outcome")
+        optional += [NO_COLUMN] * (role == "stream1" and self.trial is None)
         return list(dict.fromkeys([*self._home(role).headers, *filter(None, [self._saved(role)]), *optional]))
 
     def _key(self, role: str) -> str:

@@ -18,9 +18,10 @@ from crc_ui.text import plain
 from crc_ui.upload.carried import as_answers
 from crc_ui.upload.columns import NO_COLUMN, ROLE_BOXES, Columns, column_label
 from crc_ui.upload.dialogue import widget_key
+from crc_ui.upload.timing import Timing
 
 BY_NAME = "(recognised by its name)"
-_WITH_A_CONTROL = (*ROLE_BOXES, *SIZES, "strata", "covariates", "received", "sheet", "trial_sheet", "encoding")
+_WITH_A_CONTROL = (*ROLE_BOXES, *SIZES, "time", "strata", "covariates", "received", "sheet", "trial_sheet", "encoding")
 
 
 class Controls:
@@ -39,7 +40,9 @@ class Controls:
             "received": self._found(start.get("received", BY_NAME)),
             "count": NO_COLUMN,
         }
-        dropped = () if self.columns.is_as_saved("outcome") else ABOUT_A_COLUMN["outcome"]
+        self.timing = Timing(self.columns, start)
+        is_as_saved = self.columns.is_as_saved("outcome") and not self.timing.replaces_saved_answers
+        dropped = () if is_as_saved else ABOUT_A_COLUMN["outcome"]
         self.carried = as_answers({name: start[name] for name in start if name not in (*_WITH_A_CONTROL, *dropped)})
 
     @cached_property
@@ -52,7 +55,7 @@ class Controls:
         }
         if self._codes and (events := self._value("event", self.columns.shown["outcome"])):
             options |= {"event": events, "outcome_type": "binary"}
-        options = {name: value for name, value in options.items() if value}
+        options = {name: value for name, value in options.items() if value} | self.timing.options
         if self._value("received") != BY_NAME:
             options["received"] = self._value("received")
         for answer in self._standing:
@@ -116,6 +119,9 @@ class Controls:
         self._column_box("strata", "Strata column", [NO_COLUMN, *self._headers], meaning)
 
     def covariates(self) -> None:
+        """A time to event takes none. Any that are chosen stay in sight, since the analysis refuses them."""
+        if self.timing.is_chosen and not self._covariates:
+            return
         unused = [header for header in self._headers if header not in self.columns.shown.values()]
         st.multiselect(
             "Baseline covariates",
@@ -147,13 +153,14 @@ class Controls:
     def _codes(self) -> list[str]:
         grid, header = self._grids[0], self.columns.shown["outcome"]
         is_settled = any(answer.options.keys() & set(ABOUT_A_COLUMN["outcome"]) for answer in self._standing)
+        is_settled |= self.timing.is_chosen
         return few_codes(grid.column(header)) if header and header in grid.headers and not is_settled else []
 
     @cached_property
     def _count_headers(self) -> list[str]:
         """Those that could hold frequencies. A strong sign of them raises a question instead."""
         shown = self.columns.shown
-        used = [*filter(None, shown.values()), self._value("strata"), *self._covariates]
+        used = [*filter(None, (*shown.values(), self.timing.time)), self._value("strata"), *self._covariates]
         headers = [header for grid in self._grids for header in whole_number_columns(grid, used)]
         headers = [header for header in dict.fromkeys(headers) if not shown["id"] or may_name_a_count(header)]
         if not headers or any("count" in answer.options for answer in self._standing):

@@ -6,8 +6,8 @@ is still asked, and each stays on the page to be changed.
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -50,6 +50,8 @@ class Dialogue(Generic[Result]):
     """Whatever else the result depends on, beyond `scope` and the options."""
     proposes: bool = False
     """Fill in the likely answers. The caller must have them confirmed."""
+    elsewhere: Collection[str] = ()
+    """Options that have widgets of their own, so that a question about one offers no answers."""
     _attempts: dict[str, Reading[Result]] = field(default_factory=dict)
 
     def settle(self, options: Mapping[str, Any]) -> Reading[Result]:
@@ -149,7 +151,8 @@ class Dialogue(Generic[Result]):
                 with st.spinner("Reading the file"):
                     attempt = Reading(self.read(options), options)
             except QuestionsError as error:
-                attempt = Reading(None, options, error.faults, error.questions)
+                asked = (replace(q, answers=()) if q.option in self.elsewhere else q for q in error.questions)
+                attempt = Reading(None, options, error.faults, tuple(asked))
             except InputError as error:
                 attempt = Reading(None, options, error.problems)
         self._attempts[key] = attempt

@@ -13,6 +13,7 @@ from crc_ui.upload.controls import Controls
 from crc_ui.upload.dialogue import Dialogue, Reading
 from crc_ui.upload.opening import preview
 from crc_ui.upload.remembered import remembered_upload
+from crc_ui.upload.timing import BOXES
 
 TRIAL = "upload.trial_file"
 PREVIEW = "Preview, id and a separate trial file"
@@ -39,6 +40,7 @@ def main_columns(controls: Controls) -> None:
     with last:
         controls.population()
     controls.stratum_sizes()
+    controls.timing.draw()
 
 
 def questions(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool) -> None:
@@ -89,7 +91,9 @@ def _prompt(questions: list[Question], has_trial: bool) -> str:
     """Point to the widgets, drawn elsewhere, that answer these questions."""
     lines = []
     for question in questions:
-        if question.option not in MEANINGS:
+        if question.option in BOXES:
+            lines.append(f"{plain(question.text)} Choose the **{BOXES[question.option]}** above.")
+        elif question.option not in MEANINGS:
             lines.append(f"{plain(question.text)} Type it in **Population size (N)**.")
         else:
             where = "above" if question.option in _IN_SIGHT else "below"

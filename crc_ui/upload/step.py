@@ -8,8 +8,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from crc_core.reading import Grid, study_from_grids
+from crc_core.reading.columns.events import named_events
 from crc_core.reading.counts import holds_counts
-from crc_core.reading.findings import quoted
+from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.formats.files import read_trial_grid
 from crc_core.recipe import SIZES, Recipe
 from crc_core.study import Study
@@ -92,11 +93,13 @@ class _Step:
             lambda given: study_from_grids(grid, trial, given),
             version=str([each.file.name for each in grids]),
             proposes=True,
+            elsewhere=("event",) if controls and controls.timing.is_chosen else (),
         )
         reading = dialogue.settle((controls.options if controls else saved) | self.options)
 
         suggested = controls.columns.suggested if controls else {}
         proposals = form.unconfirmed([*reading.proposed, *(widget_key("", scope, each) for each in suggested.items())])
+        proposals += form.unconfirmed(controls.timing.to_confirm if controls else [])
         is_stale = controls and files != start.files and saved.keys() & reading.options.keys() & set(SIZES)
         sizes = form.unconfirmed([widget_key("sizes", scope, files)] if is_stale else [])
         study = None if proposals or sizes or lacks_trial else reading.result
@@ -140,7 +143,8 @@ class _Step:
             return
         controls.carried_answers()
         form.files_and_ids(controls.columns, wants_trial=lacks_trial)
-        with st.expander("More options: missing codes, strata and covariates"):
+        offered = "missing codes and strata" if controls.timing.is_chosen else "missing codes, strata and covariates"
+        with st.expander(f"More options: {offered}"):
             form.more_options(controls)
             is_guessed = any(note.code == "encoding_guessed" for grid in grids for note in grid.notes)
             if is_guessed or chosen_encoding(self.upload):
@@ -149,11 +153,15 @@ class _Step:
 
 def _summary(study: Study, origin: str) -> str:
     """The event decides the sign of the result, so it stays in sight."""
-    sheet = study.source and study.source.options.get("sheet")
+    options = study.source.options if study.source else {}
+    sheet, time, competing = options.get("sheet"), options.get("time"), named_events(options, "competing")
+    event = study.event or (time and "1")
     parts = [
         sheet and f"Sheet {quoted(sheet)}.",
         study.people and f"The outcome is {quoted(study.outcome_name)}.",
-        study.event and f"The event is {quoted(study.event)}.",
+        time and f"The time is {quoted(time)}.",
+        event and f"The event is {quoted(event)}.",
+        competing and f"It competes with {quoted_list(competing)}.",
         origin and f"Read with {origin}.",
     ]
     return " ".join(str(part) for part in parts if part)

@@ -59,6 +59,12 @@ def read_statuses(columns: Sequence[Column], options: Options, findings: Finding
     return Outcomes(values, TIME_TO_EVENT, None if name == "1" else name)
 
 
+def status_names(columns: Sequence[Column]) -> list[str]:
+    """The statuses to choose from, or none if the columns hold something else."""
+    labels = read_labels([as_categories(column, read_numbers(column, {}, Findings())) for column in columns])
+    return sorted(labels.names.values()) if labels and len(labels.names) <= MOST_CATEGORIES else []
+
+
 def likely_status(header: str, names: Sequence[str]) -> str | None:
     """The status that seems to be the event. Codes such as 1 and 2 say nothing."""
     keys = {name_key(name): name for name in names}

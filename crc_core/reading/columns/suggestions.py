@@ -16,6 +16,7 @@ from crc_core.reading.arrow import SAMPLE_ROWS, Mask
 from crc_core.reading.columns.dates import DATE
 from crc_core.reading.columns.events import MOST_CATEGORIES, likely_event
 from crc_core.reading.columns.roles import Roles, guess_roles
+from crc_core.reading.columns.time_pairs import find_pair
 from crc_core.reading.columns.treatments import MAX_LABELS, may_be_a_blank
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options
@@ -70,6 +71,8 @@ def suggest_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
     streams = [each for each in cohort if each.header in (found.get("stream1"), found.get("stream2"))]
     treated = np.array([any(each.keys[row] in each.labels for each in streams) for row in range(len(cohort[0].keys))])
     rest = candidates("outcome", cohort)
+    if (pair := find_pair(grid)) and any(each.header == pair.status for each in rest):
+        found["outcome"], rest = pair.status, []
     found |= _best(("outcome",), {(each.header,): _as_outcome(each, treated, len(rest) == 1) for each in rest})
     return {role: header for role, header in found.items() if role not in known}
 
