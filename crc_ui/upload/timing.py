@@ -58,7 +58,7 @@ class Timing:
     def options(self) -> dict[str, Any]:
         if not self.is_chosen:
             return {"time": ""} if self._pair or "time" in self._saved else {}
-        options = {"time": self.time} if self.time else {"outcome_type": TIME_TO_EVENT.name}
+        options: dict[str, Any] = {"time": self.time} if self.time else {"outcome_type": TIME_TO_EVENT.name}
         options |= {option: list(self._value(option)) for option in ("event", "competing") if self._value(option)}
         if self._saved.get("time") and "no_event" in self._saved:
             # A status that the saved answers do not know is asked about.

@@ -1,12 +1,18 @@
 """A time and a status column."""
 
+import json
+import shlex
+
 import numpy as np
 import pytest
 
 from crc_core import InputError, analyze, read_study
+from crc_core.cli import main
 from crc_core.recipe import Recipe
+from crc_core.reporting.reproduce import analysis_snippets
 from tests.reading.cohorts import warnings
 from tests.reading.samples import ROWS, file, note, question, refusal
+from tests.studies import ROOT
 
 TIMES = ("3", "9", "14.5", "20", "7", "31", "12", "2", "40", "18")
 STATUSES = ("2", "0", "1", "2", "0", "2", "0", "0", "2", "1")
@@ -162,3 +168,13 @@ def test_a_plain_trial_gives_the_kaplan_meier_risk():
     study = read_study(content, stream1="", stream2="arm", population=10, **TIMED | {"event": 1})
     risks = [row.estimate for row in analyze(study, horizon=4).estimates if row.recommended and row.measure == "mean"]
     assert risks == pytest.approx([1 - 4 / 5 * 2 / 3] * 2)
+
+
+def test_the_reports_command_gives_the_same_estimates(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT / "examples")
+    study = read_study("survival.csv", time="months", outcome="status", event="died", competing="censored")
+    analysis = analyze(study, horizon=24)
+    (command,) = (text for text in analysis_snippets(analysis) if text.startswith("anchor-crc"))
+    main([*shlex.split(command.replace("\\\n", ""))[1:], "--json"])
+    again = json.loads(capsys.readouterr().out)["estimates"]
+    assert [row["estimate"] for row in again] == [row["estimate"] for row in analysis.to_dict()["estimates"]]

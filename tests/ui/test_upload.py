@@ -56,7 +56,8 @@ def test_a_plain_file_needs_no_answer_and_is_parsed_once(monkeypatch):
     page = Page(file())
     first = page.study
     assert_clean(first)
-    assert (first.source.options, list(page.app.info), list(page.app.radio)) == ({}, [], [])
+    assert (first.source.options, list(page.app.info)) == ({}, [])
+    assert [radio.label for radio in page.app.radio] == ["Kind of outcome"]
     page.app.run()
     assert page.study is first
     page.set("Population size (N)", 40)
