@@ -6,6 +6,7 @@ python -m validation.margins
 import argparse
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,12 @@ def main() -> None:
     replicates = parser.parse_args().replicates
     found: dict[str, list[tuple[float, str]]] = {}
     for (kind, setting, scenario, margin), arm, targeted in product(settings(), ARM_SIZES, (False, True)):
-        options = {"margin": -margin, "higher_is_better": False, "draw_by_draw": False, "targeted": targeted}
+        options: dict[str, Any] = {
+            "margin": -margin,
+            "higher_is_better": False,
+            "draw_by_draw": False,
+            "targeted": targeted,
+        }
         run = simulate(scenario, population=POPULATION, p2=2 * arm / POPULATION, replicates=replicates, **options)
         [shown] = (row.power for row in run.results if row.recommended and row.power is not None)
         found.setdefault(kind, []).append((shown, f"{setting}, {2 * arm} randomized{', targeted' * targeted}"))

@@ -7,6 +7,7 @@ mean survival time, as the share of the horizon that is not lost.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, Context
 
 import numpy as np
 from numpy.typing import NDArray
@@ -145,20 +146,27 @@ def simulate_follow_up(
     return binned_summaries(counts, observed.astype(float), times), counts[1].sum(0)
 
 
-def _require_follow_up(study: Study, latest: Floats, horizon: float | None) -> None:
+def latest_horizon(study: Study) -> float:
+    """Rounded down, so that the figure shown can be typed in."""
     assert study.people is not None
     assert study.people.follow_up is not None
-    usable = min(latest.min(), np.nanmax(study.people.follow_up.time))
+    by_cell = Curves(study.people, study.table, np.zeros(1)).latest_horizons()
+    latest = float(min(by_cell.min(), np.nanmax(study.people.follow_up.time)))
+    return float(Context(6, ROUND_DOWN).create_decimal(repr(latest)))
+
+
+def _require_follow_up(study: Study, latest: Floats, horizon: float | None) -> None:
     if horizon is None or not 0 < horizon < math.inf:
         raise InputError(
             "A time to event needs a horizon (--horizon): the time by which risks are compared, in the file's unit. "
-            f"Choose it before seeing the results, above 0 and up to {usable:.10g}."
+            f"Choose it before seeing the results, above 0 and up to {latest_horizon(study):.10g}."
         )
     if horizon > latest.min():
         group, treatment = np.unravel_index(latest.argmin(), latest.shape)
         raise InputError(
             f"The horizon {horizon:.10g} is past the follow-up of those on {study.treatments[treatment]} in the group "
-            f"“{group_name(study.treatments, int(group))}”. The latest horizon that can be used is {usable:.10g}."
+            f"“{group_name(study.treatments, int(group))}”. The latest horizon that can be used is "
+            f"{latest_horizon(study):.10g}."
         )
 
 

@@ -44,8 +44,8 @@ def _result(analysis: Results, rows: Sequence[Estimate], opening: str) -> list[s
     scale, (on, offering) = analysis.scale, ("if offered", "offering ") if analysis.uptake else ("on", "")
     means = [f"{scale.mean(row.estimate)} {on} {row.treatment}" for row in rows if row.measure == "mean"]
     adjusted = "adjusted " if rows[0].method == "adjusted" else ""
-    horizon = analysis.settings.horizon
-    quantity = outcome_phrase(analysis.study) + (f" by time {horizon:,.10g}" if horizon else "")
+    horizon = f" by {survival_views.horizon_text(analysis)}" if analysis.settings.horizon else ""
+    quantity = outcome_phrase(analysis.study) + horizon
     sentences = [f"{opening}, the {adjusted}{quantity} is estimated at {listed(means)}."]
     if any(len(each.facts["treatments"]) == len(means) for each in analysis.found("no_events", "only_events")):
         ranges = [
@@ -101,6 +101,9 @@ def other_measures(analysis: Results) -> Iterator[str]:
             needed = number_needed_to_treat(
                 difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
             )
+            if analysis.study.kind.usually_a_harm and analysis.settings.higher_is_better:
+                # The default direction would call a death doing well.
+                needed = "For the number needed to treat, say that the event is a harm (--lower-is-better), if it is."
             if {difference.treatment, difference.reference}.isdisjoint(too_rare):
                 yield (
                     f"{subject}: risk ratio {ratio_text(risk.estimate)} ({interval_text(analysis, risk)}), "

@@ -4,6 +4,7 @@ from crc_core.estimation.results import Results
 from crc_core.formatting import exact_percent, head_count, listed
 from crc_core.reporting.analysis_text import outcome_phrase
 from crc_core.reporting.labels import CITATION
+from crc_core.reporting.survival_views import horizon_text
 from crc_core.version import __version__
 
 
@@ -35,7 +36,7 @@ def methods_paragraph(analysis: Results) -> str:
         sentences.append(words.zero_counts.format(zero_cell=settings.zero_cell))
     if settings.horizon:
         sentences.append(
-            f"The risk by time {settings.horizon:,.10g}, and the restricted mean up to it, came from the Kaplan-Meier "
+            f"The risk by {horizon_text(analysis)}, and the restricted mean up to it, came from the Kaplan-Meier "
             "curve of each group and treatment (Aalen-Johansen, with a competing event), an extension of the "
             "published method."
         )

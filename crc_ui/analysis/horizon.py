@@ -1,21 +1,19 @@
 """The horizon of a time to event. It defines the question, so it stands in plain view and has no default."""
 
 from collections.abc import Mapping
-from decimal import ROUND_DOWN, Context
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from crc_core import Study
-from crc_core.outcomes.follow_up import Curves
+from crc_core.outcomes.time_to_event import latest_horizon
 from crc_core.reading.findings import quoted
 from crc_ui.memo import remember
 from crc_ui.text import plain
 
 
 def chosen_horizon(study: Study, start: float | None, kept: Mapping[str, Any]) -> float | None:
-    latest = remember("latest_horizon", study, lambda: _latest(study))
+    latest = remember("latest_horizon", study, lambda: latest_horizon(study))
     column = quoted(study.source.options["time"]) if study.source else "the time"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**Horizon**", width="content")
@@ -32,12 +30,3 @@ def chosen_horizon(study: Study, start: float | None, kept: Mapping[str, Any]) -
         meaning = f"Risks are compared by this time, in the unit of column {column}. Follow-up allows up to"
         st.markdown(f":small[{plain(f'{meaning} {latest:,.10g}.')}]", width="content")
     return horizon
-
-
-def _latest(study: Study) -> float:
-    assert study.people is not None
-    assert study.people.follow_up is not None
-    by_cell = Curves(study.people, study.table, np.zeros(1)).latest_horizons()
-    latest = float(min(by_cell.min(), np.nanmax(study.people.follow_up.time)))
-    # Rounded down, so that the figure shown can be typed in.
-    return float(Context(6, ROUND_DOWN).create_decimal(repr(latest)))

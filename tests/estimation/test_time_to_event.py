@@ -122,7 +122,7 @@ def test_a_horizon_past_follow_up_is_refused_with_the_latest():
         people.follow_up.time[(people.group == 0) & (people.assigned(2) == treatment)].max() for treatment in range(2)
     )
     with pytest.raises(
-        InputError, match=f"“Provider chose A”. The latest horizon that can be used is {latest:.8g}"[:-1]
+        InputError, match=f"“Provider chose A”. The latest horizon that can be used is {str(latest)[:6]}"
     ):
         analyze(study, horizon=HORIZON)
     with pytest.raises(InputError, match="needs a horizon"):
