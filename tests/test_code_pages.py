@@ -69,10 +69,10 @@ def test_a_refused_flag_is_legible(redirected):
 
 
 def test_every_sign_in_the_wording_has_a_plain_form():
-    """The reader is left out: its signs are those that it recognises in files."""
+    """The reader and the names of controls are left out: their signs are those that they recognise in files."""
     signs = set()
     for path in (ROOT / "crc_core").rglob("*.py"):
-        if "reading" not in path.relative_to(ROOT).parts:
+        if "reading" not in path.relative_to(ROOT).parts and path.name != "controls.py":
             nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             texts = [node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]

@@ -17,6 +17,7 @@ from crc_core.study import Records
 from crc_core.table import Floats, Integers, Table, View, divide
 
 _PRIOR_EVENTS = 30
+_LARGE_SAMPLE = 100
 
 
 class Summary(NamedTuple):
@@ -57,7 +58,7 @@ def risk_table(table: Table, summaries: Summaries) -> Table:
 def time_lost_table(table: Table, summaries: Summaries) -> Table:
     """Time lost varies less than a yes or no with the same mean would, so a sample counts as larger by that ratio.
 
-    A sample with few events cannot tell the ratio, and leans on its treatment's.
+    A sample with few events cannot tell the ratio, and leans on its treatment's if that is larger.
     """
 
     def view(name: View) -> Samples:
@@ -67,7 +68,10 @@ def time_lost_table(table: Table, summaries: Summaries) -> Table:
         ratio = divide(base * variance, lost * (1 - lost), 0.0)
         evidence = events * (ratio > 0)
         common = divide((evidence * ratio).sum((-3, -2), keepdims=True), evidence.sum((-3, -2), keepdims=True), 1.0)
-        effective = base * (evidence + _PRIOR_EVENTS) / (evidence * ratio + _PRIOR_EVENTS * common)
+        shrunk = (evidence * ratio + _PRIOR_EVENTS * common) / (evidence + _PRIOR_EVENTS)
+        # The score interval takes the ratio as known, so a small sample pays here what it would pay in a t quantile.
+        small_sample = 1 + np.maximum(4 / (people + 4) - 4 / (_LARGE_SAMPLE + 4), 0)
+        effective = base / (np.maximum(shrunk, ratio) * small_sample)
         return Samples(effective, effective * lost)
 
     return replace(table, views=cache(view))

@@ -96,7 +96,7 @@ def test_unequal_allocation_and_four_treatments():
 
 def test_a_smaller_difference_needs_more_people_by_its_square():
     result = plan("paper", population=50_000, power=0.8)
-    smaller, larger, *_, thinner = what_ifs(result)
+    smaller, larger, *_, thinner, _, _ = what_ifs(result)
     assert smaller.sample_size == pytest.approx(result.sample_size / 0.75**2, rel=0.06)
     assert smaller.power < 0.6 < 0.9 < larger.power
     assert thinner.sample_size > result.sample_size
