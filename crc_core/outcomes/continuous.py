@@ -25,9 +25,10 @@ MAX_COMPONENTS = 12
 _LARGEST_OUTCOME = 1e12
 _SD_GAP = 1.1
 """Between the first and the last treatment's patients, at a selection of 1: about as much as for a rate."""
-_FEWEST_EFFECTIVE = 10
+_FEWEST_EFFECTIVE = 8
 _CLEAR_SKEWNESS = 0.5
-_FEWEST_TO_SEE_A_TAIL = 60
+_FEWEST_TO_SEE_A_TAIL = 45
+_MOST_BIAS_IN_SES = 0.8
 
 
 class Continuous(OutcomeKind):
@@ -88,12 +89,16 @@ class Continuous(OutcomeKind):
         return fit.estimate + (fit.weight * errors).sum(-2) + noise
 
     def doubtful(self, fit: WeightedMeans) -> NDArray[np.bool_]:
-        """A t interval can fail when a handful of people carry its mean, or too few have shown a long tail."""
+        """A t interval can fail when a handful of people carry its mean, too few show a long tail, or strata borrow."""
         weight, sizes = fit.pooled.stratum_weight, fit.pooled.samples.size
         effective_size = divide(1.0, (weight**2 / np.maximum(sizes, 1)).sum((-3, -2)))
         skewness = np.abs((weight * _means(fit).skewness).sum((-3, -2)))
         unseen_tail = (skewness > _CLEAR_SKEWNESS) & (sizes.sum((-3, -2)) < _FEWEST_TO_SEE_A_TAIL)
-        return np.asarray((effective_size < np.maximum(_FEWEST_EFFECTIVE, 4 * skewness**2)) | unseen_tail)
+        rough = (effective_size < np.maximum(_FEWEST_EFFECTIVE, 2 * skewness**2)) | unseen_tail
+        if fit.pooled.stratified:
+            se = np.sqrt(np.nansum(fit.weight**2 * fit.cells.variance, -2))
+            rough |= np.abs(fit.cells.borrowing_bias) > _MOST_BIAS_IN_SES * se
+        return np.asarray(rough)
 
     def findings(self, study: Study, fit: WeightedMeans) -> Iterator[Finding]:
         if not (fit.cells.population_variance > 1e-24 * fit.estimate**2).all():

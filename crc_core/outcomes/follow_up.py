@@ -70,7 +70,7 @@ def time_lost_table(table: Table, summaries: Summaries) -> Table:
         common = divide((evidence * ratio).sum((-3, -2), keepdims=True), evidence.sum((-3, -2), keepdims=True), 1.0)
         shrunk = (evidence * ratio + _PRIOR_EVENTS * common) / (evidence + _PRIOR_EVENTS)
         # The score interval takes the ratio as known, so a small sample pays here what it would pay in a t quantile.
-        small_sample = 1 + np.maximum(4 / (people + 4) - 4 / (_LARGE_SAMPLE + 4), 0)
+        small_sample = 1 + np.maximum(2 / (people + 4) - 2 / (_LARGE_SAMPLE + 4), 0)
         effective = base / (np.maximum(shrunk, ratio) * small_sample)
         return Samples(effective, effective * lost)
 

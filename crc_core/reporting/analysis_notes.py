@@ -144,7 +144,7 @@ _WORDING: Wording = {
     "the rule for zero counts than to the data. Report the interval, which does not use that rule.",
     "interval_may_be_short": "The mean of {treatments} rests on so few people, for an outcome this skewed or varied, "
     "that intervals which involve it may miss the truth more often than their level says. Treat them as rough. "
-    "Randomizing more people, or analysing the outcome's logarithm, would help.",
+    "Randomizing more people, above all in thin strata, or analysing a skewed outcome's logarithm, would help.",
     "no_variation": "The outcome does not vary on at least one treatment, so it has no interval. Check that the "
     "right column is the outcome.",
     "chapman_above_one": "The Chapman estimate for {treatments} is over 100%. It is imprecise when the streams "

@@ -57,3 +57,9 @@ def test_merged_samples_keep_their_third_moment():
     for treatment in range(2):
         outcomes = people.outcome[people.assigned(2) == treatment]
         assert merged.cubes[treatment] == pytest.approx(len(outcomes) * stats.moment(outcomes, 3))
+
+
+def test_a_stratum_that_is_hardly_sampled_and_far_off_warns():
+    """Covered 89% of the time: 13% of the registry lies 2.5 SDs from the rest, and has 0.4 people in an arm."""
+    assert hunt.measure(random_design(301, 3), 200, SEED).warns
+    assert not hunt.measure(random_design(58, 3), 200, SEED).warns
