@@ -55,14 +55,15 @@ def level_for_each(level: float, loading: Floats) -> float:
 def p_value(fit: WeightedMeans, difference: Quantity, level: float, loading: Floats) -> float | None:
     """Two-sided: the error rate at which the interval just touches zero. With several `loading`s, that of them all."""
     each = level_for_each(level, loading)
-    if not has_width(*recommended_limits(fit, difference, each)):
+    lower, upper = recommended_limits(fit, difference, each)
+    if not has_width(lower, upper):
         return None
 
     def clearance(at_level: float) -> float:
         lower, upper = recommended_limits(fit, difference, at_level)
         return max(float(lower), -float(upper))
 
-    excludes = clearance(each) > 0
+    excludes = lower > 0 or upper < 0
     z = _root(
         lambda z: clearance(_level_at(z)), *((critical_z(each), _LARGEST_Z) if excludes else (1e-6, critical_z(each)))
     )
@@ -89,11 +90,17 @@ def _root(falling: Callable[[float], float], low: float, high: float) -> float:
     above, below = falling(low), falling(high)
     if above <= 0 or below >= 0:
         return low if above <= 0 else high
+    last = 0.0
     for _ in range(60):
-        # The Illinois method: halving the end that stays keeps the secant from creeping.
         middle = (low * below - high * above) / (below - above)
         value = falling(middle)
         if abs(value) * (high - low) < 1e-6 * (above - below):
             break
-        low, above, high, below = (middle, value, high, below / 2) if value > 0 else (low, above / 2, middle, value)
+        # Anderson and Björck: shrinking an end that stays twice keeps the secant from creeping.
+        shrink = 1.0 if value * last <= 0 else 1 - value / last if abs(value) < abs(last) else 0.5
+        if value > 0:
+            low, above, below = middle, value, below * shrink
+        else:
+            high, below, above = middle, value, above * shrink
+        last = value
     return middle
