@@ -1,6 +1,8 @@
 """The `anchor-crc-app` command."""
 
+import gc
 import sys
+from importlib import import_module
 from pathlib import Path
 
 
@@ -11,6 +13,16 @@ def app_script() -> Path:
     return in_checkout if in_checkout.exists() else package / "_app" / "streamlit_app.py"
 
 
+def _spare_libraries_from_collection() -> None:
+    """Streamlit collects garbage after every run, and sends nothing while it looks through the libraries' objects.
+
+    What is frozen is never freed, so this must come before any visitor's data.
+    """
+    for name in ("crc_core", "pandas", "plotly.graph_objects"):
+        import_module(name)
+    gc.freeze()
+
+
 def main() -> None:
     """Start the dashboard, passing every argument to Streamlit."""
     from streamlit.web import cli
@@ -18,6 +30,7 @@ def main() -> None:
     from crc_ui.privacy import keep_data_private
 
     keep_data_private()
+    _spare_libraries_from_collection()
     cli.main(["run", str(app_script()), *sys.argv[1:]], prog_name="anchor-crc-app")
 
 

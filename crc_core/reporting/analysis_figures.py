@@ -165,7 +165,7 @@ def _framed(
         height=top + plot_height + bottom,
         margin={"l": left, "r": right, "t": top, "b": bottom, "autoexpand": False},
         xaxis=axis(title, automargin=False, showgrid=False, tickangle=0, **xaxis),
-        yaxis=axis(automargin=False, showgrid=False, **yaxis),
+        yaxis=axis(automargin=False, showgrid=False, ticklabeloverflow="allow", **yaxis),
         **layout,
     )
 

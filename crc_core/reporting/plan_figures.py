@@ -48,16 +48,28 @@ def power_and_width(curve: Curve, plan: Sizing) -> Figure:
     last = size == curve.with_cohort[-1].sample_size
     labels.append(label(whose, size, 0.5, yref="paper", xanchor="right" if last else "left"))
     sizes = [point.sample_size for point in curve.with_cohort]
+    widths = [width for line in data if line["yaxis"] == "y2" for width in line["y"]]
+    width_title = f"Interval width\n({plan.scenario.kind.words.axis_unit})"
     return figure(
         data,
         height=400,
-        xaxis=_people_axis(sizes[0], sizes[-1], int(goal.population)) | {"anchor": "y2"},
-        yaxis=axis("Power (%)", domain=[0.54, 1], range=[0, 112], tickvals=[0, 20, 40, 60, 80, 100]),
-        yaxis2=axis(f"Interval width\n({plan.scenario.kind.words.axis_unit})", domain=[0, 0.46], rangemode="tozero"),
+        # To find the margins itself, plotly would draw the figure several times.
+        margin={"l": 48 + 7 * _tick_letters(widths), "r": 24, "t": 50, "b": 66, "autoexpand": False},
+        xaxis=_people_axis(sizes[0], sizes[-1], int(goal.population)) | {"anchor": "y2", "automargin": False},
+        yaxis=axis("Power (%)", domain=[0.54, 1], range=[0, 112], tickvals=[0, 20, 40, 60, 80, 100], automargin=False),
+        yaxis2=axis(width_title, domain=[0, 0.46], rangemode="tozero", automargin=False),
         shapes=shapes,
         annotations=labels,
-        **legend_above(),
+        showlegend=True,
+        # On a phone it takes two lines, which the top margin holds.
+        legend=legend_above()["legend"] | {"y": 1, "tracegroupgap": 0},
     )
+
+
+def _tick_letters(values: Sequence[float]) -> int:
+    """Room for the longest tick of an axis from 0. Plotly writes very large and small numbers with a prefix."""
+    highest = max(values, default=1) or 1
+    return 3 if 1 <= highest < 1000 else 4 if highest >= 1 else min(4 + math.ceil(-math.log10(highest)), 7)
 
 
 def _line(points: Sequence[Point], statistic: str, factor: int, population: int) -> dict[str, Any]:
