@@ -1,4 +1,4 @@
-"""Time a planner's sweep against the paper's simulation written literally.
+"""Time a planner's sweep against the paper's simulation written literally, and each kind of outcome against binary.
 
     python -m benchmarks.sweep [--baseline-share 0.1]
 
@@ -52,9 +52,13 @@ def main() -> None:
         partial(sweep, "paper-continuous", population=1000),
         partial(sweep_around, plan("paper", population=5000, width=0.2)),
         partial(sweep_around, plan("paper-continuous", population=5000, width=1.2)),
+        partial(plan, "paper", population=5000, power=0.8),
+        partial(plan, "paper", population=5000, power=0.8, censoring=0.3),
     ]
     rounds = [[seconds(work) for work in works] for _ in range(ROUNDS)]
-    baseline, binary, million, continuous, *on_page = map(statistics.median, zip(*rounds, strict=True))
+    baseline, binary, million, continuous, *on_page, binary_plan, censored_plan = map(
+        statistics.median, zip(*rounds, strict=True)
+    )
     baseline *= REPLICATES / studies
 
     print(f"20 rates x {REPLICATES:,} studies, N = 1,000: {binary:.2f} s; the literal baseline: {baseline:.1f} s")
@@ -63,6 +67,11 @@ def main() -> None:
         ("N = 1,000,000 / N = 1,000 (at most 1.5)", million / binary, million / binary <= 1.5),
         ("Continuous / binary (at most 5)", continuous / binary, continuous / binary <= 5),
         ("Continuous / binary, the page's sweep (at most 5)", on_page[1] / on_page[0], on_page[1] / on_page[0] <= 5),
+        (
+            "A plan with censoring / a binary one (at most 5)",
+            censored_plan / binary_plan,
+            censored_plan <= 5 * binary_plan,
+        ),
     )
     for name, ratio, met in ratios:
         print(f"{name}: {ratio:.2f}{'' if met else '  MISSED'}")
