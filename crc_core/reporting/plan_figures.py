@@ -35,7 +35,8 @@ def power_and_width(curve: Curve, plan: Sizing) -> Figure:
         ("y", "power", 100, goal.power, power_text(plan.power), "bottom"),
         ("y2", "mean_width", scale.factor, goal.width, scale.difference(plan.mean_width), "top"),
     )
-    data, shapes, labels = [], [rule(x=size)], []
+    data: list[dict[str, Any]] = []
+    shapes, labels = [rule(x=size)], []
     for panel, statistic, factor, target, planned, side in panels:
         for points, name, line in lines:
             shown = {"name": name, "line": line, "yaxis": panel, "legendgroup": name, "showlegend": panel == "y"}
