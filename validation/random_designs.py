@@ -34,12 +34,13 @@ class RandomDesign:
         """Of the population, by the analysis's stratum and group."""
         return self.scenario.shares if self.by_strata else self.scenario.shares.sum(0)[None]
 
+    def shares_in(self, target_shares: Floats | None) -> Floats:
+        shares = self.shares
+        return shares if target_shares is None else shares * (target_shares / shares.sum(1))[:, None]
+
     def true_means(self, target_shares: Floats | None = None) -> Floats:
         weight, mean, _ = self.mixtures
-        shares = self.shares
-        if target_shares is not None:
-            shares = shares * (target_shares / shares.sum(1))[:, None]
-        return (shares[..., None] * (weight * mean).sum(-1)[..., :-1]).sum((0, 1))
+        return (self.shares_in(target_shares)[..., None] * (weight * mean).sum(-1)[..., :-1]).sum((0, 1))
 
     def people(self, studies: int, rng: np.random.Generator) -> Integers:
         people = simulate_people(self.scenario, self.design, studies, rng)

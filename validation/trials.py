@@ -15,7 +15,7 @@ from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Limits, Quantity, comparisons, means_and_differences
 from crc_core.estimation.samples import Samples
 from crc_core.estimation.shift import estimate_shift, shift_robust
-from crc_core.outcomes.follow_up import risk_table, time_lost_table
+from crc_core.outcomes.follow_up import binned_summaries, risk_table, time_lost_table
 from crc_core.outcomes.time_to_event import TIME_TO_EVENT, simulate_follow_up
 from crc_core.planning.simulator import with_outcomes
 from crc_core.table import Floats, Table
@@ -38,8 +38,7 @@ def recommended(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]
     table = design.tables(studies, rng)
     populations: dict[str, tuple[Table, Floats | None]] = {"": (table, None)}
     if design.target_shares is not None:
-        # An analysis refuses to speak for a stratum in which the registry has nobody.
-        populations[" in another population"] = (table[(table.people.sum((2, 3)) > 0).all(1)], design.target_shares)
+        populations[" in another population"] = (table[_has_every_stratum(table)], design.target_shares)
     for where, (accepted, shares) in populations.items():
         fit = crc(accepted, DEFAULT_ZERO_CELL, shares)
         for quantity in means_and_differences(table.treatment_count, design.scenario.reference_index):
@@ -134,18 +133,22 @@ def censored(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     people = design.people(studies, rng)
     observed = np.asfortranarray(rng.binomial(people, 1 - design.design.dropout))
     observed[..., -1, -1] = 0
-    summaries, events = simulate_follow_up(observed, times, risk, competing, leaving, rng)
-    counts = Table(TIME_TO_EVENT, people.astype(float), observed.astype(float), events)
-    accepted = ~TIME_TO_EVENT.refused(risk_table(counts, summaries))
+    counts = simulate_follow_up(observed, risk, competing, leaving, rng)
+    table = Table(TIME_TO_EVENT, people.astype(float), observed.astype(float), counts[1].sum(0))
+    summaries = binned_summaries(counts, table.observed, times)
+    accepted = ~TIME_TO_EVENT.refused(risk_table(table, summaries))
     if not accepted.any():
         return
     lost = (np.diff(risk, axis=0) * (1 - times).reshape(-1, 1, 1, 1)).sum(0)
-    for label, make, cells, zero_cell in (
-        ("", risk_table, risk[-1], DEFAULT_ZERO_CELL),
-        (", time lost", time_lost_table, lost, 1e-9),
-    ):
-        fit = crc(make(counts, summaries)[accepted], zero_cell)
-        means = (design.shares[..., None] * cells[..., :-1]).sum((0, 1))
+    risks = risk_table(table, summaries)
+    fits = [
+        ("", crc(risks[accepted], DEFAULT_ZERO_CELL), risk[-1], None),
+        (", time lost", crc(time_lost_table(table, summaries)[accepted], 1e-9), lost, None),
+    ]
+    if (target := design.target_shares) is not None and (whole := accepted & _has_every_stratum(table)).any():
+        fits.append((" in another population", crc(risks[whole], DEFAULT_ZERO_CELL, target), risk[-1], target))
+    for label, fit, cells, shares in fits:
+        means = (design.shares_in(shares)[..., None] * cells[..., :-1]).sum((0, 1))
         for quantity in means_and_differences(count, design.scenario.reference_index):
             limits, truth = recommended_limits(fit, quantity, DEFAULT_LEVEL), float(quantity.of(means))
             yield Trial(_name(design, quantity) + label, truth, quantity.of(fit.estimate), limits, _warned(fit))
@@ -158,6 +161,11 @@ METHODS: dict[str, Callable[[RandomDesign, int, Rng], Iterator[Trial]]] = {
     "simultaneous": simultaneous,
     "time_to_event": censored,
 }
+
+
+def _has_every_stratum(table: Table) -> NDArray[np.bool_]:
+    """An analysis refuses to speak for a stratum in which the registry has nobody."""
+    return np.asarray((table.people.sum((2, 3)) > 0).all(1))
 
 
 def _own_rng(design: RandomDesign) -> Rng:

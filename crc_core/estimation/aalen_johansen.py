@@ -35,7 +35,7 @@ class Incidence:
     @cached_property
     def free_before(self) -> Floats:
         """S(j−)."""
-        free = np.cumprod(1 - self.hazards[1][:-1], axis=0)
+        free = _running(np.multiply, 1 - self.hazards[1][:-1])
         return np.concatenate([np.ones((1, *free.shape[1:])), free])
 
     @cached_property
@@ -47,12 +47,12 @@ class Incidence:
         """The running sum of weight x each rise in F, and its delta-method variance: Greenwood's, for Kaplan-Meier."""
         at_risk, (event, either) = self.at_risk, self.hazards
         step = weight * self.free_before
-        total = np.cumsum(step * event, axis=0)
+        total = _running(np.add, step * event)
         # The variance at t is a quadratic in the total at t, so running sums of its coefficients give it at every t.
         squared, linear = divide(either, at_risk * (1 - either), 0.0), divide(step * event, at_risk, 0.0)
         constant = total * (total * squared + 2 * linear) + linear * step * (1 - event)
-        variance = total * (total * squared.cumsum(0) - 2 * (total * squared + linear).cumsum(0)) + constant.cumsum(0)
-        return total, np.maximum(variance, 0.0)
+        second, first, zeroth = (_running(np.add, each) for each in (squared, total * squared + linear, constant))
+        return total, np.maximum(total * (total * second - 2 * first) + zeroth, 0.0)
 
     @cached_property
     def risk_and_size(self) -> tuple[Floats, Floats]:
@@ -66,7 +66,17 @@ class Incidence:
         followed = np.where(
             self.lost_to_follow_up, 0.0, divide(self.at_risk, self.free_before * (self.at_risk > 0), self.people)
         )
-        peto = np.minimum.accumulate(followed, axis=0)
+        peto = _running(np.minimum, followed)
         greenwood = np.minimum(divide(risk * (1 - risk), variance * (variance > 1e-15) * (risk < 1), peto), self.people)
-        trust = np.minimum(self.events.cumsum(0) / _EVENTS_TO_TRUST_GREENWOOD, 1)
+        trust = np.minimum(_running(np.add, self.events) / _EVENTS_TO_TRUST_GREENWOOD, 1)
         return risk, np.maximum((peto + trust * (greenwood - peto)).round(7), self.people > 0)
+
+
+def _running(operation: np.ufunc, values: Floats) -> Floats:
+    """Accumulated over time. NumPy's own way is slow for a few times in each of many simulated studies."""
+    if len(values) ** 2 >= values.size:
+        return np.asarray(operation.accumulate(values, axis=0))
+    result = values.copy("K")
+    for time in range(1, len(values)):
+        operation(result[time - 1], result[time], out=result[time])
+    return result

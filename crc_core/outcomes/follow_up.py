@@ -37,10 +37,13 @@ class Summary(NamedTuple):
 Summaries = Callable[[View], Summary]
 
 
-def summarise(curve: Incidence, times: Floats) -> Summary:
-    """The last of `times` is the horizon."""
-    remaining = (1 - times / times[-1]).reshape(-1, *[1] * curve.people.ndim)
-    figures = (*curve.risk_and_size, *curve.weighted(remaining), curve.lost_to_follow_up)
+def summarise(curve: Incidence, times: Floats | None) -> Summary:
+    """The last of `times` is the horizon. Without them there is no time lost, which a plan does not need."""
+    if times is None:
+        area = (np.full((1, *curve.people.shape), np.nan),) * 2
+    else:
+        area = curve.weighted((1 - times / times[-1]).reshape(-1, *[1] * curve.people.ndim))
+    figures = (*curve.risk_and_size, *area, curve.lost_to_follow_up)
     risk, size, lost, variance, unfinished = (figure[-1] for figure in figures)
     # Without a lender, a curve that stops short says nothing of the horizon.
     size = size if curve.lender else size * ~unfinished
@@ -77,7 +80,7 @@ def time_lost_table(table: Table, summaries: Summaries) -> Table:
     return replace(table, views=cache(view))
 
 
-def binned_summaries(counts: Floats, observed: Floats, times: Floats) -> Summaries:
+def binned_summaries(counts: Floats, observed: Floats, times: Floats | None) -> Summaries:
     """For simulated studies. `counts` are those at risk, events and competing events, by (3, time, ...)."""
     own = own_choice(observed.shape[-1] - 1)
 
@@ -88,10 +91,25 @@ def binned_summaries(counts: Floats, observed: Floats, times: Floats) -> Summari
         return received if name == "receivers" else (received * own).sum((-3, -2), keepdims=True)
 
     def summary(name: View) -> Summary:
-        people, parts, lender = of(name, observed), of(name, counts), None
-        if name == "receivers" and people.shape[-3] > 1:
-            lender = Incidence(people.sum(-3, keepdims=True), *parts.sum(-3, keepdims=True))
-        return summarise(Incidence(people, parts[0], parts[1], parts[2], lender), times)
+        people, parts = of(name, observed), of(name, counts)
+        # A sample that is empty in every study is left out, as two in three are in a trial alone.
+        used = people.any(0).T
+
+        def curve(people: Floats, parts: Floats, lender: Incidence | None = None) -> Incidence:
+            by_sample = np.broadcast_to(parts.T, (*used.shape, *parts.T.shape[3:]))[used]
+            at_risk, events, competing = np.ascontiguousarray(by_sample.transpose(3, 2, 0, 1))
+            return Incidence(
+                np.broadcast_to(people.T, (*used.shape, len(people)))[used], at_risk, events, competing, lender
+            )
+
+        def in_place(figure: NDArray[Any]) -> NDArray[Any]:
+            whole = np.zeros(people.T.shape, figure.dtype)
+            whole[used] = figure
+            return whole.T
+
+        lends = name == "receivers" and people.shape[-3] > 1
+        lender = curve(people.sum(-3, keepdims=True), parts.sum(-3, keepdims=True)) if lends else None
+        return Summary(*map(in_place, summarise(curve(people, parts, lender), times)))
 
     return cache(summary)
 

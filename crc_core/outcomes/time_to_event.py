@@ -30,14 +30,14 @@ from crc_core.estimation.settings import Settings
 from crc_core.findings import finding
 from crc_core.formatting import group_name
 from crc_core.outcomes.binary import BINARY, Binary
-from crc_core.outcomes.follow_up import Curves, Summaries, Summary, binned_summaries, risk_table, time_lost_table
+from crc_core.outcomes.follow_up import Curves, Summary, binned_summaries, risk_table, time_lost_table
 from crc_core.outcomes.kind import Mixtures, Prepared
 from crc_core.study import Study, tabulate
 from crc_core.table import VIEWS, Floats, Integers, Table, View, divide
 
 _POINTS_ON_A_CURVE = 120
-_CENSORING_TIMES = np.array([1, 3, 5, 7]) / 8
-"""A simulation censors at the middle of each quarter of the horizon, which is as good as evenly over it."""
+_CENSORING_TIMES = np.array([1, 5]) / 6
+"""Half of a simulation's censoring falls at each. That is Simpson's rule for the variance under even censoring."""
 
 
 @dataclass(frozen=True)
@@ -107,8 +107,9 @@ class TimeToEvent(Binary):
         times = np.append(_CENSORING_TIMES, 1.0)
         reached = np.array([(weight * (1 - (1 - risk) ** time)).sum(-1) for time in (0, *times)])
         leaving = self.censoring / (len(_CENSORING_TIMES) - self.censoring * np.arange(len(_CENSORING_TIMES)))
-        summaries, events = simulate_follow_up(observed, times, reached, 0 * reached, leaving, rng)
-        return risk_table(Table(self, people, observed.astype(float), events), summaries)
+        counts = simulate_follow_up(observed, reached, 0 * reached, leaving, rng)
+        table = Table(self, people, observed.astype(float), counts[1].sum(0))
+        return risk_table(table, binned_summaries(counts, table.observed, None))
 
     def refused(self, table: Table) -> NDArray[np.bool_]:
         effective, pooled = receivers(table).size, crc(replace(table, views=None)).pooled
@@ -122,19 +123,18 @@ class TimeToEvent(Binary):
 
 
 def simulate_follow_up(
-    observed: Integers, times: Floats, risk: Floats, competing_risk: Floats, leaving: Floats, rng: np.random.Generator
-) -> tuple[Summaries, Floats]:
-    """And each cell's events. The risks run from time 0; `leaving` is the hazard of censoring after each time."""
-    counts, remaining = (
-        np.zeros((*observed.T.shape, len(times), 3)).transpose(-1, -2, *range(observed.ndim - 1, -1, -1)),
-        observed,
-    )
+    observed: Integers, risk: Floats, competing_risk: Floats, leaving: Floats, rng: np.random.Generator
+) -> Floats:
+    """Counts for `binned_summaries`. The risks run from time 0; `leaving` is the hazard of censoring at each time."""
+    steps, remaining = len(risk) - 1, observed
+    # Studies lie side by side in memory, as they do in a table.
+    counts = np.zeros((3, steps, *observed.T.shape)).transpose(0, 1, *range(observed.ndim + 1, 1, -1))
     free, rises = 1 - risk - competing_risk, np.diff([risk, competing_risk], axis=1)
 
     def take(chance: Floats) -> Integers:
         return rng.binomial(remaining.T, np.clip(np.broadcast_to(chance, risk.shape[1:]), 0, 1).T[..., None]).T
 
-    for step in range(len(times)):
+    for step in range(steps):
         counts[0, step] = remaining
         for cause in range(1 + competing_risk.any()):
             counts[1 + cause, step] = happened = take(
@@ -143,7 +143,7 @@ def simulate_follow_up(
             remaining = remaining - happened
         if step < len(leaving):
             remaining = remaining - take(leaving[step])
-    return binned_summaries(counts, observed.astype(float), times), counts[1].sum(0)
+    return counts
 
 
 def latest_horizon(study: Study) -> float:
