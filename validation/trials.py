@@ -141,7 +141,7 @@ def censored(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
         return
     lost = (np.diff(risk, axis=0) * (1 - times).reshape(-1, 1, 1, 1)).sum(0)
     risks = risk_table(table, summaries)
-    fits = [
+    fits: list[tuple[str, WeightedMeans, Floats, Floats | None]] = [
         ("", crc(risks[accepted], DEFAULT_ZERO_CELL), risk[-1], None),
         (", time lost", crc(time_lost_table(table, summaries)[accepted], 1e-9), lost, None),
     ]
