@@ -29,6 +29,17 @@ def test_random_designs_are_covered(method):
     assert [finding.design for finding in findings if finding.silently_low] == []
 
 
+@pytest.mark.parametrize(
+    "number",
+    [
+        pytest.param(1713, id="a few lenders carry the target"),
+        pytest.param(1102, id="empty strata differ from their lenders"),
+    ],
+)
+def test_borrowed_rates_are_covered(number):
+    assert hunt.measure(random_design(number, 4), 1000, 4).worst.coverage > hunt.ACCEPTABLE
+
+
 def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
     monkeypatch.setattr(trials, "DEFAULT_LEVEL", 0.8)
     monkeypatch.setattr(hunt, "STAGES", ((1000, 0),))

@@ -9,8 +9,8 @@ import numpy as np
 
 from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.intervals.score import Proportions, rates_at_upper_limit
-from crc_core.estimation.quantities import Limits, Quantity
-from crc_core.estimation.rates import Rates
+from crc_core.estimation.quantities import Limits, Quantity, widest
+from crc_core.estimation.rates import Parts, Rates
 from crc_core.table import Floats
 
 _SECTIONS, _ROUNDS, _LOG_SLOPE_RANGE = 40, 4, 24.0
@@ -19,11 +19,15 @@ _AT_BOUND = 1e-9
 
 def ratio_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits:
     """The upper limit is infinite, or the lower 0, when the data cannot rule out a rate of 0."""
-    assert quantity.reference is not None
     assert isinstance(fit.cells, Rates)
+    return widest(_ratio_limits(fit, parts, quantity, level) for parts in fit.cells.parts)
+
+
+def _ratio_limits(fit: WeightedMeans, parts: Parts, quantity: Quantity, level: float) -> Limits:
+    assert quantity.reference is not None
     batch = fit.estimate.ndim - 1
     pair = [quantity.treatment, quantity.reference]
-    (share, rate, size), left_out = fit.cells.proportions
+    (share, rate, size), left_out = parts
     weight, rate, size = (
         array[..., pair].reshape(*array.shape[:-3], -1, 2)
         for array in np.broadcast_arrays(fit.weight[..., None, :, :] * share, rate, size)
