@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from crc_core.table import Floats, divide
 
-_EVENTS_TO_TRUST_GREENWOOD = 10
+_EVENTS_TO_TRUST_GREENWOOD = 5
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from crc_core.table import Floats, Integers, Table, View, divide
 
 _PRIOR_EVENTS = 30
 _LARGE_SAMPLE = 100
+_UNSEEN_SURVIVORS = 2
 
 
 class Summary(NamedTuple):
@@ -64,13 +65,18 @@ def time_lost_table(table: Table, summaries: Summaries) -> Table:
     A sample with few events cannot tell the ratio, and leans on its treatment's if that is larger.
     """
 
+    def whole(by_sample: Floats) -> Floats:
+        return by_sample.sum((-3, -2), keepdims=True)
+
     def view(name: View) -> Samples:
         people, events, _, size, lost, variance, _ = summaries(name)
         # Censoring costs the area under a curve about a third of what it costs its end.
         base = (2 * people + size) / 3 * (size > 0)
         ratio = divide(base * variance, lost * (1 - lost), 0.0)
         evidence = events * (ratio > 0)
-        common = divide((evidence * ratio).sum((-3, -2), keepdims=True), evidence.sum((-3, -2), keepdims=True), 1.0)
+        # Where nearly all have the event, a small sample often misses the few who last, who add most variance.
+        unseen = _UNSEEN_SURVIVORS * divide(whole(events), whole(people), 0.0) ** 2
+        common = divide(whole(evidence * ratio) + unseen, whole(evidence) + unseen, 1.0)
         shrunk = (evidence * ratio + _PRIOR_EVENTS * common) / (evidence + _PRIOR_EVENTS)
         # The score interval takes the ratio as known, so a small sample pays here what it would pay in a t quantile.
         small_sample = 1 + np.maximum(2 / (people + 4) - 2 / (_LARGE_SAMPLE + 4), 0)

@@ -40,6 +40,11 @@ def test_borrowed_rates_are_covered(number):
     assert hunt.measure(random_design(number, 4), 1000, 4).worst.coverage > hunt.ACCEPTABLE
 
 
+@pytest.mark.parametrize(("number", "seed"), [(451, 3), (507, 4)])
+def test_time_lost_is_covered_in_a_small_arm_where_nearly_all_have_the_event(number, seed):
+    assert hunt.measure(random_design(number, seed), 6000, seed, "time_to_event").worst.coverage > 0.935
+
+
 def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
     monkeypatch.setattr(trials, "DEFAULT_LEVEL", 0.8)
     monkeypatch.setattr(hunt, "STAGES", ((1000, 0),))
