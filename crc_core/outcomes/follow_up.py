@@ -46,8 +46,8 @@ def summarise(curve: Incidence, times: Floats | None) -> Summary:
         area = curve.weighted((1 - times / times[-1]).reshape(-1, *[1] * curve.people.ndim))
     figures = (*curve.risk_and_size, *area, curve.lost_to_follow_up)
     risk, size, lost, variance, unfinished = (figure[-1] for figure in figures)
-    # Without a lender, a curve that stops short says nothing of the horizon.
-    size = size if curve.lender else size * ~unfinished
+    # A curve that stops short says nothing of the horizon, unless its lender gets there.
+    size = size * ~(curve.lender or curve).lost_to_follow_up[-1]
     return Summary(curve.people, curve.events.sum(0), risk, size, lost, variance, unfinished)
 
 

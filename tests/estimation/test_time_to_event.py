@@ -13,7 +13,7 @@ from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Quantity
 from crc_core.estimation.samples import Samples
 from crc_core.outcomes import BINARY, TIME_TO_EVENT
-from crc_core.outcomes.follow_up import Curves
+from crc_core.outcomes.follow_up import Curves, binned_summaries, risk_table
 from crc_core.planning.guesses import Guesses
 from crc_core.study import FollowUp, Records, Study, tabulate
 from crc_core.table import Table
@@ -143,6 +143,19 @@ def test_a_thin_stratum_that_ends_early_borrows_and_says_so():
     assert "In 1 of the" in note(result, "curves_carried_on").message
     risks = result.study.table.views("receivers").mean[:, 2, 0]
     assert risks[1] == pytest.approx(risks[0])
+
+
+@pytest.mark.parametrize("strata", [1, 2])
+def test_a_simulated_study_is_refused_when_no_stratum_reaches_the_horizon(strata):
+    observed = np.zeros((2, strata, 3, 3))
+    observed[:, :, 0, :2] = 4
+    # Two studies of two times each. In both, everyone on A is censored at the first; the second keeps one of them.
+    counts = np.zeros((3, 2, *observed.shape))
+    counts[0] = observed
+    counts[0, 1, :, :, 0, 0] = 0
+    counts[0, 1, 1, 0, 0, 0] = 1
+    table = risk_table(Table(TIME_TO_EVENT, observed, observed, 0 * observed), binned_summaries(counts, observed, None))
+    assert TIME_TO_EVENT.refused(table).tolist() == [True, False]
 
 
 def test_what_is_not_offered_is_refused_by_name():
