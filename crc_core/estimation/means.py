@@ -8,7 +8,7 @@ import numpy as np
 from crc_core.estimation.cells import Cells
 from crc_core.estimation.intervals.student import Tail, t_limits
 from crc_core.estimation.quantities import Limits
-from crc_core.estimation.shrinkage import PRIOR_DF, common_variance, shrunk_skewness
+from crc_core.estimation.shrinkage import PRIOR_DF, common_variance, shrunk_skewness, shrunk_variance, stratum_spread
 from crc_core.table import Floats, divide
 
 
@@ -26,6 +26,12 @@ class Means(Cells):
     @property
     def variance(self) -> Floats:
         return self.shrunk_variance
+
+    @cached_property
+    def person_variance(self) -> Floats:
+        """One person in a stratum cannot show that it varies widely, but its people on other treatments can."""
+        samples, arms = self.pooled.samples, self.pooled.arms
+        return shrunk_variance(samples, arms, stratum_spread(samples, arms) if self.pooled.stratified else 1.0)
 
     @cached_property
     def degrees_of_freedom(self) -> Floats:

@@ -15,13 +15,20 @@ def common_variance(samples: Samples, arms: Samples) -> Floats:
     return np.fmax(*(divide(*_within(each, (-3, -2))) for each in (arms, samples)))
 
 
-def shrunk_variance(samples: Samples, arms: Samples) -> Floats:
+def shrunk_variance(samples: Samples, arms: Samples, stratum_spread: Floats | float = 1.0) -> Floats:
     """The variance of one person's outcome in each sample. With strata it leans on its stratum or its group."""
     target = common_variance(samples, arms)
     if samples.size.shape[-3] > 1:
-        in_stratum, in_group = (_shrunk(*_within(samples, (axis,)), target) for axis in (-2, -3))
-        target = np.maximum(in_stratum, in_group)
+        in_stratum = _shrunk(*_within(samples, (-2,)), stratum_spread * target)
+        target = np.maximum(in_stratum, _shrunk(*_within(samples, (-3,)), target))
     return _shrunk(*_within(samples, ()), target)
+
+
+def stratum_spread(samples: Samples, arms: Samples) -> Floats:
+    """How many times the usual variance each stratum has, over all treatments. It is at least 1."""
+    squares, degrees_of_freedom = _within(samples, (-2,))
+    relative = divide(squares, common_variance(samples, arms), 0.0)
+    return np.maximum(_shrunk(relative.sum(-1, keepdims=True), degrees_of_freedom.sum(-1, keepdims=True), 1.0), 1.0)
 
 
 def shrunk_skewness(samples: Samples) -> Floats:
@@ -49,5 +56,5 @@ def _within(samples: Samples, axes: tuple[int, ...]) -> tuple[Floats, Floats]:
     return samples.deviations.sum(axes, keepdims=True), np.maximum(samples.size - 1, 0.0).sum(axes, keepdims=True)
 
 
-def _shrunk(squares: Floats, degrees_of_freedom: Floats, target: Floats) -> Floats:
+def _shrunk(squares: Floats, degrees_of_freedom: Floats, target: Floats | float) -> Floats:
     return (squares + PRIOR_DF * target) / (degrees_of_freedom + PRIOR_DF)

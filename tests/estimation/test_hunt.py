@@ -29,20 +29,19 @@ def test_random_designs_are_covered(method):
     assert [finding.design for finding in findings if finding.silently_low] == []
 
 
-@pytest.mark.parametrize(
-    "number",
-    [
-        pytest.param(1713, id="a few lenders carry the target"),
-        pytest.param(1102, id="empty strata differ from their lenders"),
-    ],
-)
-def test_borrowed_rates_are_covered(number):
-    assert hunt.measure(random_design(number, 4), 1000, 4).worst.coverage > hunt.ACCEPTABLE
+HARD_DESIGNS = {
+    "a few lenders carry the target": (1713, 4, "recommended", 1000),
+    "empty strata differ from their lenders": (1102, 4, "recommended", 1000),
+    "the thinnest stratum varies most": (1773, 5, "recommended", 1000),
+    "nearly all of 12 people have the event": (451, 3, "time_to_event", 6000),
+    "nearly all of 14 people have the event": (507, 4, "time_to_event", 6000),
+    "follow-up often ends early in every stratum": (855, 5, "time_to_event", 1000),
+}
 
 
-@pytest.mark.parametrize(("number", "seed"), [(451, 3), (507, 4)])
-def test_time_lost_is_covered_in_a_small_arm_where_nearly_all_have_the_event(number, seed):
-    assert hunt.measure(random_design(number, seed), 6000, seed, "time_to_event").worst.coverage > 0.935
+@pytest.mark.parametrize(("number", "seed", "method", "studies"), HARD_DESIGNS.values(), ids=HARD_DESIGNS)
+def test_a_hard_design_is_covered(number, seed, method, studies):
+    assert hunt.measure(random_design(number, seed), studies, seed, method).worst.coverage > 0.935
 
 
 def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
