@@ -47,6 +47,13 @@ def upload_of(number: int) -> tuple[str, str]:
     return "\n".join(lines), f"{percent(responders / 100, 1)} on {drug}"
 
 
+def open_analysis(visitor: Visitor) -> None:
+    visitor.open("analysis")
+    # The browser loads the upload control, and the example's charts, after the page has settled.
+    visitor.page.locator("input[type=file]").first.wait_for(state="attached")
+    visitor.page.locator(".js-plotly-plot").first.wait_for()
+
+
 def upload_at(visitor: Visitor, number: int, instant: float) -> None:
     visitor.page.evaluate(_UPLOAD_AT, [f"Drug {number:02}", upload_of(number)[0], instant])
 
@@ -62,13 +69,13 @@ def main() -> None:
         process = psutil.Process(server.pid)
         visitors = [Visitor(browser, server.url) for _ in range(VISITORS + 1)]
         alone = visitors.pop()
-        alone.open("analysis")
+        open_analysis(alone)
         upload_at(alone, VISITORS, time.time() + 1)
         single = answer_of(alone)[0]
         alone.settle()
         memory_alone = process.memory_info().rss
         for visitor in visitors:
-            visitor.open("analysis")
+            open_analysis(visitor)
 
         instant, busy_before = time.time() + 8, sum(process.cpu_times()[:2])
         for number, visitor in enumerate(visitors):
