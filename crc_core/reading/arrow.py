@@ -66,6 +66,9 @@ def take(cells: Texts, positions: Integers) -> Texts:
 
 
 def trimmed(cells: Texts) -> Texts:
+    # As signed bytes, all padding is at most a space. Most columns hold none, and looking is cheaper than copying.
+    if _bytes_and_offsets(cells)[0].view(np.int8).min(initial=127) > ord(" "):
+        return cells
     return compute().utf8_trim(cells, PADDING)
 
 
