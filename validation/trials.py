@@ -102,7 +102,7 @@ def simultaneous(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial
         return
     table = design.tables(studies, rng)
     loading = loadings(crc(table, DEFAULT_ZERO_CELL), differences)
-    for some in np.array_split(np.argsort(loading.mean(-1)), 4):
+    for some in np.array_split(np.argsort(loading.mean(-1)), min(4, studies)):
         fit, level = crc(table[some], DEFAULT_ZERO_CELL), level_for_each(DEFAULT_LEVEL, loading[some[-1]])
         truths = [difference.of(design.true_means()) for difference in differences]
         errors = [

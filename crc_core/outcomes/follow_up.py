@@ -19,6 +19,7 @@ from crc_core.table import Floats, Integers, Table, View, divide
 _PRIOR_EVENTS = 30
 _LARGE_SAMPLE = 100
 _UNSEEN_SURVIVORS = 2
+_UNSEEN_EARLY_EVENTS = 1 / 3
 
 
 class Summary(NamedTuple):
@@ -74,8 +75,9 @@ def time_lost_table(table: Table, summaries: Summaries) -> Table:
         base = (2 * people + size) / 3 * (size > 0)
         ratio = divide(base * variance, lost * (1 - lost), 0.0)
         evidence = events * (ratio > 0)
-        # Where nearly all have the event, a small sample often misses the few who last, who add most variance.
-        unseen = _UNSEEN_SURVIVORS * divide(whole(events), whole(people), 0.0) ** 2
+        # A small sample often misses those who add most variance: the early events where events are rare,
+        # and the few who last where nearly all have the event.
+        unseen = _UNSEEN_EARLY_EVENTS + _UNSEEN_SURVIVORS * divide(whole(events), whole(people), 0.0) ** 2
         common = divide(whole(evidence * ratio) + unseen, whole(evidence) + unseen, 1.0)
         shrunk = (evidence * ratio + _PRIOR_EVENTS * common) / (evidence + _PRIOR_EVENTS)
         # The score interval takes the ratio as known, so a small sample pays here what it would pay in a t quantile.

@@ -35,6 +35,7 @@ HARD_DESIGNS = {
     "the thinnest stratum varies most": (1773, 5, "recommended", 1000),
     "nearly all of 12 people have the event": (451, 3, "time_to_event", 6000),
     "nearly all of 14 people have the event": (507, 4, "time_to_event", 6000),
+    "a treatment has three events or so": (220, 6, "time_to_event", 25_000),
     "follow-up often ends early in every stratum": (855, 5, "time_to_event", 1000),
 }
 
@@ -42,6 +43,17 @@ HARD_DESIGNS = {
 @pytest.mark.parametrize(("number", "seed", "method", "studies"), HARD_DESIGNS.values(), ids=HARD_DESIGNS)
 def test_a_hard_design_is_covered(number, seed, method, studies):
     assert hunt.measure(random_design(number, seed), studies, seed, method).worst.coverage > 0.935
+
+
+@pytest.mark.parametrize("method", trials.METHODS)
+def test_the_last_batch_may_hold_one_study(method):
+    design = next(
+        design
+        for design in (random_design(number, SEED) for number in range(100))
+        if design.kind == "binary" and len(design.scenario.treatments) > 2 and design.design.targeted is None
+    )
+    found = list(trials.METHODS[method](design, 1, np.random.default_rng(0)))
+    assert {len(trial.estimate) for trial in found} == {1}
 
 
 def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
