@@ -111,9 +111,13 @@ class Visitor:
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 
-    def upload(self, name, content, *, position=0):
+    def upload(self, name, content, *, label=""):
+        """To the first uploader with this label. One that was just unfolded may still be loading, so it is awaited."""
+        uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label).first
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-        self.page.locator("input[type=file]").nth(position).set_input_files(file)
+        # The script is idle while the file travels, which would look like the end of its run.
+        with self.page.expect_response(lambda response: response.request.method == "PUT"):
+            uploader.locator("input[type=file]").set_input_files(file)
         self.settle()
 
     def download(self, label):

@@ -20,8 +20,8 @@ def test_a_study_with_refusals_from_upload_to_its_record(visitor):
     table.loc[table.index[table.stream2 == "A"][:5], "stream2"] = None
     visitor.open("analysis")
     visitor.upload("study.csv", table.to_csv(index=False).encode())
-    if visitor.page.get_by_role("button", name="Confirm").count():
-        visitor.click("Confirm")
+    visitor.sees("do not seem to be the whole population")
+    visitor.type("Population size (N)", 900)
     visitor.sees("if offered A")
     visitor.sees("Among those who take what they are offered")
 
@@ -30,7 +30,7 @@ def test_a_study_with_refusals_from_upload_to_its_record(visitor):
     visitor.click("If being in the trial changed the outcome")
     expect(visitor.page.get_by_text("estimated shift and its interval")).to_be_visible()
     visitor.click("Design checks")
-    visitor.upload("list.record.json", record_file(drawn), position=-1)
+    visitor.upload("list.record.json", record_file(drawn), label="record of its draw")
     visitor.sees("5 have left Stream 2")
     visitor.click("Design checks")
     visitor.sees("5 have left Stream 2")

@@ -69,7 +69,7 @@ def test_a_recipe_saved_in_one_visit_opens_in_the_next_and_in_python(visitor):
 
     visitor.open("analysis")
     visitor.click("Recipe")
-    visitor.upload("recipe.json", recipe, position=1)
+    visitor.upload("recipe.json", recipe, label="Open a recipe")
     visitor.page.keyboard.press("Escape")
     upload(visitor, "export_feb.csv")
     visitor.sees("Read with the recipe recipe.json")
