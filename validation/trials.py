@@ -37,8 +37,8 @@ class Trial(NamedTuple):
 def recommended(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     table = design.tables(studies, rng)
     populations: dict[str, tuple[Table, Floats | None]] = {"": (table, None)}
-    if design.target_shares is not None:
-        populations[" in another population"] = (table[_has_every_stratum(table)], design.target_shares)
+    if design.target_shares is not None and (whole := _has_every_stratum(table)).any():
+        populations[" in another population"] = (table[whole], design.target_shares)
     for where, (accepted, shares) in populations.items():
         fit = crc(accepted, DEFAULT_ZERO_CELL, shares)
         for quantity in means_and_differences(table.treatment_count, design.scenario.reference_index):

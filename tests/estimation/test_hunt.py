@@ -56,6 +56,13 @@ def test_the_last_batch_may_hold_one_study(method):
     assert {len(trial.estimate) for trial in found} == {1}
 
 
+def test_a_batch_may_hold_no_study_with_every_stratum():
+    design = random_design(1685, 9)
+    found = [trial.quantity for trial in trials.recommended(design, 2, np.random.default_rng(0))]
+    assert design.target_shares is not None
+    assert found == ["A", "B", "A − B"]
+
+
 def test_the_hunt_finds_an_interval_that_is_too_short(monkeypatch):
     monkeypatch.setattr(trials, "DEFAULT_LEVEL", 0.8)
     monkeypatch.setattr(hunt, "STAGES", ((1000, 0),))
