@@ -101,6 +101,30 @@ def test_totals_of_a_table_are_not_counted_twice(label):
     assert read_study(content, count="count", odd_rows="skip").population == 1200
 
 
+def by_site(last_rows):
+    """Each of six sites has seven people with an outcome, and one more row."""
+    known = [("A", "", "1", 2), ("B", "", "0", 2), ("A", "B", "0", 1), ("B", "A", "1", 2)]
+    rows = [(f"s{site}", *row) for site, last in enumerate(last_rows) for row in (*known, ("", "", "", last))]
+    return table(rows, before=["site"])
+
+
+def test_people_who_by_chance_number_as_many_as_their_neighbours_are_no_subtotal():
+    study = read_study(by_site([7, 3, 9, 7, 4, 5]), count="count")
+    assert study.population == 6 * 7 + 35
+
+
+def test_small_subtotals_are_found_since_every_group_has_one():
+    content = by_site([7] * 6)
+    assert question(content, count="count").option == "odd_rows"
+    assert read_study(content, count="count", odd_rows="skip", population=99).table.observed.sum() == 6 * 7
+
+
+def test_one_large_subtotal_is_found_alone():
+    rows = [(site, *row) for site in ("North", "South", "West") for row in TABLE]
+    content = table([*rows, ("North", "", "", "", 600)], before=["site"])
+    assert read_study(content, count="count", odd_rows="skip").population == 1800
+
+
 def test_two_files_of_counts_are_joined_on_the_rows_ids():
     numbered = [(f"g{number}", *row) for number, row in enumerate(TABLE)]
     header = ("id", "treatment", "outcome", "count")

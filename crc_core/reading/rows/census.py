@@ -11,12 +11,12 @@ from crc_core.reading.rows.frequencies import (
     ask_for_count,
     check_size,
     frequency_columns,
-    margin_rows,
     read_frequencies,
     repeated,
 )
 from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster, join
+from crc_core.reading.rows.subtotals import margin_rows
 from crc_core.reading.rows.visits import check_for_visits
 from crc_core.table import Integers
 

@@ -14,9 +14,8 @@ from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.findings import Answer, Findings, listed, quoted, row_list
 from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options, typed_flags
-from crc_core.reading.rows.odd_rows import OddRows
 from crc_core.reading.rows.profile import is_empty
-from crc_core.reading.spelling import is_total, may_name_a_count, names_a_head_count
+from crc_core.reading.spelling import may_name_a_count, names_a_head_count
 from crc_core.table import Integers
 
 ONE_EACH = Answer("No: each row is one person", {"count": ""})
@@ -27,7 +26,6 @@ LIKE_PAIRS_IF_NAMED = 1
 LIKE_PAIRS_OTHERWISE = 4
 """Among people, this many pairs of rows would be alike by chance. In a table of frequencies none are."""
 FEWEST_COMBINATIONS = 8
-FEWEST_SUMMED = 3
 _WHOLE = re.compile(r"\d{1,12}(?:[.,]0{1,2})?|\d{1,3}(?:[.,' \u00a0\u202f]\d{3}){1,3}")
 
 
@@ -174,42 +172,3 @@ def _fits_its_name(
     # Tables stacked on each other hold every combination about equally often, as people never do.
     times = np.array(list(Counter(zip(*few_valued, strict=True)).values()))
     return bool(len(times) >= FEWEST_COMBINATIONS and times.mean() >= 1.8 and times.var() < times.mean() / 8)
-
-
-def margin_rows(grid: Grid, counts: Integers, outcome: str | None, count_header: str) -> OddRows:
-    """Rows of a table of frequencies whose count is the sum of the rows that they cover, whatever their label."""
-    if outcome is None or len(grid) > arrow.SAMPLE_ROWS or len(grid.headers) > MOST_COLUMNS:
-        return OddRows()
-    texts = {header: grid.texts(header) for header in grid.headers}
-    is_detail = np.array([not (is_empty(text) or is_total(text)) for text in texts[outcome]])
-    is_detail &= ~np.any([[is_total(text) for text in texts[header]] for header in grid.headers], axis=0)
-    codes, is_specific = [], []
-    for header in set(grid.headers) - {count_header}:
-        labels, code = np.unique(np.array(texts[header], object), return_inverse=True)
-        if 2 * len(labels) <= len(grid):
-            codes.append(code)
-            # A blank, or a label that no row with an outcome has, stands for "any".
-            is_specific.append(
-                np.isin(code, code[is_detail]) & np.array([not is_empty(text) for text in texts[header]])
-            )
-    if not codes:
-        return OddRows()
-    code, specific = np.array(codes).T, np.array(is_specific).T
-    is_margin = np.zeros(len(grid), bool)
-    for row in sorted(np.flatnonzero(~is_detail).tolist(), key=lambda row: (-specific[row].sum(), counts[row])):
-        covered = (code[:, specific[row]] == code[row, specific[row]]).all(axis=1) & ~is_margin
-        covered[row] = False
-        is_labelled = any(is_total(column[row]) for column in texts.values())
-        is_sum = np.count_nonzero(counts[covered]) >= FEWEST_SUMMED and counts[covered].sum() == counts[row]
-        is_margin[row] = is_sum or (is_labelled and not _is_a_treatment(texts, row, outcome))
-    return OddRows(likely=frozenset(np.flatnonzero(is_margin).tolist()))
-
-
-def _is_a_treatment(texts: dict[str, list[str]], row: int, outcome: str) -> bool:
-    """A label such as "Total knee" is found beside real outcomes."""
-    for column in texts.values():
-        if is_total(column[row]):
-            outcomes = [texts[outcome][other] for other, text in enumerate(column) if text == column[row]]
-            if all(is_empty(text) or is_total(text) for text in outcomes):
-                return False
-    return True
