@@ -24,14 +24,12 @@ def margin_rows(grid: Grid, counts: Integers, outcome: str | None, count_header:
     is_labelled = np.any([[is_total(text) for text in column] for column in texts.values()], axis=0)
     is_detail = np.array([not is_empty(text) for text in texts[outcome]]) & ~is_labelled
     codes, is_specific = [], []
-    for header in (header for header in grid.headers if header != count_header):
-        labels, code = np.unique(np.array(texts[header], object), return_inverse=True)
-        if 2 * len(labels) <= len(grid):
+    for header, column in texts.items():
+        labels, code = np.unique(np.array(column, object), return_inverse=True)
+        if header != count_header and 2 * len(labels) <= len(grid):
             codes.append(code)
             # A blank, or a label that no row with an outcome has, stands for "any".
-            is_specific.append(
-                np.isin(code, code[is_detail]) & np.array([not is_empty(text) for text in texts[header]])
-            )
+            is_specific.append(np.isin(code, code[is_detail]) & np.array([not is_empty(text) for text in column]))
     if not codes:
         return OddRows()
     code, specific = np.array(codes).T, np.array(is_specific).T
