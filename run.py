@@ -6,6 +6,7 @@ python3 run.py test [pytest's options]
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -14,17 +15,36 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+MARK = ENVIRONMENT / "made-by-anchor-crc"
 
 
 def create_environment() -> None:
-    # An interrupted attempt leaves a Python without pip, so pip is what shows that it is whole.
-    if PYTHON.exists() and any(PYTHON.parent.glob("pip*")):
+    """Use the .venv that is there, or make one. Only a folder that carries our mark is ever cleared."""
+    if PYTHON.exists() and has_pip():
         return
+    if ENVIRONMENT.is_symlink() or (ENVIRONMENT.exists() and not may_clear()):
+        sys.exit(
+            ".venv was not made by run.py and has no working pip, so it was left as it is. Either add pip to it "
+            "(`uv pip install pip`, or its Python with `-m ensurepip`), or rename it. Then run this again."
+        )
     print("Making a virtual environment in .venv", flush=True)
     try:
-        venv.create(ENVIRONMENT, with_pip=True, clear=True, symlinks=os.name != "nt")
+        # The mark is written first and never removed, so that an interrupted attempt can be repeated.
+        ENVIRONMENT.mkdir(exist_ok=True)
+        MARK.write_text("run.py made this folder, and may clear it.\n")
+        for entry in set(ENVIRONMENT.iterdir()) - {MARK}:
+            shutil.rmtree(entry) if entry.is_dir() and not entry.is_symlink() else entry.unlink()
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     except (OSError, subprocess.CalledProcessError, SystemExit):
         sys.exit("Could not make .venv. Check that this folder is writable; on Debian or Ubuntu, install python3-venv.")
+
+
+def has_pip() -> bool:
+    return any(path.stem in ("pip", "pip3") for path in PYTHON.parent.iterdir())
+
+
+def may_clear() -> bool:
+    return MARK.exists() or (ENVIRONMENT.is_dir() and not any(ENVIRONMENT.iterdir()))
 
 
 def install(requirements: str) -> None:
