@@ -1,10 +1,17 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
+from tests.saved.releases import FOLDER, RELEASES
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
+
 
 @pytest.fixture(autouse=True)
-def among_the_saved_files(tmp_path, monkeypatch):
-    """A copy, so that no test can change them."""
-    monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("release-1"), tmp_path / "saved"))
+def among_the_saved_files(request, tmp_path, monkeypatch):
+    """A copy of the release's files, so that no test can change them."""
+    if "release" in request.fixturenames:
+        monkeypatch.chdir(shutil.copytree(FOLDER / request.getfixturevalue("release"), tmp_path / "saved"))

@@ -52,6 +52,14 @@ def results():
     ]
 
 
+def timed_result():
+    """An analysis with the rows that `results` leaves empty: curves and uptake. Run it in release-2 or later."""
+    study = crc_core.read_study(
+        "simple.followed.csv", outcome="status", time="months", event="relapsed", competing="died", received="swallowed"
+    )
+    return crc_core.analyze(study, horizon=12)
+
+
 def members(result):
     """Each public attribute: a method's parameters, the fields of a table's rows, or else nothing more."""
     return {name: _described(name, getattr(result, name)) for name in dir(result) if not name.startswith("_")}
@@ -60,7 +68,7 @@ def members(result):
 def _described(name, value):
     if inspect.ismethod(value):
         return {"parameters": parameters(value)}
-    row = value[0] if isinstance(value, tuple) and value else value if name in ("settings", "goal") else None
+    row = value[0] if isinstance(value, tuple) and value else value if name in ("settings", "goal", "shift") else None
     if dataclasses.is_dataclass(row):
         return {"fields": [field.name for field in dataclasses.fields(row)]}
     return {}

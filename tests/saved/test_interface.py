@@ -1,15 +1,16 @@
-"""A program written against the release keeps working. Things may be added, but none taken away."""
-
-import json
-from pathlib import Path
+"""A program written against a release keeps working. Things may be added, but none taken away."""
 
 import pytest
 
 import crc_core
-from tests.saved.interface import flags, parameters, results
+from tests.saved.interface import flags, parameters, results, timed_result
+from tests.saved.releases import saved
 from tests.studies import ROOT
 
-RELEASE = json.loads((Path(__file__).parent / "release-1/interface.json").read_bytes())
+
+@pytest.fixture
+def promised(release):
+    return saved("interface.json")
 
 
 def broken_parameters(function, then):
@@ -19,25 +20,28 @@ def broken_parameters(function, then):
     return changed | {name for name in now.keys() - then.keys() if "default" not in now[name]}
 
 
-def test_public_names():
-    assert set(RELEASE["names"]) <= set(crc_core.__all__) & set(dir(crc_core))
+def test_public_names(promised):
+    assert set(promised["names"]) <= set(crc_core.__all__) & set(dir(crc_core))
     assert issubclass(crc_core.InputError, ValueError)
 
 
-@pytest.mark.parametrize("name", RELEASE["functions"])
-def test_keywords_and_defaults(name):
-    assert broken_parameters(getattr(crc_core, name), RELEASE["functions"][name]) == set()
+def test_keywords_and_defaults(promised):
+    for name, then in promised["functions"].items():
+        assert broken_parameters(getattr(crc_core, name), then) == set(), name
 
 
-def test_reading_options():
-    unset = {function: dict.fromkeys(names) for function, names in RELEASE["options"].items()}
+def test_reading_options(promised):
+    unset = {function: dict.fromkeys(names) for function, names in promised["options"].items()}
     assert crc_core.read_study("simple.filled.csv", **unset["read_study"]).population == 240
     assert crc_core.draw("registry.csv", size=9, seed=1, **unset["draw"]).sample_size == 9
 
 
-def test_attributes_methods_and_rows_of_the_results():
+def test_attributes_methods_and_rows_of_the_results(promised):
     lost = []
-    for result, (kind, members) in zip(results(), RELEASE["classes"].items(), strict=True):
+    described = list(zip(results(), promised["classes"].items(), strict=True))
+    if "timed_analysis" in promised:
+        described.append((timed_result(), ("Analysis", promised["timed_analysis"])))
+    for result, (kind, members) in described:
         assert isinstance(result, getattr(crc_core, kind))
         for name, then in members.items():
             if not hasattr(result, name):
@@ -53,13 +57,13 @@ def test_attributes_methods_and_rows_of_the_results():
     assert lost == []
 
 
-def test_flags():
+def test_flags(promised):
     now = flags()
     assert [
-        (command, flag) for command, then in RELEASE["flags"].items() for flag in then if flag not in now[command]
+        (command, flag) for command, then in promised["flags"].items() for flag in then if flag not in now[command]
     ] == []
 
 
-def test_presets_and_page_addresses():
-    assert all(isinstance(crc_core.read_scenario(name), crc_core.Scenario) for name in RELEASE["presets"])
-    assert set(RELEASE["pages"]) <= {page.name for page in (ROOT / "pages").iterdir()}
+def test_presets_and_page_addresses(promised):
+    assert all(isinstance(crc_core.read_scenario(name), crc_core.Scenario) for name in promised["presets"])
+    assert set(promised["pages"]) <= {page.name for page in (ROOT / "pages").iterdir()}
