@@ -1,8 +1,8 @@
 """The group-by-arm table, the one input of every estimator."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, Self, get_args
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,7 @@ if TYPE_CHECKING:
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 OutcomeType = Literal["binary", "continuous", "time_to_event"]
-View = Literal["receivers", "arms", "choosers", "cells"]
-VIEWS: tuple[View, ...] = get_args(View)
+View = Literal["receivers", "arms", "choosers", "cells", "within_strata"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +35,10 @@ class Table:
     """The sum of their outcomes: the number of responders, for a binary outcome."""
     powers: Sequence[Floats] = ()
     """What else the kind of outcome sums, such as squared deviations from the cell's mean."""
-    views: Callable[[View], "Samples"] | None = None
+    views: Mapping[View, "Samples"] | None = None
     """For an outcome whose samples cannot be added up: each set of them that `estimation.samples` names."""
+    targeted: bool = False
+    """Whether the groups were sampled at different rates on purpose."""
 
     @property
     def treatment_count(self) -> int:
@@ -63,13 +64,13 @@ class Table:
         """Join tables along their first batch axis."""
         parts = zip(*((table.people, table.observed, table.total, *table.powers) for table in tables), strict=True)
         people, observed, total, *powers = map(np.concatenate, parts)
-        return cls(tables[0].kind, people, observed, total, powers)
+        return replace(tables[0], people=people, observed=observed, total=total, powers=powers)
 
     def __getitem__(self, index: Any) -> Self:
         powers = [part[index] for part in self.powers]
-        whole = self.views
-        views = None if whole is None else lambda name: whole(name)[index]
-        return type(self)(self.kind, self.people[index], self.observed[index], self.total[index], powers, views)
+        views = self.views and {name: samples[index] for name, samples in self.views.items()}
+        sums = self.people[index], self.observed[index], self.total[index]
+        return type(self)(self.kind, *sums, powers, views, self.targeted)
 
 
 def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:

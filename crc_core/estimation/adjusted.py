@@ -6,16 +6,14 @@ Receivers are a random part of their group, so the second term removes any error
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.estimation.cells import Cells
 from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.outcome_model import left_out_predictions
+from crc_core.estimation.samples import PseudoValues, receivers
 from crc_core.study import Records, tabulate
 from crc_core.table import Floats, Integers, Table, divide
 
@@ -24,9 +22,8 @@ _UNEQUAL_MISSINGNESS_Z = 3.0
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Adjusted(WeightedMeans):
-    """Equation 3 on cells whose means and variances are those of `residuals`."""
+    """Equation 3 on outcomes less their centred predictions."""
 
-    residuals: WeightedMeans
     prediction_covariance: Floats
     """What averaging predictions adds to the covariance of the means, by (stratum, group, treatment, treatment)."""
     sample_only: NDArray[np.bool_]
@@ -34,17 +31,10 @@ class Adjusted(WeightedMeans):
     modelled: NDArray[np.bool_]
     """The treatments that had enough outcomes for a model."""
 
-    @cached_property
-    def cells(self) -> Cells:
-        return self.kind.cells(self.pooled, self.zero_cell).adjusted(self.residuals.cells)
-
     def share_variance(self, contrast: Floats) -> Floats:
         covariance = (self.pooled.stratum_weight[..., None] ** 2 * self.prediction_covariance).sum((-4, -3))
         predictions = np.einsum("...k,...kl,...l->...", contrast, covariance, contrast)
-        return np.maximum(self.residuals.share_variance(contrast) + predictions, 0.0)
-
-    def for_target(self, shares: Floats) -> Self:
-        return replace(super().for_target(shares), residuals=self.residuals.for_target(shares))
+        return np.maximum(super().share_variance(contrast) + predictions, 0.0)
 
 
 def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
@@ -66,7 +56,10 @@ def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
     # Taking off the centred prediction leaves cells whose means are adjusted and whose spread is the residuals'.
     outcome = people.outcome - predictions[assigned, np.arange(len(block))]
     strata = table.people.sum((1, 2)).tolist()
-    residuals = crc(tabulate(replace(people, outcome=outcome), count, strata, table.kind.of_residuals))
+    residuals = receivers(tabulate(replace(people, outcome=outcome), count, strata, table.kind.of_residuals))
+    plain = crc(table).pooled
+    if isinstance(plain.samples, PseudoValues):
+        residuals = PseudoValues(*residuals.sums, *plain.samples.sums[-2:])
 
     covariance = np.zeros((*shape, count, count))
     for first, second in combinations_with_replacement(range(count), 2):
@@ -75,14 +68,13 @@ def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
     in_both = _Blocks(block * count + assigned, averaged & ~np.isnan(outcome), (*shape, count))
     deviations = in_both.centred(outcome)
     cross = np.stack([in_both.covariance(deviations, predicted) for predicted in predictions], axis=-1)
-    cross *= divide(in_both.size, residuals.pooled.samples.size, 0.0)[..., None]
+    cross *= divide(in_both.size, residuals.size, 0.0)[..., None]
     covariance += cross + cross.swapaxes(-2, -1)
 
     return Adjusted(
         table.kind,
-        crc(table).pooled,
+        replace(plain, samples=residuals),
         zero_cell,
-        residuals=residuals,
         prediction_covariance=divide(covariance, everyone.size[..., None, None], 0.0),
         sample_only=sample_only,
         modelled=modelled,

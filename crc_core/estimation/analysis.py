@@ -11,7 +11,7 @@ from crc_core.controls import reference_findings
 from crc_core.defaults import DEFAULT_LEVEL
 from crc_core.errors import require
 from crc_core.estimation import breakdown, cautions, departures, inference
-from crc_core.estimation.adjusted import adjusted
+from crc_core.estimation.adjusted import Adjusted, adjusted
 from crc_core.estimation.checks import design_checks
 from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.draws import APPROXIMATE_DRAWS, chances, draw_means, histogram
@@ -29,7 +29,7 @@ from crc_core.estimation.settings import Settings, named, settings_rules, target
 from crc_core.estimation.tidy import tidy_estimates
 from crc_core.findings import finding
 from crc_core.study import Study
-from crc_core.table import Table
+from crc_core.table import Floats, Table
 
 
 def results_of(study: Study, given: Settings) -> Results:
@@ -39,7 +39,8 @@ def results_of(study: Study, given: Settings) -> Results:
         given, reference=reference, targeted=given.targeted or study.targeted, target_shares=target_shares
     )
     require(*settings_rules(study, settings))
-    study, own_findings, further_estimates, curves = study.kind.prepared(study, settings)
+    study = replace(study, table=replace(study.table, targeted=settings.targeted))
+    study, by_person, own_findings, further_estimates, curves = study.kind.prepared(study, settings)
     shares, level, zero_cell = target_array(study, target_shares), settings.level, settings.zero_cell
     table, kind, count, baseline = study.table, study.kind, len(study.treatments), study.treatments.index(reference)
     linear = means_and_differences(count, baseline)
@@ -55,9 +56,7 @@ def results_of(study: Study, given: Settings) -> Results:
     fits = fit_methods(methods, table, zero_cell)
     rows = list(kind.formula_series(fits, linear, level))
     plain = crc(table, zero_cell)
-    with_covariates = None
-    if study.people is not None and study.people.covariates is not None:
-        with_covariates = adjusted(study.people, table, zero_cell)
+    with_covariates = _adjusted(study, table, by_person, zero_cell)
     headline: Method = "adjusted" if with_covariates else "crc"
     best: WeightedMeans = with_covariates or plain
     fits[headline] = best
@@ -74,10 +73,12 @@ def results_of(study: Study, given: Settings) -> Results:
     shift, robust_rows = departures.shift_in(study, plain, differences, settings)
     estimates = tidy_estimates(study, [*rows, *robust_rows, *refusal.rows], headline)
 
-    def estimates_of(other: Table, other_zero_cell: float) -> tuple[Estimate, ...]:
-        others = fit_methods([method for method in methods if method != "crc"], other, other_zero_cell)
-        own = _headline_series("crc", crc(other, other_zero_cell), linear, settings)
-        return tidy_estimates(replace(study, table=other), [*recommended_series(others, linear, level), *own], "crc")
+    def estimates_of(measured: tuple[Table, Floats | None], other_zero_cell: float) -> tuple[Estimate, ...]:
+        other, other_by_person = measured
+        others = fit_methods([method for method in methods if method != headline], other, other_zero_cell)
+        fit = _adjusted(study, other, other_by_person, other_zero_cell) or crc(other, other_zero_cell)
+        own = _headline_series(headline, fit, linear, settings)
+        return tidy_estimates(replace(study, table=other), [*recommended_series(others, linear, level), *own], headline)
 
     estimates += tuple(further_estimates(estimates_of))
     best_draws = draws.means["crc"]
@@ -115,7 +116,7 @@ def results_of(study: Study, given: Settings) -> Results:
         gains=gains,
         cohort_bias=tuple(breakdown.cohort_bias(study, plain, quantity, level) for quantity in linear),
         group_effects=tuple(chain(*(breakdown.group_effects(study, plain, q, level) for q in differences))),
-        stratum_effects=tuple(chain(*(breakdown.stratum_effects(study, plain, q, level) for q in differences))),
+        stratum_effects=tuple(chain(*(breakdown.stratum_effects(study, q, settings) for q in differences))),
         target_estimates=tidy_estimates(study, target_rows, headline),
         missing_ranges=missing_ranges,
         curves=curves,
@@ -124,6 +125,12 @@ def results_of(study: Study, given: Settings) -> Results:
         tipping_points=tuple(departures.tipping_points(study, plain, differences, estimates, settings)),
         verdicts=tuple(inference.verdicts(estimates, settings)),
     )
+
+
+def _adjusted(study: Study, table: Table, by_person: Floats | None, zero_cell: float) -> Adjusted | None:
+    if study.people is None or study.people.covariates is None or by_person is None:
+        return None
+    return adjusted(replace(study.people, outcome=by_person), table, zero_cell)
 
 
 def _headline_series(

@@ -9,9 +9,10 @@ import numpy as np
 from crc_core.defaults import DEFAULT_ZERO_CELL
 from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.methods import recommended_limits
+from crc_core.estimation.pooling import Pooling
 from crc_core.estimation.quantities import Quantity, has_width
 from crc_core.estimation.results import Effect, Gain, MissingRange, defined
-from crc_core.estimation.samples import arms, own_choice
+from crc_core.estimation.samples import each_stratum, own_choice
 from crc_core.estimation.settings import Settings
 from crc_core.estimation.streams import stream1
 from crc_core.formatting import group_name
@@ -24,15 +25,14 @@ GROUP_SHARES = "The groups' sizes"
 def gain(study: Study, fit: WeightedMeans, difference: Quantity, settings: Settings) -> Gain:
     """The variance's sources use the shrunk spreads, since a cell without events would otherwise claim to be exact."""
     contrast = difference.contrast(study.table.treatment_count)
-    parts = np.where(fit.weight * contrast != 0, fit.weight**2 * fit.cells.shrunk_variance, 0.0)
+    parts = np.where(fit.weight * contrast != 0, fit.weight**2 * fit.cells.moderated_variance, 0.0)
     shares = fit.share_variance(contrast)
     variance = parts.sum() + shares
 
     arm_sizes = np.ones(len(contrast)) if settings.targeted else study.table.people.sum((0, 1))[:-1]
     lower, upper = recommended_limits(fit, difference, settings.level)
     size = _trial_size(float(upper - lower), crc(study.table, DEFAULT_ZERO_CELL), arm_sizes, difference, settings.level)
-    # A trial would lose as much to censoring as these arms did.
-    size = size and round(size * float(divide(study.table.observed[..., :-1].sum(), arms(study.table).size.sum(), 1.0)))
+    size = size and round(size * _loss_to_censoring(study.table))
 
     sources = {
         f"{group_name(study.treatments, group)}, received {study.treatments[treatment]}": parts[group, treatment]
@@ -44,6 +44,16 @@ def gain(study: Study, fit: WeightedMeans, difference: Quantity, settings: Setti
         size,
         {name: float(part / variance) for name, part in by_size},
     )
+
+
+def _loss_to_censoring(table: Table) -> float:
+    """How many people it takes to equal one who is followed to the horizon. A trial alone would lose as much."""
+    if not table.views:
+        return 1.0
+    pooled = crc(table).pooled
+    samples = pooled.samples[:, None]
+    cells = table.kind.cells(Pooling(samples.size, samples), 0.0)
+    return float(divide(samples.size.sum(), cells.size.sum(), 1.0))
 
 
 def _trial_size(width: float, fit: WeightedMeans, arm_sizes: Floats, difference: Quantity, level: float) -> int | None:
@@ -90,20 +100,19 @@ def group_effects(study: Study, fit: WeightedMeans, difference: Quantity, level:
         yield _effect(study, group_name(study.treatments, int(group)), difference, estimate, *limits, sizes[group])
 
 
-def stratum_effects(study: Study, fit: WeightedMeans, difference: Quantity, level: float) -> Iterator[Effect]:
-    """The estimates add up to the whole, an empty cell borrowing as it does there. The limits do not borrow."""
+def stratum_effects(study: Study, difference: Quantity, settings: Settings) -> Iterator[Effect]:
+    """Each stratum as a study of its own. One in which a group lacks a treatment gets no estimate."""
     if len(study.strata) == 1:
         return
-    sizes = fit.pooled.group_size.sum((1, 2))
-    means = (
-        np.where(fit.pooled.group_size > 0, fit.pooled.group_size * fit.cells.stratum_estimate, 0.0).sum(1)
-        / np.maximum(sizes, 1)[:, None]
-    )
-    estimates = difference.of(means)
-    lower, upper = recommended_limits(crc(study.table[:, None]), difference, level)
+    fit, sizes = crc(each_stratum(study.table), settings.zero_cell), study.table.people.sum((1, 2))
+    needed = fit.weight * difference.contrast(study.table.treatment_count) != 0
+    lacking = (needed & ~fit.pooled.filled).any((1, 2))
+    estimates = np.where(lacking, np.nan, difference.of(fit.estimate))
+    lower, upper = recommended_limits(fit, difference, settings.level)
     for index in np.flatnonzero(sizes):
-        limits = np.minimum(lower[index], estimates[index]), np.maximum(upper[index], estimates[index])
-        yield _effect(study, study.strata[index], difference, estimates[index], *limits, sizes[index])
+        yield _effect(
+            study, study.strata[index], difference, estimates[index], lower[index], upper[index], sizes[index]
+        )
 
 
 def missing_ranges(study: Study, differences: Sequence[Quantity], zero_cell: float) -> Iterator[MissingRange]:

@@ -13,10 +13,10 @@ from crc_core.estimation.settings import Settings
 from crc_core.findings import Finding, finding
 from crc_core.formatting import Scale
 from crc_core.study import Study
-from crc_core.table import Floats
+from crc_core.table import Floats, Table, divide
 
 _MUCH = 0.1
-"""Of the population borrowed, or of an arm's outcomes missing."""
+"""Of the strata that lack an arm, or of an arm's outcomes missing."""
 
 
 def on_cells(study: Study, fit: WeightedMeans, best: WeightedMeans, target_shares: Floats | None) -> Iterator[Finding]:
@@ -27,16 +27,29 @@ def on_cells(study: Study, fit: WeightedMeans, best: WeightedMeans, target_share
         facts = {"share": fit.weight[group, 0], "stand_in": fit.cells.estimate[group, treatment], "kind": study.kind}
         yield finding("empty_cell", warning=True, names=names, group=group, treatment=treatment, **facts)
 
-    borrowing = (pooled.samples.size == 0) & (pooled.group_size > 0) & pooled.filled
-    if borrowing.any():
-        shares = [float((each.pooled.stratum_weight * borrowing).sum((0, 1)).max()) for each in fits]
-        yield finding("thin_cells_pooled", warning=max(shares) > _MUCH, cells=borrowing.sum(), shares=shares)
-    doubtful = np.any([study.kind.doubtful(each) for each in fits], axis=0)
+    if lacking := _strata_not_of_the_draw(study.table):
+        yield finding("thin_strata", warning=True, lacking=lacking, strata=len(study.strata))
+    doubtful = np.any([each.cells.doubtful for each in fits], axis=0)
     if doubtful.any():
         yield finding("interval_may_be_short", warning=True, treatments=study.named(doubtful))
     arms = dict(zip(names, study.table.observed.sum((0, 1)), strict=False))
     if small := {name: size for name, size in arms.items() if size < SMALLEST_VALIDATED_ARM}:
         yield finding("small_arm", warning=True, arms=small)
+
+
+def _strata_not_of_the_draw(table: Table) -> int:
+    """How many strata have nobody in some arm, if they are many and no draw within the strata could have left them.
+
+    Such a draw gives each stratum its share of the sample, and each arm its share of that, to within rounding.
+    """
+    if table.stratum_count == 1:
+        return 0
+    people = table.people if table.targeted else table.people.sum(1, keepdims=True)
+    randomized = people[..., :-1]
+    due = randomized.sum(-1, keepdims=True) * divide(randomized.sum(0), randomized.sum((0, 2))[:, None], 0.0)
+    lacking = int((table.people[..., :-1].sum(1) == 0).any(-1).sum())
+    uneven = (np.abs(randomized - due) >= 1).any()
+    return lacking if uneven and lacking > _MUCH * table.stratum_count else 0
 
 
 def on_missing_outcomes(study: Study, ranges: Sequence[MissingRange], scale: Scale) -> Iterator[Finding]:

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from crc_core.estimation.pooling import Pooling
 from crc_core.estimation.quantities import Limits
-from crc_core.estimation.shrinkage import common_variance, shrunk_variance
-from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, divide
+
+PRIOR_DF = 2
+"""The degrees of freedom by which a cell's variance is shrunk toward its treatment's."""
+_FEWEST_BEHIND_A_VARIANCE = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,54 +37,55 @@ class Cells(ABC):
     def limits(self, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
         """The recommended interval for any sum of coefficient x mean. `share_variance` is that of the coefficients."""
 
-    @abstractmethod
-    def adjusted(self, residuals: "Cells") -> "Cells":
-        """These cells, with the means and variances that covariates leave in `residuals`."""
-
     @property
     def mean(self) -> Floats:
         """As observed; 0 in an empty cell."""
         return self.pooled.mean
 
-    @cached_property
+    @property
     def size(self) -> Floats:
-        """The people observed. With strata, the size of a simple random sample that is as precise."""
+        """The size of a simple random sample that is as precise."""
         return self.pooled.size
+
+    @property
+    def doubtful(self) -> NDArray[np.bool_]:
+        """The treatments whose intervals cannot be vouched for."""
+        if not self.pooled.stratified:
+            return np.zeros_like(self.pooled.filled[..., 0, :])
+        return self.pooled.people_behind_variance < _FEWEST_BEHIND_A_VARIANCE
+
+    @cached_property
+    def treatment_variance(self) -> Floats:
+        """The residual variance of each treatment, pooled over its cells."""
+        df, variance = self.pooled.residual_df, self.pooled.residual_variance
+        return divide((df * variance).sum(-2, keepdims=True), df.sum(-2, keepdims=True))
 
     @cached_property
     def person_variance(self) -> Floats:
-        """Of one person's outcome, by stratum, shrunk so that a small sample cannot claim too little."""
-        return shrunk_variance(self.pooled.samples, self.pooled.arms)
+        """The moderated variance (equation 6): a few people cannot tell their own."""
+        df = self.pooled.residual_df
+        return (df * self.pooled.residual_variance + PRIOR_DF * self.treatment_variance) / (df + PRIOR_DF)
 
     @cached_property
-    def shrunk_variance(self) -> Floats:
-        """Of the mean, from `person_variance`. An empty cell counts as one person."""
-        pooled, variance = self.pooled, self.pooled.variance(self.person_variance)
-        if pooled.filled.all():
+    def moderated_variance(self) -> Floats:
+        """Of the mean. An empty cell counts as one person drawn from the whole population."""
+        variance = divide(self.person_variance, self.pooled.size, 0.0)
+        if self.pooled.filled.all():
             return variance
-        one_person = np.fmax(pooled.whole_arm.variance, common_variance(pooled.samples, pooled.arms)[..., 0, :, :])
-        return np.where(pooled.filled, variance, one_person)
-
-    @cached_property
-    def stratum_estimate(self) -> Floats:
-        """Each stratum's mean, or the cell's where the stratum has nobody."""
-        samples, estimate = self.pooled.samples, self.estimate[..., None, :, :]
-        return np.where(samples.size > 0, samples.mean, estimate) if self.pooled.stratified else estimate
+        return np.where(self.pooled.filled, variance, self.population_variance[..., None, :])
 
     @cached_property
     def deviation(self) -> Floats:
-        """Of each stratum's and group's mean from the whole."""
-        pooled, means = self.pooled, np.where(np.isnan(self.stratum_estimate), 0.0, self.stratum_estimate)
+        """Of each stratum's and group's predicted mean from the whole."""
+        pooled, estimate = self.pooled, self.estimate[..., None, :, :]
+        means = np.where(np.isnan(estimate), 0.0, estimate) + pooled.stratum_offset
         if pooled.target_shares is None:
             return means - (pooled.stratum_weight * means).sum((-3, -2), keepdims=True)
         # Given shares carry no error, so only the groups' shares within a stratum add variance.
         return means - divide((pooled.group_size * means).sum(-2, keepdims=True), pooled.stratum_size, 0.0)
 
     @cached_property
-    def borrowing_bias(self) -> Floats:
-        return self.pooled.borrowing_bias(self.pooled.share)
-
-    @property
     def population_variance(self) -> Floats:
         """Of one person's outcome across the whole population. Shape (*batch, treatment)."""
-        return (self.pooled.stratum_weight * (self.person_variance + self.deviation**2)).sum((-3, -2))
+        within = self.person_variance[..., None, :, :]
+        return (self.pooled.stratum_weight * (within + self.deviation**2)).sum((-3, -2))

@@ -54,7 +54,7 @@ def complier(
             for part, took in parts
         )
         _, total, squares, cubes = reduce(Measurements.merged, sums).sums
-        return crc(Table(table.kind.of_residuals, table.people, table.observed, total, (squares, 0 * cubes)))
+        return crc(replace(table, kind=table.kind.of_residuals, total=total, powers=(squares, 0 * cubes)))
 
     def variance(outcome: Any, uptake: Any) -> Floats:
         return fit(outcome, uptake).variance(contrast[:-1])

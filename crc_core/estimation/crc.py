@@ -10,8 +10,7 @@ three shares, and its six π the means. For a contrast c of the treatments, the 
 
 where d(g) = Σ_k c(k) ȳ(g,k) is the contrast within a group, and d its weighted mean.
 
-Three steps come first: `strata` pools the strata, `shrinkage` steadies the variances of small cells, and the kind
-of outcome turns each pooled cell into ȳ and var ȳ.
+With strata or covariates, ȳ(g,k) is the regression estimator of `pooling`, and d is predicted for each stratum too.
 """
 
 from dataclasses import dataclass, replace
@@ -19,8 +18,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 from crc_core.estimation.cells import Cells
+from crc_core.estimation.design_weights import receiver_weights
+from crc_core.estimation.pooling import Pooling
 from crc_core.estimation.samples import arms, receivers
-from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, Table, divide, weighted_sum
 
 if TYPE_CHECKING:
@@ -55,10 +55,9 @@ class WeightedMeans:
         return weighted_sum(contrast**2, within_groups, _TREATMENTS) + self.share_variance(contrast)
 
     def share_variance(self, contrast: Floats) -> Floats:
-        """The second term, from estimating the shares. Strata count as groups here, and add the bias of borrowing."""
+        """The second term, from estimating the shares. Strata count as groups here."""
         effect = (self.cells.deviation * contrast[..., None, None, :]).sum(-1, keepdims=True)
-        variance = (self._weight_per_person * effect**2).sum((-3, -2, -1))
-        return variance + (self.cells.borrowing_bias * contrast).sum(-1) ** 2 if self.pooled.stratified else variance
+        return (self._weight_per_person * effect**2).sum((-3, -2, -1))
 
     def for_target(self, shares: Floats) -> Self:
         """The same, in a population where the strata have these shares."""
@@ -72,4 +71,6 @@ class WeightedMeans:
 
 def crc(table: Table, zero_cell: float = 0.0, target_shares: Floats | None = None) -> WeightedMeans:
     group_size = table.people.sum(-1, keepdims=True)
-    return WeightedMeans(table.kind, Pooling(group_size, receivers(table), arms(table), target_shares), zero_cell)
+    randomized = None if table.views else arms(table)
+    pooled = Pooling(group_size, receivers(table), receiver_weights(table), randomized, target_shares)
+    return WeightedMeans(table.kind, pooled, zero_cell)

@@ -26,7 +26,7 @@ def loadings(fit: WeightedMeans, differences: Sequence[Quantity]) -> Floats:
     The least covariance of any two is taken for all, which errs toward wider intervals.
     """
     contrasts = [difference.contrast(fit.estimate.shape[-1]) for difference in differences]
-    own = np.nansum(fit.weight**2 * fit.cells.shrunk_variance, -2)
+    own = np.nansum(fit.weight**2 * fit.cells.moderated_variance, -2)
 
     def variance(contrast: Floats) -> Floats:
         return own @ contrast**2 + fit.share_variance(contrast)

@@ -1,7 +1,7 @@
 """Every method that a design supports, with its intervals. Analyses and simulations both come through here."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -70,8 +70,16 @@ def fit_methods(methods: Sequence[Method], table: Table, zero_cell: float) -> di
 
 
 def drawn_means(methods: Sequence[Method], tables: Table) -> DrawnMeans:
-    """The estimators applied to posterior draws or resamples."""
+    """The estimators applied to posterior draws."""
     return {method: fit_weighted(method, tables).estimate for method in methods}
+
+
+def resampled_means(methods: Sequence[Method], resamples: Table, study: Table) -> DrawnMeans:
+    fits = {method: fit_weighted(method, resamples) for method in methods}
+    return {
+        method: replace(fit, pooled=fit.pooled.tuned_as(fit_weighted(method, study).pooled)).estimate
+        for method, fit in fits.items()
+    }
 
 
 def recommended_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits:

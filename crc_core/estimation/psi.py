@@ -3,8 +3,8 @@
 import numpy as np
 
 from crc_core.estimation.crc import WeightedMeans
-from crc_core.estimation.samples import Samples, arms, receivers
-from crc_core.estimation.strata import Pooling
+from crc_core.estimation.pooling import Pooling
+from crc_core.estimation.samples import Samples, receivers
 from crc_core.table import Floats, Table
 
 
@@ -31,7 +31,7 @@ def psi(table: Table, zero_cell: float = 0.0) -> Psi:
         return _as_groups(_own(sums), sums.sum(-2, keepdims=True))
 
     samples = Samples(by_choice(received.size), by_choice(received.total))
-    return Psi(table.kind, Pooling(_as_groups(chose, effective_population(table)), samples, arms(table)), zero_cell)
+    return Psi(table.kind, Pooling(_as_groups(chose, effective_population(table)), samples), zero_cell)
 
 
 def _own(sums: Floats) -> Floats:

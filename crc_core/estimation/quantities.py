@@ -1,8 +1,6 @@
 """What is estimated, named as in the JSON results."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -18,12 +16,6 @@ RATIOS: tuple[Measure, ...] = ("risk_ratio", "odds_ratio")
 class Limits(NamedTuple):
     lower: Floats
     upper: Floats
-
-
-def widest(intervals: Iterable[Limits]) -> Limits:
-    """The interval that holds them all."""
-    lowers, uppers = zip(*intervals, strict=True)
-    return Limits(reduce(np.minimum, lowers), reduce(np.maximum, uppers))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Summed outcomes of sets of people, and the sets that the estimators use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -20,7 +20,7 @@ class Samples:
     def of(table: Table) -> "Samples":
         """A resample has no further sums, since only its means are wanted."""
         if table.views:
-            return table.views("cells")
+            return table.views["cells"]
         return (table.kind.samples if table.powers else Samples)(table.observed, table.total, *table.powers)
 
     @property
@@ -40,11 +40,6 @@ class Samples:
     @property
     def variance(self) -> Floats:
         return divide(self.deviations, self.size - 1, 0.0)
-
-    @property
-    def sole_outcome(self) -> Floats:
-        """0 or 1 where all of a sample had that outcome, and otherwise NaN."""
-        return np.where((self.size > 0) & ((self.total == 0) | (self.total == self.size)), self.mean, np.nan)
 
     def __getitem__(self, index: Any) -> Self:
         return type(self)(*(part[index] for part in self.sums))
@@ -81,14 +76,24 @@ class Measurements(Samples):
     def deviations(self) -> Floats:
         return self.squares
 
-    @property
-    def sole_outcome(self) -> Floats:
-        return np.full(self.size.shape, np.nan)
-
     def _about(self, size: Floats, total: Floats) -> list[Floats]:
         gap = self.mean - divide(total, size, 0.0)
         squares = self.squares + self.size * gap * gap
         return [squares, self.cubes + gap * (squares + 2 * self.squares)]
+
+
+@dataclass(frozen=True, eq=False)
+class PseudoValues(Measurements):
+    """Censored outcomes between 0 and 1, each replaced by its cell's estimate plus the person's influence on it."""
+
+    extra_value: Floats
+    """What one more person with an unusual outcome would add to n p (1 − p): 1 for a risk."""
+    extra_square: Floats
+    """What they would add to the squares. Censoring raises it, since each person seen then stands for others."""
+
+    @property
+    def sums(self) -> list[Floats]:
+        return [*super().sums, self.extra_value, self.extra_square]
 
 
 def own_choice(treatment_count: int) -> Floats:
@@ -99,7 +104,7 @@ def own_choice(treatment_count: int) -> Floats:
 def receivers(table: Table) -> Samples:
     """Those who received each treatment, in either stream. Shape (*batch, stratum, group, treatment)."""
     if table.views:
-        return table.views("receivers")
+        return table.views["receivers"]
     cells = Samples.of(table)
     return cells[..., :-1].merged(type(cells)(*map(_unsampled_by_treatment, cells.sums)))
 
@@ -115,16 +120,25 @@ def _unsampled_by_treatment(sums: Floats) -> Floats:
 
 def arms(table: Table) -> Samples:
     """Those randomized to each treatment. Shape (*batch, stratum, 1, treatment)."""
-    return table.views("arms") if table.views else Samples.of(table)[..., :-1].pooled(-2)
+    return table.views["arms"] if table.views else Samples.of(table)[..., :-1].pooled(-2)
 
 
 def choosers(table: Table) -> Samples:
     """Those who received their provider's choice. Shape (*batch, 1, 1, treatment)."""
     if table.views:
-        return table.views("choosers")
+        return table.views["choosers"]
     return receivers(table).where(own_choice(table.treatment_count)).pooled((-3, -2))
 
 
+def each_stratum(table: Table) -> Table:
+    """One study's strata, as a batch of studies without strata."""
+    if not table.views:
+        return table[:, None]
+    return replace(table, views={"receivers": table.views["within_strata"]})[:, None]
+
+
 def sole_outcomes(table: Table) -> Floats:
-    """For each treatment of one study: 0 or 1 if everyone on it had that binary outcome, and otherwise NaN."""
-    return receivers(table).pooled((-3, -2))[0, 0].sole_outcome
+    """For each treatment of one study: the bound of the outcome at which everyone on it is, or NaN if there is none."""
+    received, (lowest, highest) = receivers(table), table.kind.bounds
+    mean = divide(received.total.sum((0, 1)), received.size.sum((0, 1))).round(12)
+    return np.where((mean == lowest) | (mean == highest), mean, np.nan)

@@ -11,9 +11,9 @@ import numpy as np
 
 from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.methods import Series, recommended_limits
+from crc_core.estimation.pooling import Pooling
 from crc_core.estimation.quantities import Limits, Quantity
 from crc_core.estimation.samples import Samples
-from crc_core.estimation.strata import Pooling
 from crc_core.table import Floats, Table, divide
 
 
@@ -36,9 +36,10 @@ def estimate_shift(table: Table, level: float) -> ShiftEstimate:
 
     pairs = type(samples)(*map(paired, samples.sums))
     precision = divide(pairs.size.prod(-2, keepdims=True), pairs.size.sum(-2, keepdims=True), 0.0)
-    cells = table.kind.cells(Pooling(np.broadcast_to(precision, pairs.size.shape), pairs, pairs.pooled(-2)), 0.0)
+    pooled = Pooling(np.broadcast_to(precision, pairs.size.shape), pairs, divide(precision, pairs.size, 0.0))
+    cells = table.kind.cells(pooled, 0.0)
     sign, comparable = np.array([[1.0], [-1.0]]), precision.any((-3, -2, -1))
-    figures = (cells.mean * sign).sum((-2, -1)), cells.shrunk_variance.sum((-2, -1))
+    figures = (pooled.mean * sign).sum((-2, -1)), cells.moderated_variance.sum((-2, -1))
     estimate, variance, *limits = (
         np.where(comparable, figure, np.nan) for figure in (*figures, *cells.limits(sign, np.zeros(()), level))
     )
@@ -48,7 +49,7 @@ def estimate_shift(table: Table, level: float) -> ShiftEstimate:
 def exposure(table: Table, fit: WeightedMeans, difference: Quantity) -> Floats:
     """How far the difference moves for each unit of shift. What stands in for an empty cell is from Stream 2."""
     pooled = fit.pooled
-    inside = (pooled.share * divide(table.observed[..., :-1], pooled.samples.size, 0.0)).sum(-3)
+    inside = (pooled.person_share * table.observed[..., :-1]).sum(-3)
     total = difference.of((fit.weight * np.where(pooled.filled, inside, 1.0)).sum(-2))
     return np.where(np.abs(total) < 1e-12, 0.0, total)
 

@@ -54,7 +54,7 @@ class Binary(OutcomeKind):
         difference_unit="percentage points",
         axis_unit="points",
         table_unit="percentage points",
-        intervals="score intervals with a one-sided skewness correction",
+        intervals="Miettinen-Nurminen score intervals with a one-sided skewness correction",
         why_this_interval="The score interval is recommended because the paper's credible interval misses the truth "
         "too often when an outcome is rare or nearly certain.",
         probability="posterior probability",

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crc_core.defaults import sum_rule
 from crc_core.estimation.crc import WeightedMeans
@@ -12,23 +11,19 @@ from crc_core.estimation.draws import Sampler
 from crc_core.estimation.intervals.bootstrap import Bootstrap
 from crc_core.estimation.intervals.posterior import covariance_of
 from crc_core.estimation.means import Means
-from crc_core.estimation.methods import drawn_means
+from crc_core.estimation.methods import resampled_means
 from crc_core.estimation.quantities import Method
 from crc_core.estimation.samples import Measurements
 from crc_core.findings import Finding, finding
 from crc_core.formatting import Scale, decimals_for
 from crc_core.outcomes.kind import Mixtures, Normal, OutcomeKind, Response, Rule, Variation, Words, is_share
 from crc_core.study import Study
-from crc_core.table import Floats, Integers, divide, split_at_random
+from crc_core.table import Floats, Integers, split_at_random
 
 MAX_COMPONENTS = 12
 _LARGEST_OUTCOME = 1e12
 _SD_GAP = 1.1
 """Between the first and the last treatment's patients, at a selection of 1: about as much as for a rate."""
-_FEWEST_EFFECTIVE = 8
-_CLEAR_SKEWNESS = 0.5
-_FEWEST_TO_SEE_A_TAIL = 45
-_MOST_BIAS_IN_SES = 0.8
 
 
 class Continuous(OutcomeKind):
@@ -48,7 +43,7 @@ class Continuous(OutcomeKind):
         difference_unit="units of {name}",
         axis_unit="outcome units",
         table_unit="the outcome's units",
-        intervals="Welch-Satterthwaite t intervals with an allowance for skewness",
+        intervals="Welch-Satterthwaite t intervals with Johnson's correction for skewness",
         why_this_interval="The t interval is recommended because the paper's bootstrap interval runs short when "
         "Stream 2 is small.",
         probability="bootstrap probability",
@@ -74,7 +69,9 @@ class Continuous(OutcomeKind):
         assert study.people is not None, "cell counts are always binary"
         bootstrap, cells = Bootstrap(study.people, study.table), study.table.people.size
         return Sampler(
-            lambda count: drawn_means(methods, bootstrap.tables(count, rng)), cells, bootstrap.work_per_resample
+            lambda count: resampled_means(methods, bootstrap.tables(count, rng), study.table),
+            cells,
+            bootstrap.work_per_resample,
         )
 
     def drawn_se(self, draws: Floats, formula: Floats) -> Floats:
@@ -87,18 +84,6 @@ class Continuous(OutcomeKind):
         errors = rng.standard_t(df, (count, *df.shape)) * np.sqrt(cells.variance)
         noise = rng.multivariate_normal(np.zeros(treatments), shares, count, check_valid="ignore")
         return fit.estimate + (fit.weight * errors).sum(-2) + noise
-
-    def doubtful(self, fit: WeightedMeans) -> NDArray[np.bool_]:
-        """A t interval can fail when a handful of people carry its mean, too few show a long tail, or strata borrow."""
-        weight, sizes = fit.pooled.stratum_weight, fit.pooled.samples.size
-        effective_size = divide(1.0, (weight**2 / np.maximum(sizes, 1)).sum((-3, -2)))
-        skewness = np.abs((weight * _means(fit).skewness).sum((-3, -2)))
-        unseen_tail = (skewness > _CLEAR_SKEWNESS) & (sizes.sum((-3, -2)) < _FEWEST_TO_SEE_A_TAIL)
-        rough = (effective_size < np.maximum(_FEWEST_EFFECTIVE, 2 * skewness**2)) | unseen_tail
-        if fit.pooled.stratified:
-            se = np.sqrt(np.nansum(fit.weight**2 * fit.cells.variance, -2))
-            rough |= np.abs(fit.cells.borrowing_bias) > _MOST_BIAS_IN_SES * se
-        return np.asarray(rough)
 
     def findings(self, study: Study, fit: WeightedMeans) -> Iterator[Finding]:
         if not (fit.cells.population_variance > 1e-24 * fit.estimate**2).all():

@@ -45,13 +45,21 @@ class Variation(NamedTuple):
     change: Callable[[Response, float], Response]
 
 
+class Measured(NamedTuple):
+    """An outcome as the estimators take it: summed, and for each person if there are records."""
+
+    table: Table
+    by_person: Floats | None
+
+
 class Prepared(NamedTuple):
     """A study as the estimators take it, and what its kind adds to their results."""
 
     study: Study
+    by_person: Floats | None
     findings: Sequence[Finding] = ()
     further_estimates: Callable[..., Sequence[Estimate]] = lambda estimates_of: ()
-    """Given a function from a table and a value for zero counts to its means and differences."""
+    """Given a function from a `Measured` and a value for zero counts to its means and differences."""
     curves: tuple[Curve, ...] = ()
 
 
@@ -120,7 +128,7 @@ class OutcomeKind(ABC):
                 "A horizon (--horizon) needs a column of times. Name it (--time), or give no horizon.",
             )
         )
-        return Prepared(study)
+        return Prepared(study, None if study.people is None else study.people.outcome)
 
     def guess_scale(self, sd: float) -> Scale:
         """How to write a planner's figures: down to about a thousandth of the outcome's SD."""
@@ -159,10 +167,6 @@ class OutcomeKind(ABC):
     def can_model(self, outcomes: Floats) -> bool:
         """Whether these outcomes can teach a model anything."""
         return True
-
-    def doubtful(self, fit: WeightedMeans) -> NDArray[np.bool_]:
-        """The treatments whose intervals cannot be vouched for."""
-        return np.zeros(fit.estimate.shape, bool)
 
     @abstractmethod
     def findings(self, study: Study, fit: WeightedMeans) -> Iterator[Finding]:

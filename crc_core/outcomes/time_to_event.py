@@ -1,6 +1,6 @@
 """The time to an event, with censoring and perhaps a competing event. It is not from the paper.
 
-The risk by a horizon is analysed as a binary outcome is, on the effective counts of `follow_up`. So is the restricted
+The risk by a horizon is analysed as a binary outcome is, on the pseudo-values of `follow_up`. So is the restricted
 mean survival time, as the share of the horizon that is not lost.
 """
 
@@ -12,7 +12,7 @@ from decimal import ROUND_DOWN, Context
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.errors import InputError, require
+from crc_core.errors import InputError
 from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.draws import Sampler
 from crc_core.estimation.methods import (
@@ -23,17 +23,19 @@ from crc_core.estimation.methods import (
     recommended_limits,
     recommended_series,
 )
+from crc_core.estimation.pooling import Pooling
 from crc_core.estimation.quantities import Limits, Method, Quantity
+from crc_core.estimation.rates import Rates
 from crc_core.estimation.results import Curve, Estimate
-from crc_core.estimation.samples import own_choice, receivers
+from crc_core.estimation.samples import Samples, own_choice, receivers
 from crc_core.estimation.settings import Settings
 from crc_core.findings import finding
 from crc_core.formatting import group_name
 from crc_core.outcomes.binary import BINARY, Binary
-from crc_core.outcomes.follow_up import Curves, Summary, binned_summaries, risk_table, time_lost_table
-from crc_core.outcomes.kind import Mixtures, Prepared
+from crc_core.outcomes.follow_up import BinnedViews, Curves
+from crc_core.outcomes.kind import Measured, Mixtures, Prepared
 from crc_core.study import Study, tabulate
-from crc_core.table import VIEWS, Floats, Integers, Table, View, divide
+from crc_core.table import Floats, Integers, Table, View, divide
 
 _POINTS_ON_A_CURVE = 120
 _CENSORING_TIMES = np.array([1, 5]) / 6
@@ -62,13 +64,6 @@ class TimeToEvent(Binary):
         records, horizon = study.people, settings.horizon or 0.0
         assert records is not None
         assert records.follow_up is not None
-        require(
-            (
-                not study.covariate_names,
-                "Covariates (--covariates) are not offered with a time to event. Leave them out, or use a "
-                "categorical one as the strata.",
-            )
-        )
         times = records.follow_up.time[records.outcome == 1]
         times = np.unique(np.append(times[times < horizon], [0, horizon]))
         times = times if len(times) <= _POINTS_ON_A_CURVE else np.linspace(0, horizon, _POINTS_ON_A_CURVE)
@@ -77,29 +72,32 @@ class TimeToEvent(Binary):
 
         by_horizon = replace(records, outcome=records.outcome * np.nan_to_num(records.follow_up.time <= horizon))
         table = tabulate(by_horizon, len(study.treatments), study.table.people.sum((1, 2)).tolist(), self)
-        views = {name: curves.follow(name) for name in VIEWS}
-        summaries: dict[View, Summary] = {name: summary for name, (summary, _) in views.items()}
-        course = crc(replace(table, views=lambda name: views[name][1]))
+        table = replace(table, targeted=study.table.targeted)
         findings = [finding("clock", competing=bool(records.follow_up.competing.any()))]
-        if carried := int(summaries["receivers"].unfinished.sum()):
-            findings.append(finding("curves_carried_on", warning=True, cells=carried))
         if settings.margin is not None and settings.higher_is_better:
             findings.append(finding("event_taken_as_good", warning=True))
+        risks = _measured(table, curves, time_lost=False)
+        course = crc(replace(table, views={"receivers": curves.course()}))
         return Prepared(
-            replace(study, table=risk_table(table, summaries.__getitem__)),
+            replace(study, table=_with_own_curves(risks.table, curves)),
+            risks.by_person,
             findings,
-            _restricted_means(time_lost_table(table, summaries.__getitem__), horizon, settings.zero_cell),
+            _restricted_means(_measured(table, curves, time_lost=True), horizon, settings.zero_cell),
             tuple(_curves(study, course, times, curves, settings.level)),
         )
 
     def sampler(self, study: Study, methods: Sequence[Method], rng: np.random.Generator) -> Sampler:
         """The binary posterior, of a table that holds the effective counts."""
-        table, effective = study.table, receivers(study.table)
+        table = study.table
+        if table.stratum_count > 1:
+            return BINARY.sampler(study, methods, rng)
+        effective = crc(table).cells
         people, observed, total = table.people.copy(), np.zeros_like(table.people), np.zeros_like(table.people)
         people[..., :-1] += people[..., -1:] * own_choice(table.treatment_count)
         people[:, :-1, -1] = 0
-        observed[..., :-1], total[..., :-1] = effective.size, effective.total
-        return super().sampler(replace(study, table=Table(BINARY, people, observed, total)), methods, rng)
+        observed[..., :-1] = np.minimum(effective.size, people[..., :-1])
+        total[..., :-1] = observed[..., :-1] * effective.mean
+        return BINARY.sampler(replace(study, table=Table(BINARY, people, observed, total)), methods, rng)
 
     def simulate_table(self, people: Floats, observed: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Table:
         """Each stratum's hazard is constant."""
@@ -109,11 +107,11 @@ class TimeToEvent(Binary):
         leaving = self.censoring / (len(_CENSORING_TIMES) - self.censoring * np.arange(len(_CENSORING_TIMES)))
         counts = simulate_follow_up(observed, reached, 0 * reached, leaving, rng)
         table = Table(self, people, observed.astype(float), counts[1].sum(0))
-        return risk_table(table, binned_summaries(counts, table.observed, None))
+        return replace(table, views=BinnedViews(table, counts))
 
     def refused(self, table: Table) -> NDArray[np.bool_]:
-        effective, pooled = receivers(table).size, crc(replace(table, views=None)).pooled
-        return np.asarray(((effective.sum(-3) == 0) & pooled.filled).any((-2, -1)))
+        followed, observed = (receivers(each).size.sum(-3) for each in (table, replace(table, views=None)))
+        return np.asarray((followed < observed).any((-2, -1)))
 
     def simulated_series(
         self, table: Table, fits: Fits, quantities: Sequence[Quantity], level: float, drawing: Drawing
@@ -125,7 +123,7 @@ class TimeToEvent(Binary):
 def simulate_follow_up(
     observed: Integers, risk: Floats, competing_risk: Floats, leaving: Floats, rng: np.random.Generator
 ) -> Floats:
-    """Counts for `binned_summaries`. The risks run from time 0; `leaving` is the hazard of censoring at each time."""
+    """Counts for `BinnedViews`. The risks run from time 0; `leaving` is the hazard of censoring at each time."""
     steps, remaining = len(risk) - 1, observed
     # Studies lie side by side in memory, as they do in a table.
     counts = np.zeros((3, steps, *observed.T.shape)).transpose(0, 1, *range(observed.ndim + 1, 1, -1))
@@ -135,14 +133,13 @@ def simulate_follow_up(
         return rng.binomial(remaining.T, np.clip(np.broadcast_to(chance, risk.shape[1:]), 0, 1).T[..., None]).T
 
     for step in range(steps):
-        counts[0, step] = remaining
         for cause in range(1 + competing_risk.any()):
             counts[1 + cause, step] = happened = take(
                 divide(rises[cause, step], free[step] - cause * rises[0, step], 0.0)
             )
             remaining = remaining - happened
-        if step < len(leaving):
-            remaining = remaining - take(leaving[step])
+        counts[0, step] = left = take(leaving[step]) if step < len(leaving) else remaining
+        remaining = remaining - left
     return counts
 
 
@@ -170,7 +167,25 @@ def _require_follow_up(study: Study, latest: Floats, horizon: float | None) -> N
         )
 
 
-def _restricted_means(table: Table, horizon: float, zero_cell: float) -> Callable[..., list[Estimate]]:
+def _measured(table: Table, curves: Curves, *, time_lost: bool) -> Measured:
+    received, by_person = curves.at_horizon("receivers", time_lost=time_lost)
+    others: tuple[View, ...] = ("choosers",) if table.targeted else ("choosers", "arms")
+    views = {name: curves.at_horizon(name, time_lost=time_lost)[0] for name in others}
+    return Measured(replace(table, views={"receivers": received, **views}), by_person)
+
+
+def _with_own_curves(table: Table, curves: Curves) -> Table:
+    """Add the views in which each stratum has curves of its own. The checks take theirs as effective counts."""
+    assert table.views is not None
+    own = curves.at_horizon("cells")[0][:, None]
+    effective = Rates(Pooling(own.size, own), 0.0)
+    views: dict[View, Samples] = {**table.views, "cells": Samples(effective.size, effective.size * effective.mean)}
+    if table.stratum_count > 1:
+        views["within_strata"] = curves.at_horizon("within_strata")[0]
+    return replace(table, views=views)
+
+
+def _restricted_means(lost: Measured, horizon: float, zero_cell: float) -> Callable[..., list[Estimate]]:
     def times(shares: Sequence[float | None], start: float) -> list[float | None]:
         return [None if share is None else horizon * (start - share) for share in shares]
 
@@ -179,9 +194,8 @@ def _restricted_means(table: Table, horizon: float, zero_cell: float) -> Callabl
         row = replace(row, measure="rmst" if row.reference is None else "rmst_difference")
         return replace(row, estimate=estimate, se=row.se and horizon * row.se, lower=lower, upper=upper)
 
-    # The rule for zero counts is needed here only to fill an empty cell.
-    empty = np.isnan(crc(table).estimate).any()
-    return lambda estimates_of: list(map(in_time, estimates_of(table, zero_cell * empty)))
+    # The rule for zero counts is needed here only to fill an empty cell, which the least value does.
+    return lambda estimates_of: list(map(in_time, estimates_of(lost, zero_cell * 1e-100)))
 
 
 def _curves(study: Study, fit: WeightedMeans, times: Floats, curves: Curves, level: float) -> Iterator[Curve]:
@@ -192,9 +206,10 @@ def _curves(study: Study, fit: WeightedMeans, times: Floats, curves: Curves, lev
     for index, (name, at_risk) in enumerate(zip(study.treatments, curves.at_risk(ticks), strict=True)):
         if not np.isnan(fit.estimate[:, index]).any():
             limits: Limits = recommended_limits(fit, Quantity("mean", index), level)
-            figures = (
-                tuple(each.tolist()) for each in (times, fit.estimate[:, index], *np.clip(limits, 0, 1), ticks, at_risk)
-            )
+            # The strata's levels are fitted anew at each time, which could let a risk dip.
+            risk = np.minimum(np.maximum.accumulate(fit.estimate[:, index]), fit.estimate[-1, index])
+            lower, upper = np.clip(limits.lower, 0, risk), np.clip(limits.upper, risk, 1)
+            figures = (tuple(each.tolist()) for each in (times, risk, lower, upper, ticks, at_risk))
             yield Curve(name, *figures)
 
 

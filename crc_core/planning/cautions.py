@@ -74,7 +74,7 @@ def on_plan(
     yield from on_coverage(
         [*found.rows, *performance_of_means(found, scenario, goal.level)], goal.level, margin_of_error=0
     )
-    rough = np.mean(np.hstack([scenario.kind.doubtful(fit).any(-1) for fit in found.fits]))
+    rough = np.mean(np.hstack([fit.cells.doubtful.any(-1) for fit in found.fits]))
     if rough > 0.5:
         yield finding("interval_may_be_short", warning=True, share=rough)
     yield from on_scenario(scenario)

@@ -73,10 +73,6 @@ class Goal:
         yield from design_rules(scenario, self.population, dropout=self.dropout, targeted=self.targeted)
         yield from conduct_rules(scenario, refusal=self.refusal, censoring=self.censoring)
         yield from self.test.rules(scenario) if self.test else ()
-        yield (
-            not (self.censoring and self.r_squared),
-            "Covariates (R²) are not offered with a time to event. Set R², or the share censored, to 0.",
-        )
         aims = [name for name in AIMS if getattr(self, name) is not None]
         yield (
             len(aims) == 1,

@@ -62,7 +62,7 @@ class Guesses:
 def scenario_from_study(study: Study) -> Scenario:
     """A population like the study's: its groups, each with the outcomes estimated for it."""
     fit = crc(study.table, DEFAULT_ZERO_CELL)
-    sds = np.sqrt(fit.cells.shrunk_variance * np.maximum(fit.cells.size, 1))
+    sds = np.sqrt(fit.cells.moderated_variance * np.maximum(fit.cells.size, 1))
     return _groups_as_strata(study.treatments, study.kind, fit.weight[:, 0], fit.cells.estimate, sds)
 
 

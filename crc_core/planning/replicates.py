@@ -10,10 +10,10 @@ from crc_core.estimation.methods import (
     PAPER_DRAWS,
     Drawing,
     Series,
-    drawn_means,
     drawn_series,
     fit_methods,
     recommended_series,
+    resampled_means,
     valid_methods,
 )
 from crc_core.estimation.quantities import Limits, Method, Quantity, means_and_differences
@@ -68,7 +68,9 @@ class Replicator:
         for _ in range(count):
             study = simulate_study(self.scenario, self.design, rng)
             assert study.people is not None
-            means = drawn_means(self.methods, Bootstrap(study.people, study.table).tables(PAPER_DRAWS, rng))
+            means = resampled_means(
+                self.methods, Bootstrap(study.people, study.table).tables(PAPER_DRAWS, rng), study.table
+            )
             fits = fit_methods(self.methods, study.table, self.zero_cell)
             tables.append(study.table[None])
             rows_by_study.append(list(drawn_series(fits, means, self.quantities, self.level)))

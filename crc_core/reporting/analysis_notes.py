@@ -62,19 +62,6 @@ def _zero_count(names: Names, cells: Sequence[tuple[int, int]], zero_cell: float
     )
 
 
-def _borrowing(cells: int, shares: Sequence[float]) -> str:
-    wholes = zip(
-        shares[::-1], ["the other population", "the registry"] if shares[1:] else ["the population"], strict=True
-    )
-    stood_for = listed([f"{percent(part) if part > 0.1 else small_percent(part)} of {whole}" for part, whole in wholes])
-    return (
-        f"In {cells} of the stratum-by-group-by-treatment cells nobody has an outcome. They stand for up to "
-        f"{stood_for}, and borrow the mean of the same group in the other strata. The interval is wider to allow for "
-        "it. If that share is large, randomize more people there, or merge similar strata that were sampled at the "
-        "same rate."
-    )
-
-
 def _small_arm(arms: Mapping[str, float]) -> str:
     return (
         f"Few randomized people have an outcome on {listed([f'{name} ({size:.0f})' for name, size in arms.items()])}. "
@@ -91,7 +78,8 @@ def _missing(
     )
     return (
         f"The outcome is missing for {head_count(count)}: {who}. They count toward their group's share and are left "
-        "out of its mean. That assumes they did as well as the others of their group on the same treatment."
+        "out of its mean. That assumes they did as well as the others of their group on the same treatment. "
+        "Baseline covariates that predict both the outcome and whether it is missing reduce the bias if they did not."
     ) + "".join(
         f" In the worst and best cases for them, the unadjusted {case.treatment} − {case.reference} would be "
         f"{scale.bare(case.lowest)} to {scale.difference(case.highest)}."
@@ -135,16 +123,18 @@ _WORDING: Wording = {
     "empty_cell": _empty_cell,
     "zero_cell": _zero_count,
     "zero_count": _zero_count,
-    "thin_cells_pooled": _borrowing,
+    "thin_strata": "In {lacking} of the {strata} strata, nobody was randomized to one of the treatments, and the arms "
+    "are less even than a draw within strata leaves them. Name as strata only the column that the draw used. To "
+    "adjust for a column such as age, name it as a covariate.",
     "small_arm": _small_arm,
     "missing_outcomes": _missing,
     "withheld": _withheld,
     "covariates_unknown": _covariates_unknown,
     "mostly_zero_cell": "The rarer outcome was seen so seldom on {treatments} that its estimated rate owes more to "
     "the rule for zero counts than to the data. Report the interval, which does not use that rule.",
-    "interval_may_be_short": "The mean of {treatments} rests on so few people, for an outcome this skewed or varied, "
-    "that intervals which involve it may miss the truth more often than their level says. Treat them as rough. "
-    "Randomizing more people, above all in thin strata, or analysing a skewed outcome's logarithm, would help.",
+    "interval_may_be_short": "The mean of {treatments} rests on very few people: those of a thinly sampled stratum, or "
+    "those in the long tail of a skewed outcome. Intervals that involve it may miss the truth more often than their "
+    "level says, so treat them as rough. Randomizing more people, above all in thin strata, would help.",
     "no_variation": "The outcome does not vary on at least one treatment, so it has no interval. Check that the "
     "right column is the outcome.",
     "chapman_above_one": "The Chapman estimate for {treatments} is over 100%. It is imprecise when the streams "
@@ -159,9 +149,6 @@ _WORDING: Wording = {
     "complier": _complier,
     "complier_not_offered": "The effect among those who take what they are offered is not offered for a time to event.",
     "clock": _clock,
-    "curves_carried_on": "In {cells} of the stratum-by-group-by-treatment cells, follow-up ends before the horizon. "
-    "From there on, each borrows the hazard of the same group and treatment in the other strata. To avoid that, "
-    "choose an earlier horizon, or merge similar strata that were sampled at the same rate.",
     "event_taken_as_good": "The margin takes a higher risk of the event as good, as for a recovery. If the event is a "
     "harm, say that a higher outcome is bad (--lower-is-better).",
     "complier_unlike": "The effect of {treatment} against {reference} among those who take what they are offered is "

@@ -1,8 +1,9 @@
-"""The score interval for a weighted sum of independent proportions.
+"""The score interval for a weighted sum of independent proportions (docs/methods.md, equation 8).
 
 Under the constraint that the sum takes a value, the likeliest rate q of a cell with n people, observed rate p
 and coefficient c solves q - p = t q (1 - q), where the tilt t = Lagrange multiplier x c / n. A limit is where
 the sum has moved z standard errors, taken at q. With one cell that is Wilson's interval, and with two Mee's.
+`Rates` passes sizes that carry Miettinen and Nurminen's factor.
 
 Those intervals are too short on the side that faces a bound, so there the Gart-Nam skewness term is added.
 It is never used to shorten the other side.

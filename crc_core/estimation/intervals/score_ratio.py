@@ -2,15 +2,15 @@
 
 At a limit, the constraint on the ratio has the gradient of some contrast mean(A) - slope x mean(B). So the
 search is for the slope whose score limit lands where the ratio has that gradient. With one cell a treatment
-this gives Koopman's and Cornfield's intervals. They exclude 1 just when the difference's excludes 0.
+this gives Miettinen and Nurminen's intervals. They exclude 1 just when the difference's excludes 0.
 """
 
 import numpy as np
 
 from crc_core.estimation.crc import WeightedMeans
 from crc_core.estimation.intervals.score import Proportions, rates_at_upper_limit
-from crc_core.estimation.quantities import Limits, Quantity, widest
-from crc_core.estimation.rates import Parts, Rates
+from crc_core.estimation.quantities import Limits, Quantity
+from crc_core.estimation.rates import Rates
 from crc_core.table import Floats
 
 _SECTIONS, _ROUNDS, _LOG_SLOPE_RANGE = 40, 4, 24.0
@@ -19,20 +19,12 @@ _AT_BOUND = 1e-9
 
 def ratio_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits:
     """The upper limit is infinite, or the lower 0, when the data cannot rule out a rate of 0."""
-    assert isinstance(fit.cells, Rates)
-    return widest(_ratio_limits(fit, parts, quantity, level) for parts in fit.cells.parts)
-
-
-def _ratio_limits(fit: WeightedMeans, parts: Parts, quantity: Quantity, level: float) -> Limits:
     assert quantity.reference is not None
     batch = fit.estimate.ndim - 1
     pair = [quantity.treatment, quantity.reference]
-    (share, rate, size), left_out = parts
-    weight, rate, size = (
-        array[..., pair].reshape(*array.shape[:-3], -1, 2)
-        for array in np.broadcast_arrays(fit.weight[..., None, :, :] * share, rate, size)
-    )
-    extra_variance = (fit.weight**2 * left_out).sum(-2)
+    assert isinstance(fit.cells, Rates)
+    sizes = fit.cells.score_size(fit.weight * quantity.contrast(fit.estimate.shape[-1]), level)
+    weight, rate, size = (array[..., pair] for array in np.broadcast_arrays(fit.weight, fit.cells.mean, sizes))
     # Two leading axes: the slopes tried at once, and the lower and upper limit.
     side = np.array([-1.0, 1.0]).reshape(2, *[1] * batch)
     steps = np.linspace(0, 1, _SECTIONS + 1).reshape(-1, 1, *[1] * batch)
@@ -42,8 +34,7 @@ def _ratio_limits(fit: WeightedMeans, parts: Parts, quantity: Quantity, level: f
         contrast = np.zeros((*signed.shape[:-1], fit.estimate.shape[-1]))
         contrast[..., pair] = signed
         cells = Proportions(*(a.reshape(*a.shape[:-2], -1) for a in (weight * signed[..., None, :], rate, size)))
-        variance = fit.share_variance(contrast) + (contrast**2 * extra_variance).sum(-1)
-        rates = rates_at_upper_limit(cells, variance, level)
+        rates = rates_at_upper_limit(cells, fit.share_variance(contrast), level)
         means = (weight * rates.reshape(*rates.shape[:-1], -1, 2)).sum(-2)
         return np.where(means < _AT_BOUND**2, 0.0, np.where(means > 1 - 1e-12, 1.0, means))
 
