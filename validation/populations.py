@@ -29,6 +29,13 @@ def skewed(mean: float, sd: float, log_sd: float = 0.7, sign: int = 1) -> tuple[
     return tuple(Normal(*part) for part in zip(mean + sign * scale * centres, scale * spreads, weights, strict=True))
 
 
+def zero_inflated(admitted: float, median_stay: float, log_sd: float) -> tuple[Normal, ...]:
+    """Days in hospital: none for most, and a stay that is nearly lognormal for those admitted."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(11)
+    stays = median_stay * np.exp(log_sd * nodes)
+    return Normal(0, 1e-9, 1 - admitted), *map(Normal, stays, stays / 4, admitted * weights / weights.sum())
+
+
 def with_skew(scenario: Scenario) -> Scenario:
     """The same means and SDs, with skewed outcomes."""
     strata = (

@@ -6,14 +6,16 @@ import numpy as np
 from scipy.special import expit, logit
 
 from crc_core.defaults import SMALLEST_VALIDATED_ARM
-from crc_core.outcomes.kind import Normal, Response
+from crc_core.outcomes.kind import Mixtures, Normal, Response
 from crc_core.planning.design import Design, design_for, expected_people, size_range
 from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes
 from crc_core.scenarios.scenario import Scenario, Stratum
 from crc_core.table import Floats, Integers, Table, divide
-from validation.populations import skewed
+from validation.populations import skewed, zero_inflated
 
-KINDS = {"binary": 0.55, "normal": 0.2, "skewed": 0.25}
+KINDS = {"binary": 0.55, "normal": 0.2, "skewed": 0.17, "zero-inflated": 0.08}
+MANY_SMALL_SITES = 0.12
+"""The share of designs with 8 to 40 sites at one rate, half of them drawn within the sites."""
 TREATMENT_COUNTS = {2: 0.5, 3: 0.2, 4: 0.12, 5: 0.09, 6: 0.09}
 
 
@@ -34,6 +36,12 @@ class RandomDesign:
         """Of the population, by the analysis's stratum and group."""
         return self.scenario.shares if self.by_strata else self.scenario.shares.sum(0)[None]
 
+    @property
+    def sampling_spread(self) -> float:
+        """The highest of the strata's sampling rates over the lowest."""
+        rates = [stratum.relative_sampling for stratum in self.scenario.strata]
+        return round(max(rates) / min(rates), 6)
+
     def shares_in(self, target_shares: Floats | None) -> Floats:
         shares = self.shares
         return shares if target_shares is None else shares * (target_shares / shares.sum(1))[:, None]
@@ -41,6 +49,14 @@ class RandomDesign:
     def true_means(self, target_shares: Floats | None = None) -> Floats:
         weight, mean, _ = self.mixtures
         return (self.shares_in(target_shares)[..., None] * (weight * mean).sum(-1)[..., :-1]).sum((0, 1))
+
+    def textbook_se(self, contrast: Floats) -> float:
+        """Of a trial alone with the same arms, by the usual formula."""
+        weight, mean, sd = (array[:, :, :-1] for array in self.mixtures)
+        spread = mean * (1 - mean) if self.kind == "binary" else sd**2
+        squares = (weight * (spread + (mean - self.true_means()[:, None]) ** 2)).sum(-1)
+        variances = (self.shares[..., None] * squares).sum((0, 1))
+        return float(np.sqrt(contrast**2 @ (variances / _arm_sizes(self.scenario, self.design))))
 
     def people(self, studies: int, rng: np.random.Generator) -> Integers:
         people = simulate_people(self.scenario, self.design, studies, rng)
@@ -51,14 +67,24 @@ class RandomDesign:
         return np.asfortranarray(np.moveaxis(rng.multinomial(people[:, 0], within_group * (1 - 1e-12)), -1, 1))
 
     def tables(self, studies: int, rng: np.random.Generator) -> Table:
-        return with_outcomes(self.people(studies, rng), self.scenario.kind, self.mixtures, self.design.dropout, rng)
+        return self.with_outcomes(self.people(studies, rng), self.mixtures, rng)
+
+    def with_outcomes(self, people: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Table:
+        table = with_outcomes(people, self.scenario.kind, mixtures, self.design.dropout, rng)
+        if table.powers:
+            # The planner leaves out the skewness that chance gives a normal sample, but an analysis sees it.
+            size, (squares, cubes) = table.observed, table.powers
+            spread = divide(6 * np.maximum(size - 2, 0) * squares**3, size * (size + 1) * (size + 3), 0.0)
+            chance = np.sqrt(spread) * rng.standard_normal(size.shape) if self.kind == "normal" else 0.0
+            table = replace(table, powers=(squares, cubes + chance))
+        return replace(table, targeted=self.design.targeted is not None)
 
     def __str__(self) -> str:
         scenario, design = self.scenario, self.design
-        rates = [stratum.relative_sampling for stratum in scenario.strata]
         features = {
-            f"{len(rates)} strata": self.by_strata,
-            f"sampled up to {max(rates) / min(rates):.0f}-fold apart": scenario.stratified,
+            f"{len(scenario.strata)} strata": self.by_strata,
+            f"sampled up to {self.sampling_spread:.0f}-fold apart": self.sampling_spread > 1,
+            "drawn within them at one rate": scenario.stratified and self.sampling_spread == 1,
             "targeted": design.targeted is not None,
             f"dropout {design.dropout:.0%}": design.dropout > 0,
             "one in Stream 2 only": bool((scenario.shares.sum(0)[:-1] == 0).any()),
@@ -77,12 +103,13 @@ def random_design(number: int, seed: int) -> RandomDesign:
     """Every arm expects at least 12 outcomes. The same number and seed give the same design."""
     rng = np.random.default_rng([seed, number])
     kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
+    sites = rng.random() < MANY_SMALL_SITES
     while True:
-        scenario = _random_scenario(kind, rng)
-        by_strata = len(scenario.strata) > 1 and rng.random() < 0.6
+        scenario = _random_scenario(kind, int(_log_uniform(*((8, 41) if sites else (1, 21)), rng)), rng)
+        by_strata = sites or (len(scenario.strata) > 1 and rng.random() < 0.6)
         targeted = rng.random() < 0.2
-        if by_strata and not targeted and rng.random() < 0.8:
-            scenario = _with_unequal_sampling(scenario, rng)
+        if by_strata and not targeted and rng.random() < (0.5 if sites else 0.8):
+            scenario = _drawn_within_strata(scenario, 1.0 if sites else _log_uniform(1.5, 20, rng), rng)
         dropout = rng.uniform(0, 0.4) * (rng.random() < 0.3)
         smallest_arm = _log_uniform(SMALLEST_VALIDATED_ARM, 500, rng) / (1 - dropout)
         size = int(np.ceil(smallest_arm / scenario.arm_shares.min()))
@@ -97,9 +124,9 @@ def random_design(number: int, seed: int) -> RandomDesign:
     return RandomDesign(number, kind, scenario, design, by_strata, mixtures, target)
 
 
-def _random_scenario(kind: str, rng: np.random.Generator) -> Scenario:
+def _random_scenario(kind: str, size: int, rng: np.random.Generator) -> Scenario:
     count = int(rng.choice(list(TREATMENT_COUNTS), p=list(TREATMENT_COUNTS.values())))
-    names, size = tuple("ABCDEF"[:count]), int(_log_uniform(1, 21, rng))
+    names = tuple("ABCDEF"[:count])
     offered = np.ones(count)
     offered[rng.integers(count)] = rng.random() > 0.15
     popularity = rng.dirichlet(np.full(count, 2.0))
@@ -125,6 +152,11 @@ def _responses(kind: str, strata: int, treatments: int, rng: np.random.Generator
         return expit(rng.uniform(-4.6, 4.6) * rng.choice([0.4, 1]) + 1.3 * level + effect).tolist()
     sds = rng.lognormal(0, rng.uniform(0, 0.5), (strata, 1)) * rng.lognormal(0, 0.2, treatments)
     log_sd, sign = rng.uniform(0.3, 0.85), rng.choice([1, -1], p=[0.8, 0.2])
+    if kind == "zero-inflated":
+        admitted = expit(rng.uniform(-2.2, 0.8) + level + effect)
+        return [
+            [zero_inflated(*pair, log_sd) for pair in zip(*row, strict=True)] for row in zip(admitted, sds, strict=True)
+        ]
 
     def response(mean: float, sd: float) -> Response:
         return (Normal(mean, sd),) if kind == "normal" else skewed(mean, sd, log_sd, sign)
@@ -132,17 +164,22 @@ def _responses(kind: str, strata: int, treatments: int, rng: np.random.Generator
     return [list(map(response, *row)) for row in zip(level + effect, sds, strict=True)]
 
 
-def _with_unequal_sampling(scenario: Scenario, rng: np.random.Generator) -> Scenario:
-    rates = _log_uniform(1.5, 20, rng) ** rng.permutation(np.linspace(0, 1, len(scenario.strata)))
+def _drawn_within_strata(scenario: Scenario, spread: float, rng: np.random.Generator) -> Scenario:
+    """The simulator draws within strata only if their rates differ, so they always do by a trace."""
+    rates = (spread + 1e-9) ** rng.permutation(np.linspace(0, 1, len(scenario.strata)))
     strata = (replace(stratum, relative_sampling=rate) for stratum, rate in zip(scenario.strata, rates, strict=True))
     return replace(scenario, strata=tuple(strata))
 
 
 def _with_selection(scenario: Scenario, kind: str, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """Known strata leave something that only providers see, so the groups differ within each."""
-    weight, mean, sd = cell_mixtures(_with_unequal_sampling(scenario, rng))
+    weight, mean, sd = cell_mixtures(_drawn_within_strata(scenario, 1.0, rng))
     strata, groups = mean.shape[:2]
     selection = (rng.normal(0, 0.5, groups) + rng.normal(0, 0.3, (strata, groups)))[..., None, None]
+    if kind == "zero-inflated":
+        # The first component is the zeros.
+        none = expit(logit(weight[..., :1]) - selection)
+        return np.concatenate([none, weight[..., 1:] * (1 - none) / (1 - weight[..., :1])], -1), mean, sd
     return weight, expit(logit(mean) + 1.3 * selection) if kind == "binary" else mean + selection, sd
 
 

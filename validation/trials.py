@@ -1,6 +1,8 @@
 """What the hunt tries in each design. A method joins it with a function here, and an entry in `METHODS`."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +17,8 @@ from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Limits, Quantity, comparisons, means_and_differences
 from crc_core.estimation.samples import Samples
 from crc_core.estimation.shift import estimate_shift, shift_robust
-from crc_core.outcomes.follow_up import binned_summaries, risk_table, time_lost_table
+from crc_core.outcomes.follow_up import BinnedViews
 from crc_core.outcomes.time_to_event import TIME_TO_EVENT, simulate_follow_up
-from crc_core.planning.simulator import with_outcomes
 from crc_core.table import Floats, Table
 from validation.random_designs import RandomDesign
 
@@ -32,18 +33,34 @@ class Trial(NamedTuple):
     estimate: Floats
     limits: Limits
     warned: NDArray[np.bool_]
+    without_strata: Limits | None = None
+    """The same studies analysed without their strata, where one sampling rate allows that."""
+    textbook_se: float = np.nan
 
 
 def recommended(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     table = design.tables(studies, rng)
-    populations: dict[str, tuple[Table, Floats | None]] = {"": (table, None)}
+    merged = None
+    if design.by_strata and design.sampling_spread == 1:
+        observed, total, *powers = Samples.of(table).pooled(-3).sums
+        merged = crc(Table(table.kind, table.people.sum(-3, keepdims=True), observed, total, powers), DEFAULT_ZERO_CELL)
+    for trial, quantity in _trials(design, crc(table, DEFAULT_ZERO_CELL), design.true_means(), "", merged):
+        yield trial._replace(textbook_se=design.textbook_se(quantity.contrast(table.treatment_count)))
     if design.target_shares is not None and (whole := _has_every_stratum(table)).any():
-        populations[" in another population"] = (table[whole], design.target_shares)
-    for where, (accepted, shares) in populations.items():
-        fit = crc(accepted, DEFAULT_ZERO_CELL, shares)
-        for quantity in means_and_differences(table.treatment_count, design.scenario.reference_index):
-            truth, limits = quantity.of(design.true_means(shares)), recommended_limits(fit, quantity, DEFAULT_LEVEL)
-            yield Trial(_name(design, quantity) + where, float(truth), quantity.of(fit.estimate), limits, _warned(fit))
+        fit, truth = crc(table[whole], DEFAULT_ZERO_CELL, design.target_shares), design.true_means(design.target_shares)
+        yield from (trial for trial, _ in _trials(design, fit, truth, " in another population"))
+
+
+def _trials(
+    design: RandomDesign, fit: WeightedMeans, means: Floats, label: str, merged: WeightedMeans | None = None
+) -> Iterator[tuple[Trial, Quantity]]:
+    """Each mean and difference. `merged` is `fit` without the strata."""
+    warned = _warned(fit)
+    for quantity in means_and_differences(len(means), design.scenario.reference_index):
+        limits = recommended_limits(fit, quantity, DEFAULT_LEVEL)
+        others = None if merged is None else recommended_limits(merged, quantity, DEFAULT_LEVEL)
+        name, truth = _name(design, quantity) + label, float(quantity.of(means))
+        yield Trial(name, truth, quantity.of(fit.estimate), limits, warned, others), quantity
 
 
 def shifted(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
@@ -57,7 +74,7 @@ def shifted(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
         shift = size * min(0.15, 1 - mean.max() if size > 0 else mean.min())
     in_stream2 = (np.arange(mean.shape[2]) < mean.shape[2] - 1)[:, None]
     mixtures = weight, mean + shift * in_stream2, sd
-    table = with_outcomes(design.people(studies, rng), design.scenario.kind, mixtures, design.design.dropout, rng)
+    table = design.with_outcomes(design.people(studies, rng), mixtures, rng)
     table = table[~np.isnan(estimate_shift(table, DEFAULT_LEVEL).estimate)]
     if len(table.people):
         fit, found = crc(table, DEFAULT_ZERO_CELL), estimate_shift(table, DEFAULT_LEVEL)
@@ -69,7 +86,7 @@ def shifted(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
 
 def refusing(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     """Up to half of each stratum and group would decline, and they differ in prognosis from those who would not."""
-    own, kind, count = _own_rng(design), design.scenario.kind, len(design.scenario.treatments)
+    own, count = _own_rng(design), len(design.scenario.treatments)
     weight, mean, sd = design.mixtures
     declining = own.uniform(0.1, 0.5) * own.uniform(0.5, 1, mean.shape[:2])
     group, arm = np.indices((count + 1, count + 1))
@@ -79,10 +96,10 @@ def refusing(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
 
     people = design.people(studies, rng)
     refusers = np.asfortranarray(rng.binomial(people, declining[..., None]))
-    accept = with_outcomes(people - refusers, kind, design.mixtures, design.design.dropout, rng)
-    decline = with_outcomes(refusers, kind, (theirs[0], theirs[1], theirs[2]), design.design.dropout, rng)
+    accept = design.with_outcomes(people - refusers, design.mixtures, rng)
+    decline = design.with_outcomes(refusers, (theirs[0], theirs[1], theirs[2]), rng)
     observed, total, *powers = Samples.of(accept).merged(Samples.of(decline)).sums
-    table = Table(kind, accept.people + decline.people, observed, total, powers)
+    table = replace(accept, people=accept.people + decline.people, observed=observed, total=total, powers=powers)
     takers, fit = (
         [Takers(accept, np.where(arm < count, arm, group)), Takers(decline, group)],
         crc(table, DEFAULT_ZERO_CELL),
@@ -135,23 +152,33 @@ def censored(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     observed[..., -1, -1] = 0
     counts = simulate_follow_up(observed, risk, competing, leaving, rng)
     table = Table(TIME_TO_EVENT, people.astype(float), observed.astype(float), counts[1].sum(0))
-    summaries = binned_summaries(counts, table.observed, times)
-    accepted = ~TIME_TO_EVENT.refused(risk_table(table, summaries))
+    table = replace(table, targeted=design.design.targeted is not None)
+    accepted = ~TIME_TO_EVENT.refused(replace(table, views=BinnedViews(table, counts)))
+    whole = accepted & _has_every_stratum(table)
     if not accepted.any():
         return
-    lost = (np.diff(risk, axis=0) * (1 - times).reshape(-1, 1, 1, 1)).sum(0)
-    risks = risk_table(table, summaries)
-    fits: list[tuple[str, WeightedMeans, Floats, Floats | None]] = [
-        ("", crc(risks[accepted], DEFAULT_ZERO_CELL), risk[-1], None),
-        (", time lost", crc(time_lost_table(table, summaries)[accepted], 1e-9), lost, None),
-    ]
-    if (target := design.target_shares) is not None and (whole := accepted & _has_every_stratum(table)).any():
-        fits.append((" in another population", crc(risks[whole], DEFAULT_ZERO_CELL, target), risk[-1], target))
-    for label, fit, cells, shares in fits:
-        means = (design.shares_in(shares)[..., None] * cells[..., :-1]).sum((0, 1))
-        for quantity in means_and_differences(count, design.scenario.reference_index):
-            limits, truth = recommended_limits(fit, quantity, DEFAULT_LEVEL), float(quantity.of(means))
-            yield Trial(_name(design, quantity) + label, truth, quantity.of(fit.estimate), limits, _warned(fit))
+
+    def fit(some: NDArray[np.bool_], lost: bool, *, merged: bool = False) -> WeightedMeans:
+        part, its_counts = table[some], counts[:, :, some]
+        if merged:
+            merge = partial(np.sum, axis=-3, keepdims=True)
+            part, its_counts = (
+                Table(part.kind, *map(merge, (part.people, part.observed, part.total))),
+                merge(its_counts),
+            )
+        views = BinnedViews(part, its_counts, times if lost else None)
+        return crc(replace(part, views=views), 1e-100 if lost else DEFAULT_ZERO_CELL)
+
+    def means(cells: Floats, shares: Floats | None = None) -> Floats:
+        return np.asarray((design.shares_in(shares)[..., None] * cells[..., :-1]).sum((0, 1)))
+
+    time_lost = (np.diff(risk, axis=0) * (1 - times).reshape(-1, 1, 1, 1)).sum(0)
+    for lost, label, cells in ((False, "", risk[-1]), (True, ", time lost", time_lost)):
+        merged = fit(accepted, lost, merged=True) if design.by_strata and design.sampling_spread == 1 else None
+        yield from (trial for trial, _ in _trials(design, fit(accepted, lost), means(cells), label, merged))
+    if (target := design.target_shares) is not None and whole.any():
+        elsewhere, truth = fit(whole, False).for_target(target), means(risk[-1], target)
+        yield from (trial for trial, _ in _trials(design, elsewhere, truth, " in another population"))
 
 
 METHODS: dict[str, Callable[[RandomDesign, int, Rng], Iterator[Trial]]] = {
@@ -183,4 +210,4 @@ def _name(design: RandomDesign, quantity: Quantity) -> str:
 
 
 def _warned(fit: WeightedMeans) -> NDArray[np.bool_]:
-    return np.asarray(fit.kind.doubtful(fit).any(-1))
+    return np.asarray(fit.cells.doubtful.any(-1))
