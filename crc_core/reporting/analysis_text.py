@@ -24,7 +24,8 @@ def outcome_phrase(study: Study) -> str:
 def headline(analysis: Results) -> list[str]:
     """The result: one sentence for the means, and one for each difference and verdict; then any refusal."""
     rows = [row for row in analysis.estimates if row.recommended]
-    sentences = _result(analysis, rows, f"Across all {head_count(analysis.study.population)}")
+    everyone = f"Across all {head_count(analysis.study.population)}"
+    sentences = _result(analysis, rows, everyone + _strata_and_covariates(analysis))
     sentences += [_verdict(analysis, row) for row in rows if row.measure == "difference" and analysis.verdicts]
     sentences += survival_views.restricted_means(analysis)
     return (
@@ -37,13 +38,31 @@ def headline(analysis: Results) -> list[str]:
 def target_population(analysis: Results) -> list[str]:
     rows = analysis.target_estimates
     assumption = "This assumes that, stratum by stratum, its people respond as the registry's do."
-    return [" ".join([*_result(analysis, rows, "In the other population"), assumption])] if rows else []
+    adjusted = "adjusted " * bool(adjusted_for(analysis))
+    return [" ".join([*_result(analysis, rows, "In the other population", adjusted), assumption])] if rows else []
 
 
-def _result(analysis: Results, rows: Sequence[Estimate], opening: str) -> list[str]:
+def adjusted_for(analysis: Results) -> list[str]:
+    """The covariates, unless no treatment's mean could be adjusted for them."""
+    study = analysis.study
+    unadjusted = {name for each in analysis.found("not_adjusted") for name in each.facts["treatments"]}
+    return [] if unadjusted == set(study.treatments) else study.covariate_names
+
+
+def _strata_and_covariates(analysis: Results) -> str:
+    """Such as ", stratified by “site” (4 strata) and adjusted for “age”", or else ""."""
+    study, parts = analysis.study, []
+    if len(study.strata) > 1:
+        column = study.source.options.get("strata") if study.source else None
+        parts.append(f"stratified{f' by “{column}”' if column else ''} ({len(study.strata)} strata)")
+    if covariates := adjusted_for(analysis):
+        parts.append(f"adjusted for {listed([f'“{name}”' for name in covariates])}")
+    return f", {listed(parts)}" if parts else ""
+
+
+def _result(analysis: Results, rows: Sequence[Estimate], opening: str, adjusted: str = "") -> list[str]:
     scale, (on, offering) = analysis.scale, ("if offered", "offering ") if analysis.uptake else ("on", "")
     means = [f"{scale.mean(row.estimate)} {on} {row.treatment}" for row in rows if row.measure == "mean"]
-    adjusted = "adjusted " if rows[0].method == "adjusted" else ""
     horizon = f" by {survival_views.horizon_text(analysis)}" if analysis.settings.horizon else ""
     quantity = outcome_phrase(analysis.study) + horizon
     sentences = [f"{opening}, the {adjusted}{quantity} is estimated at {listed(means)}."]

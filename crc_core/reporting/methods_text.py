@@ -2,7 +2,7 @@
 
 from crc_core.estimation.results import Results
 from crc_core.formatting import exact_percent, head_count, listed
-from crc_core.reporting.analysis_text import outcome_phrase
+from crc_core.reporting.analysis_text import adjusted_for, outcome_phrase
 from crc_core.reporting.labels import CITATION
 from crc_core.reporting.survival_views import horizon_text
 from crc_core.version import __version__
@@ -24,15 +24,9 @@ def methods_paragraph(analysis: Results) -> str:
         f"and {table.people[..., :-1].sum():,.0f} were drawn {sampling} and randomized (Stream 2). "
         "People were analysed "
         "as assigned, the randomized treatment replacing the provider's choice.",
-        f"The {outcome_phrase(study)} under each treatment was estimated within each group (the provider's choice, or "
-        "outside the cohort) from those who received it, and averaged by the groups' shares of the population.",
+        f"The {outcome_phrase(study)} under each treatment was estimated {_estimator(analysis)}",
     ]
-    if study.covariate_names:
-        sentences.append(
-            f"Estimates were adjusted for {listed(study.covariate_names)} with leave-one-out ridge regression, an "
-            "extension of the published method."
-        )
-    elif settings.zero_cell:
+    if settings.zero_cell and not study.covariate_names:
         sentences.append(words.zero_counts.format(zero_cell=settings.zero_cell))
     if settings.horizon:
         sentences.append(
@@ -40,6 +34,8 @@ def methods_paragraph(analysis: Results) -> str:
             "curve of each group and treatment (Aalen-Johansen, with a competing event), an extension of the "
             "published method."
         )
+        if study.covariate_names:
+            sentences.append("The curves shown were not adjusted for covariates.")
     if analysis.found("complier"):
         sentences.append(
             "As some declined, the main result is the effect of offering a treatment. The effect among compliers is "
@@ -56,3 +52,19 @@ def methods_paragraph(analysis: Results) -> str:
         f"that of {CITATION}"
     )
     return " ".join(filter(None, sentences))
+
+
+def _estimator(analysis: Results) -> str:
+    terms = ["the strata's levels"] * (len(analysis.study.strata) > 1)
+    if covariates := adjusted_for(analysis):
+        terms.append(f"the covariate{'s' * (len(covariates) > 1)} ({listed(covariates)})")
+    if not terms:
+        return (
+            "within each group (the provider's choice, or outside the cohort) from those who received it, and "
+            "averaged by the groups' shares of the population."
+        )
+    return (
+        "with a generalized regression estimator: people were weighted by the inverse of their chance of receiving "
+        f"their treatment, and {listed(terms)} entered a shrunk working model of the outcome. This is an extension "
+        "of the published method."
+    )

@@ -103,6 +103,7 @@ def curves_caption(analysis: Results) -> str:
         [
             f"The share who would have had the event by each time, if everyone {had} that treatment, "
             f"with {exact_percent(analysis.settings.level)} intervals at each time.",
+            *["The curves are not adjusted for the covariates."] * bool(analysis.study.covariate_names),
             "Someone with a competing event never has it."
             if _has_competing_events(analysis)
             else "Survival is 100% minus this.",

@@ -60,7 +60,7 @@ class GoalForm:
 
     def ask_the_rest(self, treatment_count: int, *, timed: bool) -> dict[str, Any]:
         """A new option of `Goal` appears here by itself."""
-        relevant = {"simultaneous": treatment_count > 2, "r_squared": not timed}
+        relevant = {"simultaneous": treatment_count > 2}
         return self._ask_margin(timed) | {
             name: self._ask(name)
             for name, (_, described) in _OPTIONS.items()

@@ -119,10 +119,8 @@ class Controls:
         self._column_box("strata", "Strata column", [NO_COLUMN, *self._headers], meaning)
 
     def covariates(self) -> None:
-        """A time to event takes none. Any that are chosen stay in sight, since the analysis refuses them."""
-        if self.timing.is_chosen and not self._covariates:
-            return
-        unused = [header for header in self._headers if header not in self.columns.shown.values()]
+        used = [*self.columns.shown.values(), self.timing.time]
+        unused = [header for header in self._headers if header not in used]
         st.multiselect(
             "Baseline covariates",
             list(dict.fromkeys([*unused, *self._covariates])),

@@ -143,8 +143,7 @@ class _Step:
             return
         controls.carried_answers()
         form.files_and_ids(controls.columns, wants_trial=lacks_trial)
-        offered = "missing codes and strata" if controls.timing.is_chosen else "missing codes, strata and covariates"
-        with st.expander(f"More options: {offered}"):
+        with st.expander("More options: missing codes, strata and covariates"):
             form.more_options(controls)
             is_guessed = any(note.code == "encoding_guessed" for grid in grids for note in grid.notes)
             if is_guessed or chosen_encoding(self.upload):

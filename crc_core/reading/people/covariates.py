@@ -38,12 +38,15 @@ _BAND = r"[\[(]?[\d.]+ ?(?:[-–,]|to) ?[\d.]+[\])]?[^\d]*"
 
 def read_covariates(roster: Roster, roles: Roles, options: Options, findings: Findings) -> "pd.DataFrame | None":
     covariates = {}
+    meanings = {header: MEANINGS[role] for role, header in roles.items()}
+    if time := options.get("time"):
+        meanings |= {header: "the time to the event" for grid in roster.grids if (header := grid.find(time))}
     for name in options.get("covariates", ()):
         columns = roster.columns(name, findings)
-        role = next((role for role, header in roles.items() for column in columns if column.name == header), None)
-        if role:
+        meaning = next((meanings[column.name] for column in columns if column.name in meanings), None)
+        if meaning:
             findings.fault(
-                f"Column {quoted(name)} holds {MEANINGS[role]}, so it cannot be a covariate. "
+                f"Column {quoted(name)} holds {meaning}, so it cannot be a covariate. "
                 "Choose only variables measured before treatment."
             )
         elif columns:
