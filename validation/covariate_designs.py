@@ -1,6 +1,6 @@
 """Random designs with covariates, and their studies simulated one person at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,16 @@ import pandas as pd
 from scipy.special import expit, logit
 from scipy.stats import skew
 
-from crc_core.outcomes import BINARY, CONTINUOUS
-from crc_core.study import Records, Study, tabulate
+from crc_core.outcomes import BINARY, CONTINUOUS, TIME_TO_EVENT
+from crc_core.study import FollowUp, Records, Study, tabulate
 from crc_core.table import Floats, Integers
 
 FEWEST_IN_AN_ARM = 12
 _FEWEST_IN_A_TARGETED_CELL = 5
 _POOL = 40_000
-OUTCOMES = ("common", "rare", "normal", "skewed")
+OUTCOMES = ("common", "rare", "normal", "skewed", "censored")
+HORIZON = 1.0
+"""A censored outcome is a time to event, and its truth the risk by then."""
 KINDS = ("useful", "noise", "nonlinear", "categorical", "skewed", "missing")
 
 
@@ -43,9 +45,10 @@ class Design:
 
     @property
     def truth(self) -> Floats:
+        values = self.potential <= HORIZON if self.outcome == "censored" else self.potential
         if self.target_shares is None:
-            return self.potential.mean(0)
-        return self.target_shares @ [self.potential[self.stratum == s].mean(0) for s in range(len(self.target_shares))]
+            return values.mean(0)
+        return self.target_shares @ [values[self.stratum == s].mean(0) for s in range(len(self.target_shares))]
 
     def __str__(self) -> str:
         features = [
@@ -77,8 +80,14 @@ class Design:
             covariates = covariates.reindex(range(self.size))
         outcome = np.where(observed, self.potential[rows, treatment], np.nan)
         people = Records(stratum, group, arm, outcome, covariates=covariates)
+        if self.outcome == "censored":
+            # From 10% to 40% of a group leave before the horizon.
+            leaving = rng.uniform(0, HORIZON / (0.1 + 0.3 * group / count))
+            follow_up = FollowUp(np.minimum(outcome, leaving), np.zeros(self.size, bool))
+            people = replace(people, outcome=np.where(observed, outcome <= leaving, np.nan), follow_up=follow_up)
         sizes = np.bincount(stratum, minlength=len(self.stratum_rates)).tolist()
-        table = tabulate(people, count, sizes, BINARY if self.outcome in ("common", "rare") else CONTINUOUS)
+        kind = {"common": BINARY, "rare": BINARY, "censored": TIME_TO_EVENT}.get(self.outcome, CONTINUOUS)
+        table = replace(tabulate(people, count, sizes, kind), targeted=self.targeted)
         return Study(tuple("ABCDEF"[:count]), table, tuple(f"s{index}" for index in range(len(sizes))), people)
 
     def _randomize(self, stratum: Integers, group: Integers, rng: np.random.Generator) -> Integers:
@@ -166,6 +175,8 @@ def _outcomes(signal: Floats, outcome: str, rng: np.random.Generator) -> Floats:
     if outcome in ("common", "rare"):
         rate = rng.uniform(0.15, 0.85) if outcome == "common" else _log_uniform(rng, 0.005, 0.08)
         return 1.0 * (rng.random(signal.shape) < expit(logit(rate) + signal))
+    if outcome == "censored":
+        return rng.exponential(np.exp(-signal) / _log_uniform(rng, 0.1, 1.5))
     measured = signal + rng.normal(size=signal.shape)
     return measured if outcome == "normal" else np.exp(rng.uniform(0.3, 0.9) * _standardised(measured))
 

@@ -15,13 +15,15 @@ import numpy as np
 
 from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
 from crc_core.estimation.adjusted import adjusted
-from crc_core.estimation.crc import WeightedMeans
+from crc_core.estimation.crc import WeightedMeans, crc
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import means_and_differences
 from crc_core.formatting import percent
+from crc_core.outcomes.follow_up import Curves
 from crc_core.reporting.sheet import Sheet
-from crc_core.table import Floats
-from validation.covariate_designs import OUTCOMES, Design, random_design
+from crc_core.study import Records, Study
+from crc_core.table import Floats, Table
+from validation.covariate_designs import HORIZON, OUTCOMES, Design, random_design
 
 LEAST_COVERAGE = 0.93
 
@@ -62,8 +64,6 @@ def stacked(items: Sequence[Any]) -> Any:
 
 def performance(fit: WeightedMeans, design: Design) -> Performance:
     """An interval that is withheld counts as a miss."""
-    if design.target_shares is not None:
-        fit = fit.for_target(design.target_shares)
     truth, figures = design.truth, []
     for quantity in means_and_differences(len(truth), len(truth) - 1):
         lower, upper = recommended_limits(fit, quantity, DEFAULT_LEVEL)
@@ -74,18 +74,32 @@ def performance(fit: WeightedMeans, design: Design) -> Performance:
     return Performance(*np.array(figures).T)
 
 
+def _prepared(study: Study) -> tuple[Records, Table] | None:
+    """The people and table that an analysis would adjust, or None if it would refuse the horizon."""
+    assert study.people is not None
+    if study.people.follow_up is None:
+        return study.people, study.table
+    curves = Curves(study.people, study.table, np.array([0.0, HORIZON]))
+    if curves.latest_horizons().min() < HORIZON:
+        return None
+    received, by_person = curves.at_horizon("receivers")
+    return replace(study.people, outcome=by_person), replace(study.table, views={"receivers": received})
+
+
 def examine(seed: int, number: int, studies: int) -> Finding:
     design = random_design(np.random.default_rng([seed, number]))
     # Each run of another length has new studies, so a rerun does not inherit the bad luck that chose it.
     rng = np.random.default_rng([seed, number, studies])
-    fits = []
+    fits, plain = [], []
     for _ in range(studies):
-        study = design.study(rng)
-        assert study.people is not None
-        fits.append(adjusted(study.people, study.table, DEFAULT_ZERO_CELL))
-    fit = stacked(fits)
-    plain, warned = WeightedMeans(fit.kind, fit.pooled, fit.zero_cell), float(fit.kind.doubtful(fit).any(-1).mean())
-    return Finding(number, design.outcome, str(design), performance(fit, design), performance(plain, design), warned)
+        if prepared := _prepared(design.study(rng)):
+            fits.append(adjusted(*prepared, DEFAULT_ZERO_CELL))
+            plain.append(crc(prepared[1], DEFAULT_ZERO_CELL))
+    fit, unadjusted = stacked(fits), stacked(plain)
+    if design.target_shares is not None:
+        fit, unadjusted = fit.for_target(design.target_shares), unadjusted.for_target(design.target_shares)
+    figures = performance(fit, design), performance(unadjusted, design)
+    return Finding(number, design.outcome, str(design), *figures, float(fit.cells.doubtful.any(-1).mean()))
 
 
 def worst(findings: Sequence[Finding], count: int) -> list[Finding]:

@@ -109,7 +109,7 @@ def random_design(number: int, seed: int) -> RandomDesign:
         by_strata = sites or (len(scenario.strata) > 1 and rng.random() < 0.6)
         targeted = rng.random() < 0.2
         if by_strata and not targeted and rng.random() < (0.5 if sites else 0.8):
-            scenario = _drawn_within_strata(scenario, 1.0 if sites else _log_uniform(1.5, 20, rng), rng)
+            scenario = drawn_within_strata(scenario, 1.0 if sites else _log_uniform(1.5, 20, rng), rng)
         dropout = rng.uniform(0, 0.4) * (rng.random() < 0.3)
         smallest_arm = _log_uniform(SMALLEST_VALIDATED_ARM, 500, rng) / (1 - dropout)
         size = int(np.ceil(smallest_arm / scenario.arm_shares.min()))
@@ -164,7 +164,7 @@ def _responses(kind: str, strata: int, treatments: int, rng: np.random.Generator
     return [list(map(response, *row)) for row in zip(level + effect, sds, strict=True)]
 
 
-def _drawn_within_strata(scenario: Scenario, spread: float, rng: np.random.Generator) -> Scenario:
+def drawn_within_strata(scenario: Scenario, spread: float, rng: np.random.Generator) -> Scenario:
     """The simulator draws within strata only if their rates differ, so they always do by a trace."""
     rates = (spread + 1e-9) ** rng.permutation(np.linspace(0, 1, len(scenario.strata)))
     strata = (replace(stratum, relative_sampling=rate) for stratum, rate in zip(scenario.strata, rates, strict=True))
@@ -173,7 +173,7 @@ def _drawn_within_strata(scenario: Scenario, spread: float, rng: np.random.Gener
 
 def _with_selection(scenario: Scenario, kind: str, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """Known strata leave something that only providers see, so the groups differ within each."""
-    weight, mean, sd = cell_mixtures(_drawn_within_strata(scenario, 1.0, rng))
+    weight, mean, sd = cell_mixtures(drawn_within_strata(scenario, 1.0, rng))
     strata, groups = mean.shape[:2]
     selection = (rng.normal(0, 0.5, groups) + rng.normal(0, 0.3, (strata, groups)))[..., None, None]
     if kind == "zero-inflated":
