@@ -13,7 +13,7 @@ from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import means_and_differences
 from crc_core.formatting import percent
 from crc_core.reporting.sheet import Sheet
-from crc_core.table import Floats, Table
+from crc_core.table import Table
 from validation.people import Registry, run_study
 
 DESIGNS = ((0.3, "lognormal", 200), (0.1, "lognormal", 400), (0.3, "geometric", 200))
@@ -24,8 +24,8 @@ _GROUP_RISKS = np.array([0.8, 1.2, 1.0])
 _MEAN_STAY = 6.0
 
 
-def coverage(admitted: float, stay: str, size: int, studies: int) -> Floats:
-    """Of the two means and the difference."""
+def coverage(admitted: float, stay: str, size: int, studies: int) -> list[str]:
+    """Of the two means and the difference, each with its mean width over 3.92 SDs of the estimate."""
     rng, shares, tables = np.random.default_rng(size), admitted * np.array([0.8, 1.0]), []
     for _ in range(studies):
         group, shape = rng.choice(3, _POPULATION, p=_GROUP_SHARES), (_POPULATION, 2)
@@ -38,8 +38,9 @@ def coverage(admitted: float, stay: str, size: int, studies: int) -> Floats:
     fit, covered = crc(Table.concatenate(tables)), []
     for quantity in means_and_differences(2, 1):
         (lower, upper), truth = recommended_limits(fit, quantity, DEFAULT_LEVEL), quantity.of(shares * _MEAN_STAY)
-        covered.append(((lower <= truth) & (truth <= upper)).mean())
-    return np.array(covered)
+        width = (upper - lower).mean() / (3.92 * quantity.of(fit.estimate).std())
+        covered.append(f"{percent(((lower <= truth) & (truth <= upper)).mean(), 1)}, {width:.2f}")
+    return covered
 
 
 def main() -> None:
@@ -47,10 +48,10 @@ def main() -> None:
     parser.add_argument("--studies", type=int, default=10_000)
     studies = parser.parse_args().studies
     rows = [
-        (percent(admitted), stay, str(size), *(percent(each, 1) for each in coverage(admitted, stay, size, studies)))
+        (percent(admitted), stay, str(size), *coverage(admitted, stay, size, studies))
         for admitted, stay, size in DESIGNS
     ]
-    print(Sheet("Coverage", ("Admitted", "Stay", "Randomized", "A", "B", "A − B"), rows).to_text())
+    print(Sheet("Coverage and width", ("Admitted", "Stay", "Randomized", "A", "B", "A − B"), rows).to_text())
 
 
 if __name__ == "__main__":
