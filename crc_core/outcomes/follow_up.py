@@ -37,9 +37,9 @@ class BinnedViews(Mapping[View, Samples]):
     """The views of simulated studies, each computed when it is first needed."""
 
     def __init__(self, table: Table, counts: Floats, times: Floats | None = None) -> None:
-        """`counts` are by (ending, time, ...). With `times` the outcome is the time lost, and otherwise the risk."""
+        """`counts` are by (ending, time, study, ...). With `times` the outcome is the time lost, not the risk."""
         self._table, self._counts, self._made = table, counts, dict[View, Samples]()
-        self._times = None if times is None else times.reshape(-1, *[1] * table.people.ndim)
+        self._times = None if times is None else times.reshape(-1, 1, 1, 1)
 
     def __iter__(self) -> Iterator[View]:
         return iter(("receivers", "arms", "choosers"))
@@ -49,14 +49,25 @@ class BinnedViews(Mapping[View, Samples]):
 
     def __getitem__(self, name: View) -> Samples:
         if name not in self._made:
-            counts = self._counts_in(name)
-            curve = Incidence.of((counts * _weights(name, self._table)).sum(-3, keepdims=True))
-            influence = curve.influence(self._times)
-            values = influence.at_horizon
-            weighted, extra = counts * values, curve.one_more_person(self._times)
-            size, total, squares = (each.sum((0, 1)) for each in (counts, weighted, weighted * values))
-            self._made[name] = _pseudo_values(size, total, squares, influence.total[-1], *extra)
+            self._made[name] = self._view(name)
         return self._made[name]
+
+    def _view(self, name: View) -> Samples:
+        counts = self._counts_in(name)
+        shape = counts.shape[2:]
+        # Cells that are empty in every study are left out, as two in three are in a trial alone.
+        used = counts.any((0, 1, 2, 3))
+        counts, weights = counts[..., used], np.broadcast_to(_weights(name, self._table), shape)[..., used]
+        curve = Incidence.of(counts if shape[-3] == 1 else (counts * weights).sum(-2, keepdims=True))
+        influence = curve.influence(self._times)
+        values = influence.at_horizon
+        weighted, sums = counts * values, np.zeros((6, *shape[::-1])).transpose(0, 4, 3, 2, 1)
+        figures = [each.sum((0, 1)) for each in (counts, weighted, weighted * values)]
+        for part, figure in zip(
+            sums, [*figures, influence.total[-1], *curve.one_more_person(self._times)], strict=True
+        ):
+            part[..., used] = figure
+        return _pseudo_values(*sums)
 
     def _counts_in(self, name: View) -> Floats:
         counts, own = self._counts, own_choice(self._table.treatment_count)
