@@ -138,7 +138,7 @@ class Analysis(Previewed, Results):
 
         References
         ----------
-        docs/methods.md, "Estimators"
+        docs/methods.md, "The estimator"
 
         Examples
         --------

@@ -88,7 +88,7 @@ class Plan(Previewed, Sizing):
         >>> from crc_core import plan
         >>> result = plan("paper", population=5000, power=0.8)
         >>> result.to_frame().sample_size.tolist()
-        [226]
+        [225]
         """
         whole_plan = ("reachable", "expected_switches", "trial_alone_sample_size")
         return frame_of(self.comparisons).assign(**{name: getattr(self, name) for name in whole_plan})
@@ -157,7 +157,7 @@ class Plan(Previewed, Sizing):
         >>> from crc_core import plan
         >>> result = plan("paper", population=5000, power=0.8)
         >>> print(result.summary())
-        Randomize 226 of the 5,000 people...
+        Randomize 225 of the 5,000 people...
         """
         return plan_summary(self, self.notes)
 
@@ -210,7 +210,7 @@ def plan(scenario: ScenarioSource, *, lower_is_better: bool = False, **options: 
     >>> from crc_core import plan
     >>> result = plan("paper", population=5000, power=0.8)
     >>> result.sample_size, result.trial_alone_sample_size
-    (226, 380)
+    (225, 384)
     """
     options |= {"higher_is_better": False} if lower_is_better else {}
     return plan_for(read_scenario(scenario), Goal(**options))

@@ -155,7 +155,7 @@ def test_covariates_that_never_vary_leave_the_estimate_alone():
 def test_a_stratified_score_interval_keeps_its_form(shares, useful):
     rng = np.random.default_rng(5)
     registry = stratified_registry(3000, rng, binary=True, shift=-1.0)
-    x = useful * (registry.potential.sum(1) + rng.normal(size=3000))
+    x = useful * (registry.potential.sum(1) + rng.normal(0, 0.3, 3000))
     study = run_study(replace(registry, covariates={"x": x}), np.linspace(0.05, 0.3, 10), rng)
     fit = adjusted(study.people, study.table, 0.0)
     fit = fit if shares is None else fit.for_target(shares)

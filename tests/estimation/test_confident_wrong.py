@@ -26,12 +26,17 @@ def sentences(analysis):
 def test_a_thin_stratum_keeps_its_own_variance():
     result = case("strata_null", strata="stratum")
     table = result.study.table
-    variance = 0
-    for stratum, group, treatment in np.ndindex(2, 3, 2):
-        arms = [treatment, 2] if group == treatment else [treatment]
-        events, size = (counts[stratum, group, arms].sum() for counts in (table.total, table.observed))
-        weight = table.people[stratum, group].sum() / 20_000
-        variance += weight**2 * events / size * (1 - events / size) / (size - 1)
+    # The sandwich variance of a weighted mean. The groups are alike, so residuals are about each stratum's rate.
+    variance, to_an_arm = 0, np.array([0.008, 0.032])
+    for treatment in range(2):
+        own = np.arange(3) == treatment
+        events, size = (each[..., treatment] + own * each[..., 2] for each in (table.total, table.observed))
+        weight = 1 / np.where(own, 1 - to_an_arm[:, None], to_an_arm[:, None])
+        weight /= (weight * size).sum(0)
+        rate = (events.sum(1) / size.sum(1))[:, None]
+        rate = rate + (weight * (events - size * rate)).sum(0)
+        squares = events * (1 - rate) ** 2 + (size - events) * rate**2
+        variance += (table.people.sum((0, 2)) / 20_000) ** 2 @ (weight**2 * squares).sum(0)
     difference = result.recommended()
     assert difference.se == pytest.approx(np.sqrt(variance), rel=0.03)
     assert difference.se == pytest.approx(0.024, abs=0.002)
@@ -61,14 +66,13 @@ def test_strata_of_unequal_risk_and_rate_are_covered(shares, rates, sampling, po
         assert found.mean_se == pytest.approx(found.sd, rel=0.1)
 
 
-def test_the_borrowed_share_is_the_other_populations():
+def test_a_thin_stratum_warns_only_when_the_other_population_rests_on_it():
+    # Stratum 1 is 5% of the registry and 80% of the other population, and 4 of its 100 people were randomized.
     result = case("target", strata="stratum", target_shares={"0": 0.2, "1": 0.8})
-    # Of stratum 1's 100 people, the 48 on B and the 18 outside the cohort have nobody on A: 0.8 x 66%.
-    assert "53% of the other population" in note(result, "thin_cells_pooled").message
-    assert note(result, "thin_cells_pooled").severity == "warning"
+    assert note(result, "interval_may_be_short").severity == "warning"
     mean = result.target_estimates[0]
     assert mean.lower < 0.30 < mean.upper
-    assert note(case("target", strata="stratum"), "thin_cells_pooled").severity == "info"
+    assert not note(case("target", strata="stratum"), "interval_may_be_short")
 
 
 @pytest.mark.parametrize("flipped", [False, True])
@@ -76,7 +80,8 @@ def test_no_events_give_intervals_and_no_findings(flipped):
     blocks = [("B", "A", [int(flipped)] * 100), ("B", "B", [int(flipped)] * 100), ("B", "", [int(flipped)] * 4800)]
     result = analyze(study_of(*blocks, population=5000)) if flipped else case("no_events", population=5000)
     mean = result.recommended("mean", "A")
-    wilson = stats.binomtest(100 * flipped, 100).proportion_ci(method="wilson")
+    # Miettinen and Nurminen's factor n / (n − 1) makes it Wilson's interval for one person fewer.
+    wilson = stats.binomtest(99 * flipped, 99).proportion_ci(method="wilson")
     assert (mean.estimate, mean.se) == (flipped, None)
     assert (mean.lower, mean.upper) == pytest.approx((wilson.low, wilson.high), abs=1e-5)
     assert result.recommended().estimate == 0
@@ -132,11 +137,22 @@ def test_the_size_of_a_trial_alone_gives_the_same_width():
     assert (trial.upper - trial.lower) * (200 / one) ** 0.5 == pytest.approx(ours.upper - ours.lower, rel=0.05)
 
 
-@pytest.mark.parametrize("binary", [True, False])
-def test_a_plain_trial_is_worth_its_own_size(binary):
+@pytest.mark.parametrize(
+    "outcome",
+    [
+        "binary",
+        "symmetric",
+        pytest.param("skewed", marks=pytest.mark.xfail(strict=True, reason="The trial alone is given no skewness")),
+    ],
+)
+def test_a_plain_trial_is_worth_its_own_size(outcome):
     rng = np.random.default_rng(0)
-    a, b = ((rng.random(size) < 0.4).astype(int) if binary else rng.normal(size=size) for size in (120, 60))
-    result = analyze(study_of(("", "A", a), ("", "B", b), population=180))
+    make = {
+        "binary": lambda size: (rng.random(size) < 0.4).astype(int),
+        "symmetric": lambda size: np.outer([1, -1], rng.normal(size=size // 2)).ravel(),
+        "skewed": lambda size: rng.lognormal(size=size),
+    }[outcome]
+    result = analyze(study_of(("", "A", make(120)), ("", "B", make(60)), population=180))
     assert result.gains[0].trial_alone_sample_size == pytest.approx(180, abs=1)
 
 

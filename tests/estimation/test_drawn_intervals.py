@@ -127,6 +127,17 @@ def test_the_large_cell_shortcut_agrees_with_the_plain_bootstrap(outlier):
     assert np.abs((np.quantile(quick, TAILS, axis=0) - np.quantile(plain, TAILS, axis=0)) / plain.std(0)).max() < 0.12
 
 
+@pytest.mark.parametrize(("sites", "spread"), [(4, 2), (30, 0), (30, 2)])
+def test_the_stratified_bootstrap_is_about_as_wide_as_the_t_interval(sites, spread):
+    rng = np.random.default_rng(sites)
+    rows = frame(*((chosen, arm, rng.normal(size=75 if arm else 600)) for chosen in "AB" for arm in ("A", "B", "")))
+    site = rng.integers(sites, size=len(rows))
+    rows = rows.assign(site=site, outcome=rows.outcome + spread * np.linspace(-1, 1, sites)[site])
+    result = analyze(read_study(rows, population=len(rows), strata="site"))
+    for drawn, t in zip(quantities(result, "crc", "bootstrap"), quantities(result, "crc", "t"), strict=True):
+        assert drawn.upper - drawn.lower == pytest.approx(t.upper - t.lower, rel=0.08)
+
+
 def test_results_do_not_depend_on_the_order_of_the_rows():
     rows = skewed_rows([300, 40, 8, 9, 7, 6, 3, 5]).assign(x=lambda rows: np.log(rows.outcome).round() + rows.index % 3)
     first, second = (analyze(read_study(part, population=500, covariates=["x"])) for part in (rows, rows[::-1]))
@@ -134,9 +145,11 @@ def test_results_do_not_depend_on_the_order_of_the_rows():
         assert (ours.estimate, ours.lower, ours.upper) == pytest.approx((theirs.estimate, theirs.lower, theirs.upper))
 
 
-def test_without_a_cohort_the_t_interval_is_welchs():
+def test_without_a_cohort_the_t_interval_is_welchs_with_johnsons_term_toward_the_tail():
     a, b = [3.1, 4.5, 2.2, 8.0, 5.5, 4.1], [1.0, 1.9, 2.4, 0.3]
     ours = analyze(study_of(("", "A", a), ("", "B", b), population=100), level=0.9).recommended()
-    assert (ours.lower, ours.upper) == pytest.approx(
-        stats.ttest_ind(a, b, equal_var=False).confidence_interval(0.9), abs=1e-4
-    )
+    lower, upper = stats.ttest_ind(a, b, equal_var=False).confidence_interval(0.9)
+    third = stats.kstat(a, 3) / len(a) ** 2 - stats.kstat(b, 3) / len(b) ** 2
+    johnson = (2 * stats.norm.ppf(0.95) ** 2 + 1) / 6 * third / (stats.sem(a) ** 2 + stats.sem(b) ** 2)
+    assert johnson > 0.1
+    assert (ours.lower, ours.upper) == pytest.approx((lower, upper + johnson), abs=1e-4)

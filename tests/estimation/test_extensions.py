@@ -24,7 +24,8 @@ def rate(responders, size):
     return [1] * responders + [0] * (size - responders)
 
 
-def two_sites(*left_out):
+def two_sites(*left_out, copies=1000):
+    """Strata this large and this different are hardly shrunk, so the estimate is the mean stratified in full."""
     blocks = [
         ("A", "", "x", rate(30, 60)),
         ("A", "B", "x", rate(2, 10)),
@@ -35,8 +36,9 @@ def two_sites(*left_out):
         ("", "A", "y", rate(5, 10)),
         ("", "B", "y", rate(4, 10)),
     ]
-    rows = frame(*(block for block in blocks if block[:3] not in left_out), columns=("stream1", "stream2", "site"))
-    return read_study(rows, strata="site", stratum_sizes={"x": 100, "y": 300})
+    kept = [(*labels, outcomes * copies) for *labels, outcomes in blocks if tuple(labels) not in left_out]
+    rows = frame(*kept, columns=("stream1", "stream2", "site"))
+    return read_study(rows, strata="site", stratum_sizes={"x": 100 * copies, "y": 300 * copies})
 
 
 X_A, X_B = 0.7 * 0.5 + 0.3 * 0.75, 0.7 * 0.2 + 0.3 * 0.25
@@ -45,24 +47,29 @@ Y_A, Y_B = (40 * 0.9 + 260 * 0.5) / 300, (40 * 0.6 + 260 * 0.4) / 300
 
 def test_strata_by_hand():
     result = analyze(two_sites())
-    assert result.recommended().estimate == pytest.approx(0.25 * (X_A - X_B) + 0.75 * (Y_A - Y_B))
+    assert result.recommended().estimate == pytest.approx(0.25 * (X_A - X_B) + 0.75 * (Y_A - Y_B), abs=1e-4)
     assert [effect.estimate for effect in result.stratum_effects] == pytest.approx([X_A - X_B, Y_A - Y_B])
-    assert row(result, "stream2", "mean").estimate == pytest.approx(0.25 * 3 / 4 + 0.75 * 5 / 10)
+    assert row(result, "stream2", "mean").estimate == pytest.approx(0.25 * 3 / 4 + 0.75 * 5 / 10, abs=1e-4)
     assert {r.method for r in result.estimates} == {"stream1", "stream2", "crc"}
 
 
 def test_another_population_by_hand():
     result = analyze(two_sites(), target_shares={"X": 0.9, "y": 0.1})
-    assert result.target_estimates[2].estimate == pytest.approx(0.9 * (X_A - X_B) + 0.1 * (Y_A - Y_B))
+    assert result.target_estimates[2].estimate == pytest.approx(0.9 * (X_A - X_B) + 0.1 * (Y_A - Y_B), abs=1e-4)
     assert "assumption" in note(result, "target_population").message
     with pytest.raises(InputError, match=r"no share for y.*\n.*sum to 0\.9"):
         analyze(two_sites(), target_shares={"x": 0.9})
 
 
-def test_an_empty_cell_borrows_from_its_own_group_in_other_strata():
+def test_a_group_unseen_in_one_stratum_takes_its_rate_elsewhere_moved_by_the_strata_levels():
     result = analyze(two_sites(("", "A", "x")))
-    assert result.recommended("mean").estimate == pytest.approx(0.25 * (0.7 * 0.5 + 0.3 * 0.5) + 0.75 * Y_A)
-    assert note(result, "thin_cells_pooled")
+    # On A, those whose provider chose it average 0.6. The 10 outsiders of y are their own cell's mean.
+    level_x, level_y = 0.5 - 0.6, 20 * (0.9 - 0.6) / 30
+    unseen = 0.5 + level_x - level_y
+    expected = 0.25 * (0.7 * 0.5 + 0.3 * unseen) + 0.75 * Y_A
+    assert result.recommended("mean").estimate == pytest.approx(expected, abs=1e-4)
+    assert [effect.estimate for effect in result.stratum_effects] == [None, pytest.approx(Y_A - Y_B)]
+    assert not note(result, "empty_cell")
 
 
 def test_one_stratum_gives_the_papers_estimates():

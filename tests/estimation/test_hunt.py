@@ -1,5 +1,7 @@
 """A small part of the random hunt for low coverage, and the skewed outcome person by person."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,12 +11,27 @@ from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Quantity
 from crc_core.estimation.samples import receivers
 from crc_core.outcomes import CONTINUOUS
+from crc_core.planning.design import Design
+from crc_core.scenarios.files import scenario_from_dict
 from crc_core.study import Records, tabulate
 from crc_core.table import Table
+from tests.studies import ROOT
 from validation import hunt, trials
-from validation.random_designs import random_design
+from validation.random_designs import RandomDesign, random_design
 
 SEED = 7
+
+
+def saved_design(number, seed):
+    """A design that a hunt once found. It is kept in a file, since any change to the generator renumbers them."""
+    saved = json.loads((ROOT / "tests/cases/hunt_designs.json").read_bytes())[f"{number}-{seed}"]
+    built = {
+        "scenario": scenario_from_dict(saved["scenario"]),
+        "design": Design(**saved["design"]),
+        "mixtures": tuple(map(np.array, saved["mixtures"])),
+        "target_shares": saved["target_shares"] and np.array(saved["target_shares"]),
+    }
+    return RandomDesign(**saved | built)
 
 
 @pytest.mark.parametrize("method", trials.METHODS)
@@ -30,8 +47,8 @@ def test_random_designs_are_covered(method):
 
 
 HARD_DESIGNS = {
-    "a few lenders carry the target": (1713, 4, "recommended", 1000),
-    "empty strata differ from their lenders": (1102, 4, "recommended", 1000),
+    "a few sampled strata carry the rest": (1713, 4, "recommended", 1000),
+    "empty strata differ from the sampled ones": (1102, 4, "recommended", 1000),
     "the thinnest stratum varies most": (1773, 5, "recommended", 1000),
     "nearly all of 12 people have the event": (451, 3, "time_to_event", 6000),
     "nearly all of 14 people have the event": (507, 4, "time_to_event", 6000),
@@ -42,7 +59,7 @@ HARD_DESIGNS = {
 
 @pytest.mark.parametrize(("number", "seed", "method", "studies"), HARD_DESIGNS.values(), ids=HARD_DESIGNS)
 def test_a_hard_design_is_covered(number, seed, method, studies):
-    assert hunt.measure(random_design(number, seed), studies, seed, method).worst.coverage > 0.935
+    assert hunt.measure(saved_design(number, seed), studies, seed, method).worst.coverage > 0.935
 
 
 @pytest.mark.parametrize("method", trials.METHODS)
@@ -57,7 +74,7 @@ def test_the_last_batch_may_hold_one_study(method):
 
 
 def test_a_batch_may_hold_no_study_with_every_stratum():
-    design = random_design(1685, 9)
+    design = saved_design(1685, 9)
     found = [trial.quantity for trial in trials.recommended(design, 2, np.random.default_rng(0))]
     assert design.target_shares is not None
     assert found == ["A", "B", "A − B"]
@@ -95,5 +112,5 @@ def test_merged_samples_keep_their_third_moment():
 
 def test_a_stratum_that_is_hardly_sampled_and_far_off_warns():
     """Covered 89% of the time: 13% of the registry lies 2.5 SDs from the rest, and has 0.4 people in an arm."""
-    assert hunt.measure(random_design(301, 3), 200, SEED).warns
-    assert not hunt.measure(random_design(58, 3), 200, SEED).warns
+    assert hunt.measure(saved_design(301, 3), 200, SEED).warns
+    assert not hunt.measure(saved_design(58, 3), 200, SEED).warns

@@ -16,11 +16,10 @@ def differences(result):
     return [row for row in result.estimates if row.recommended and row.measure == "difference"]
 
 
-def test_the_p_value_of_a_plain_trial_is_pearsons_or_welchs():
+def test_the_p_value_of_a_plain_trial_is_the_n_minus_1_chi_squares_or_welchs():
     result = analyze(study_of(("", "A", [1] * 60 + [0] * 40), ("", "B", [1] * 45 + [0] * 55), population=200))
-    assert result.recommended().p_value == pytest.approx(
-        stats.chi2_contingency([[60, 40], [45, 55]], False).pvalue, rel=1e-3
-    )
+    pearson = stats.chi2_contingency([[60, 40], [45, 55]], False).statistic
+    assert result.recommended().p_value == pytest.approx(stats.chi2.sf(pearson * 199 / 200, 1), rel=1e-3)
     a, b = [3.1, 4.5, 2.2, 8.0, 5.5, 4.1], [1.0, 1.9, 2.4, 0.3]
     ours = analyze(study_of(("", "A", a), ("", "B", b), population=10)).recommended().p_value
     assert ours == pytest.approx(stats.ttest_ind(a, b, equal_var=False).pvalue, rel=1e-3)

@@ -38,7 +38,7 @@ def random_case(seed):
         columns["days"] = np.where(assigned == "", np.nan, rng.integers(0, 12, size))
         reading |= {"time": "days", "event": "1", "competing": "2" if (columns["outcome"] == 2).any() else None}
         options["horizon"] = float(rng.integers(1, 6))
-    elif rng.random() < 0.3:
+    if rng.random() < 0.3:
         reading["covariates"] = ["age"]
     if rng.random() < 0.4:
         reading["strata"], options["target_shares"] = "site", {"n": 0.2, "s": 0.8}

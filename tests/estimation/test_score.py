@@ -86,14 +86,25 @@ def test_the_search_agrees_with_bisection_on_extreme_cells():
 
 
 def test_ratios_are_near_koopmans_and_cornfields_worked_examples():
-    # Koopman (1984): 36 of 40 against 16 of 80 gives 2.94 to 7.15. The skewness term may only widen it.
+    # Koopman (1984): 36 of 40 against 16 of 80 gives 2.94 to 7.15. Miettinen and Nurminen's variance is
+    # N / (N − 1) times his, and the skewness term may only widen the interval.
+    def koopman(ratio, inflation):
+        b = ratio * (40 + 16) + 36 + 80
+        second = (b - np.sqrt(b**2 - 4 * 120 * ratio * 52)) / (2 * 120 * ratio)
+        first = ratio * second
+        pearson = (36 - 40 * first) ** 2 / (40 * first * (1 - first)) + (16 - 80 * second) ** 2 / (
+            80 * second * (1 - second)
+        )
+        return pearson - inflation * Z**2
+
+    assert optimize.brentq(koopman, 2, 4.5, (1,)) == pytest.approx(2.94, abs=0.005)
     lower, upper = recommended_limits(trial(36, 40, 16, 80), Quantity("risk_ratio", 0, 1), 0.95)
-    assert lower == pytest.approx(2.94, abs=0.005)
+    assert lower == pytest.approx(optimize.brentq(koopman, 2, 4.5, (120 / 119,)), abs=0.001)
     assert 7.15 <= upper < 7.5
 
     def pearson(odds_ratio):
         a = optimize.brentq(lambda a: a * (50 + a) - odds_ratio * (300 - a) * (250 - a), 0, 250)
-        return (150 - a) ** 2 * (1 / a + 1 / (300 - a) + 1 / (250 - a) + 1 / (50 + a)) - Z**2
+        return (150 - a) ** 2 * (1 / a + 1 / (300 - a) + 1 / (250 - a) + 1 / (50 + a)) - Z**2 * 600 / 599
 
     cornfield = optimize.brentq(pearson, 0.5, 2), optimize.brentq(pearson, 2, 9)
     assert recommended_limits(trial(150, 300, 100, 300), Quantity("odds_ratio", 0, 1), 0.95) == pytest.approx(

@@ -11,9 +11,9 @@ from crc_core import InputError, analyze, plan
 from crc_core.estimation.crc import crc
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.quantities import Quantity
-from crc_core.estimation.samples import Samples
+from crc_core.estimation.samples import PseudoValues
 from crc_core.outcomes import BINARY, TIME_TO_EVENT
-from crc_core.outcomes.follow_up import Curves, binned_summaries, risk_table
+from crc_core.outcomes.follow_up import BinnedViews, Curves
 from crc_core.planning.guesses import Guesses
 from crc_core.study import FollowUp, Records, Study, tabulate
 from crc_core.table import Table
@@ -22,8 +22,11 @@ from tests.studies import note, row
 HORIZON = 10.0
 
 
-def made_up(seed=0, *, size=1500, censoring=25.0, competing=np.inf, strata=1, ties=False):
-    """The study, and each person's status: 0 censored, 1 the event, 2 a competing one."""
+def made_up(seed=0, *, size=1500, censoring=25.0, competing=np.inf, strata=1, ties=False, frail=False):
+    """The study, and each person's status: 0 censored, 1 the event, 2 a competing one.
+
+    With `frail`, the event comes sooner in later strata and at a higher age, which is given as a covariate.
+    """
     rng = np.random.default_rng(seed)
     stratum, group, arm = (
         rng.integers(strata, size=size),
@@ -38,12 +41,27 @@ def made_up(seed=0, *, size=1500, censoring=25.0, competing=np.inf, strata=1, ti
             competing * rng.exponential(size=size),
         ]
     )
+    age = rng.normal(size=size)
+    ends[1] *= np.exp(-frail * (1.5 * age + stratum - stratum.mean()))
     time, status = np.ceil(ends.min(0)) if ties else ends.min(0), ends.argmin(0)
     records = Records(
         stratum, group, arm, np.where(assigned < 2, status == 1, np.nan), follow_up=FollowUp(time, status == 2)
     )
+    if frail:
+        records = replace(records, covariates=pd.DataFrame({"age": age}))
     table = tabulate(records, 2, np.bincount(stratum).tolist(), TIME_TO_EVENT)
     return Study(("A", "B"), table, tuple("nsw"[:strata]), records), status
+
+
+def unadjusted(study):
+    return replace(study, people=replace(study.people, covariates=None))
+
+
+def as_binary(study):
+    """The same people, with whether the event was seen by the horizon as their outcome."""
+    people = study.people
+    people = replace(people, outcome=people.outcome * (people.follow_up.time <= HORIZON), follow_up=None)
+    return replace(study, people=people, table=tabulate(people, 2, np.bincount(people.stratum).tolist(), BINARY))
 
 
 def oracle(time, status):
@@ -59,16 +77,14 @@ def oracle(time, status):
     return risk[by_then][-1], se[by_then][-1], np.diff(np.append(times[by_then], HORIZON)) @ risk[by_then]
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"ties": True}, {"competing": 30.0}, {"strata": 2, "competing": 30.0, "ties": True}]
-)
+@pytest.mark.parametrize("options", [{}, {"ties": True}, {"competing": 30.0}, {"competing": 30.0, "ties": True}])
 def test_curves_agree_with_statsmodels(options):
     study, status = made_up(**options)
     people, time, result = study.people, study.people.follow_up.time, analyze(study, horizon=HORIZON, zero_cell=0)
     for treatment, name in enumerate("AB"):
         expected = np.zeros(3)
-        for stratum, group in np.ndindex(len(study.strata), 3):
-            members = (people.stratum == stratum) & (people.group == group)
+        for group in range(3):
+            members = people.group == group
             cell = members & (people.assigned(2) == treatment)
             expected += members.mean() * np.array(oracle(time[cell], status[cell]))
         assert result.recommended("mean", name).estimate == pytest.approx(expected[0])
@@ -81,26 +97,109 @@ def test_curves_agree_with_statsmodels(options):
         risk, se, _ = oracle(time[cohort], status[cohort])
         alone = row(result, "stream1", "mean", "score", name)
         assert (alone.estimate, alone.se) == (pytest.approx(risk), pytest.approx(se, rel=0.01))
-        if len(study.strata) == 1:
-            arm = people.arm == treatment
-            assert row(result, "stream2", "mean", "score", name).estimate == pytest.approx(
-                oracle(time[arm], status[arm])[0]
-            )
+        arm = people.arm == treatment
+        randomized = row(result, "stream2", "mean", "score", name)
+        assert randomized.estimate == pytest.approx(oracle(time[arm], status[arm])[0])
+
+
+@pytest.mark.parametrize("ties", [False, True])
+def test_the_se_is_greenwoods(ties):
+    study, status = made_up(ties=ties)
+    people, time, result = study.people, study.people.follow_up.time, analyze(study, horizon=HORIZON)
+    shares = np.bincount(people.group) / study.population
+    for treatment, name in enumerate("AB"):
+        cells = [(people.group == group) & (people.assigned(2) == treatment) for group in range(3)]
+        risks, ses, _ = np.transpose([oracle(time[cell], status[cell]) for cell in cells])
+        of_shares = shares @ (risks - shares @ risks) ** 2 / study.population
+        arm = people.arm == treatment
+        expected = {
+            "stream1": ses[treatment],
+            "stream2": oracle(time[arm], status[arm])[1],
+            "crc": np.sqrt(shares**2 @ ses**2 + of_shares),
+        }
+        found = {method: row(result, method, "mean", "score", name).se for method in expected}
+        assert found == pytest.approx(expected, rel=1e-10)
+
+
+def test_large_strata_that_differ_give_the_average_of_their_own_curves():
+    study, status = made_up(size=30_000, strata=2, competing=30.0, ties=True, frail=True)
+    people, time, result = study.people, study.people.follow_up.time, analyze(unadjusted(study), horizon=HORIZON)
+    for treatment, name in enumerate("AB"):
+        expected = np.zeros(3)
+        for stratum, group in np.ndindex(2, 3):
+            members = (people.stratum == stratum) & (people.group == group)
+            cell = members & (people.assigned(2) == treatment)
+            expected += members.mean() * np.array(oracle(time[cell], status[cell]))
+        for measure, value in (("mean", expected[0]), ("rmst", HORIZON - expected[2])):
+            found = result.recommended(measure, name)
+            assert found.estimate == pytest.approx(value, abs=0.1 * found.se)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_strata_a_curve_never_falls_and_ends_at_the_headline(seed):
+    result = analyze(unadjusted(made_up(seed, size=400, strata=3, frail=True)[0]), horizon=HORIZON)
+    assert len(result.curves) == 2
+    for curve in result.curves:
+        headline = result.recommended("mean", curve.treatment)
+        assert curve.risk[0] == 0
+        assert np.diff(curve.risk).min() >= 0
+        assert (curve.lower[-1], curve.risk[-1], curve.upper[-1]) == pytest.approx(
+            (headline.lower, headline.estimate, headline.upper), abs=1e-4
+        )
+        assert curve.risk[-1] == pytest.approx(headline.estimate, abs=1e-12)
+
+
+@pytest.mark.parametrize("frail", [False, True])
+@pytest.mark.parametrize("strata", [1, 3])
+def test_without_censoring_it_is_the_binary_analysis(strata, frail):
+    study, _ = made_up(1, size=500, censoring=np.inf, strata=strata, frail=frail)
+    shares = {"n": 0.6, "s": 0.3, "w": 0.1} if strata > 1 else None
+    timed, plain = (
+        analyze(study, horizon=HORIZON, target_shares=shares),
+        analyze(as_binary(study), target_shares=shares),
+    )
+    assert timed.recommended().method == ("adjusted" if frail else "crc")
+    pairs = [
+        (row(timed, each.method, each.measure, "score", each.treatment), each)
+        for each in plain.estimates
+        if each.interval == "score"
+    ]
+    for pair in (*pairs, *zip(timed.target_estimates, plain.target_estimates, strict=True)):
+        ours, theirs = ([each.estimate, each.se or 0, each.lower, each.upper] for each in pair)
+        assert ours == pytest.approx(theirs, rel=1e-4)
+    assert vars(timed.shift) == pytest.approx(vars(plain.shift), rel=1e-6)
 
 
 @pytest.mark.parametrize("strata", [1, 3])
-def test_without_censoring_it_is_the_binary_analysis(strata):
-    study, _ = made_up(1, size=500, censoring=np.inf, strata=strata)
-    people = replace(
-        study.people, outcome=study.people.outcome * (study.people.follow_up.time <= HORIZON), follow_up=None
+def test_censoring_does_not_change_the_exposure_to_a_shift(strata):
+    study, _ = made_up(censoring=12.0, strata=strata)
+    timed, binary = (
+        each.tipping_points[0].exposure for each in (analyze(study, horizon=HORIZON), analyze(as_binary(study)))
     )
-    binary = replace(study, people=people, table=tabulate(people, 2, np.bincount(people.stratum).tolist(), BINARY))
-    timed, plain = analyze(study, horizon=HORIZON), analyze(binary)
-    for expected in (each for each in plain.estimates if each.interval == "score"):
-        found = row(timed, expected.method, expected.measure, "score", expected.treatment)
-        ours, theirs = ([each.estimate, each.se or 0, each.lower, each.upper] for each in (found, expected))
-        assert ours == pytest.approx(theirs, rel=1e-4)
-    assert vars(timed.shift) == pytest.approx(vars(plain.shift), rel=1e-6)
+    assert abs(binary) > 0.001
+    assert timed == pytest.approx(binary, rel=1e-10)
+
+
+@pytest.mark.parametrize("strata", [1, 3])
+def test_a_predictive_covariate_narrows_the_risk_and_the_restricted_mean(strata):
+    study, _ = made_up(size=3000, strata=strata, frail=True)
+    shares = {"n": 0.6, "s": 0.3, "w": 0.1} if strata > 1 else None
+    adjusted, plain = (analyze(each, horizon=HORIZON, target_shares=shares) for each in (study, unadjusted(study)))
+    pairs = [
+        (adjusted.recommended(measure), plain.recommended(measure))
+        for measure in ("mean", "difference", "rmst", "rmst_difference")
+    ]
+    if shares:
+        # Fewer people carry another population's estimates, so their gain varies more from study to study.
+        for ours, theirs in zip(adjusted.target_estimates[:3], plain.target_estimates[:3], strict=True):
+            assert ours.method == "adjusted"
+            assert ours.upper - ours.lower < theirs.upper - theirs.lower
+        # The other population is mostly of the stratum with the lowest risk.
+        assert adjusted.target_estimates[0].upper < adjusted.recommended("mean", "A").estimate
+    for ours, theirs in pairs:
+        assert (ours.method, theirs.method) == ("adjusted", "crc")
+        assert ours.upper - ours.lower < 0.92 * (theirs.upper - theirs.lower)
+        assert ours.estimate == pytest.approx(theirs.estimate, abs=2 * theirs.se)
 
 
 def test_the_restricted_means_se_is_its_spread():
@@ -111,8 +210,8 @@ def test_the_restricted_means_se_is_its_spread():
 
 
 def analyze_fast(study):
-    summary, _ = Curves(study.people, study.table, np.array([HORIZON])).follow("receivers")
-    return HORIZON * np.diff(study.table.people.sum((0, 2)) / study.population @ summary.lost[0])[0]
+    lost, _ = Curves(study.people, study.table, np.array([0, HORIZON])).at_horizon("receivers", time_lost=True)
+    return HORIZON * np.diff(study.table.people.sum((0, 2)) / study.population @ lost.mean[0])[0]
 
 
 def test_a_horizon_past_follow_up_is_refused_with_the_latest():
@@ -130,19 +229,17 @@ def test_a_horizon_past_follow_up_is_refused_with_the_latest():
     assert analyze(study, horizon=latest).recommended().lower is not None
 
 
-def test_a_thin_stratum_that_ends_early_borrows_and_says_so():
-    study, _ = made_up(strata=2)
+def test_a_stratum_whose_follow_up_ends_at_once_leaves_the_curve_to_the_others():
+    study, status = made_up(strata=2)
     people = study.people
-    short = (people.stratum == 1) & (people.group == 2) & (people.arm == 0)
-    people = replace(
-        people,
-        outcome=people.outcome * ~short,
-        follow_up=FollowUp(np.where(short, 0.0, people.follow_up.time), people.follow_up.competing),
-    )
+    cell = (people.group == 2) & (people.arm == 0)
+    short = cell & (people.stratum == 1)
+    time = np.where(short, 0.0, people.follow_up.time)
+    people = replace(people, outcome=people.outcome * ~short, follow_up=FollowUp(time, people.follow_up.competing))
     result = analyze(replace(study, people=people), horizon=HORIZON)
-    assert "In 1 of the" in note(result, "curves_carried_on").message
-    risks = result.study.table.views("receivers").mean[:, 2, 0]
-    assert risks[1] == pytest.approx(risks[0])
+    expected, *_ = oracle(time[cell & ~short], status[cell & ~short])
+    assert result.study.table.views["receivers"].mean[:, 2, 0] == pytest.approx([expected, expected])
+    assert [effect.estimate is None for effect in result.stratum_effects] == [False, True]
 
 
 @pytest.mark.parametrize("strata", [1, 2])
@@ -154,16 +251,13 @@ def test_a_simulated_study_is_refused_when_no_stratum_reaches_the_horizon(strata
     counts[0] = observed
     counts[0, 1, :, :, 0, 0] = 0
     counts[0, 1, 1, 0, 0, 0] = 1
-    table = risk_table(Table(TIME_TO_EVENT, observed, observed, 0 * observed), binned_summaries(counts, observed, None))
+    table = Table(TIME_TO_EVENT, observed, observed, 0 * observed)
+    table = replace(table, views=BinnedViews(table, counts))
     assert TIME_TO_EVENT.refused(table).tolist() == [True, False]
 
 
 def test_what_is_not_offered_is_refused_by_name():
     study, _ = made_up(size=300)
-    with pytest.raises(InputError, match="--covariates"):
-        analyze(
-            replace(study, people=replace(study.people, covariates=pd.DataFrame({"age": np.arange(300.0)}))), horizon=5
-        )
     binary = replace(study, table=replace(study.table, kind=BINARY))
     with pytest.raises(InputError, match="needs a column of times"):
         analyze(binary, horizon=5)
@@ -188,9 +282,18 @@ def test_a_plan_with_censoring_keeps_its_power_person_by_person():
         records = Records(0 * group, group, arm, np.where(assigned < 2, event <= leaves, np.nan), follow_up=follow_up)
         table = tabulate(records, 2, [1000], TIME_TO_EVENT)
         tables.append(table[None])
-        views.append(Curves(records, table, np.ones(1)).follow("receivers")[1])
-    stacked = Samples(*(np.concatenate(part) for part in zip(*(view.sums for view in views), strict=True)))
-    fit = crc(replace(Table.concatenate(tables), views=lambda _: stacked), 0.1)
+        views.append(Curves(records, table, np.array([0.0, 1.0])).at_horizon("receivers")[0])
+    stacked = PseudoValues(*(np.stack(part) for part in zip(*(view.sums for view in views), strict=True)))
+    fit = crc(replace(Table.concatenate(tables), views={"receivers": stacked}), 0.1)
     assert (recommended_limits(fit, Quantity("difference", 0, 1), 0.95).lower > 0).mean() == pytest.approx(
         0.8, abs=0.02
     )
+
+
+def test_a_plan_takes_censoring_and_covariates_together():
+    scenario = Guesses(("A", "B"), (1600, 1600), (0.45, 0.33), selection=0.5).scenario(4000)
+    censored, both, explained = (
+        plan(scenario, population=4000, power=0.8, **options).sample_size
+        for options in ({"censoring": 0.4}, {"censoring": 0.4, "r_squared": 0.3}, {"r_squared": 0.3})
+    )
+    assert 1.05 * explained < both < 0.9 * censored

@@ -100,7 +100,6 @@ def test_equal_rates_lead_to_a_margin():
         (PAPER, {"margin": float("nan")}, "impossible"),
         (PAPER, {"refusal": 35}, "Give a fraction"),
         (PAPER_CONTINUOUS, {"censoring": 0.2}, "--censoring"),
-        (PAPER, {"censoring": 0.2, "r_squared": 0.3}, "not offered with a time to event"),
     ],
 )
 def test_what_cannot_be_planned_is_refused_by_name(scenario, options, cause):

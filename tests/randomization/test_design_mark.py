@@ -18,7 +18,8 @@ def with_outcomes(**settings):
 def test_a_list_drawn_at_different_rates_is_analysed_by_its_strata_unasked():
     rows = with_outcomes(**RATES)
     result = analyze(read_study(rows), zero_cell=0)
-    assert result.recommended("mean").estimate == pytest.approx((rows.site == "North").mean())
+    # The strata's levels are shrunk by at least one person, so the outcome is not fitted exactly.
+    assert result.recommended("mean").estimate == pytest.approx((rows.site == "North").mean(), abs=1e-4)
     assert "drawn_stratified" in [note.code for note in result.notes]
     unmarked = analyze(read_study(rows.drop(columns="stream2_design")), zero_cell=0)
     assert unmarked.recommended("mean").estimate > result.recommended("mean").estimate + 0.1
