@@ -62,10 +62,10 @@ def _trial_size(width: float, fit: WeightedMeans, arm_sizes: Floats, difference:
     if not (width > 0 and (shares[difference.contrast(count) != 0] > 0).all()):
         return None
     sizes = np.geomspace(2 / shares[shares > 0].min(), 1e12, 300)
-    people, means, variances = np.zeros((3, len(sizes), 1, count + 1, count + 1))
+    people, means = np.zeros((2, len(sizes), 1, count + 1, count + 1))
     people[..., -1, :-1] = sizes[:, None, None] * shares
-    means[..., :-1], variances[..., :-1] = np.nan_to_num([fit.estimate, fit.cells.population_variance])
-    trials = Table(fit.kind, people, people, people * means, fit.kind.expected_sums(people, variances))
+    means[..., :-1] = np.nan_to_num(fit.estimate)
+    trials = Table(fit.kind, people, people, people * means, fit.cells.expected_sums(people))
     lower, upper = recommended_limits(crc(trials), difference, level)
     widths = upper - lower
     if not widths[0] >= width >= widths[-1] > 0:

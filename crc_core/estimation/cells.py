@@ -1,6 +1,7 @@
 """A cell is the members of one group who received one treatment. Each kind of outcome has its own subclass."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,6 +37,10 @@ class Cells(ABC):
     @abstractmethod
     def limits(self, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
         """The recommended interval for any sum of coefficient x mean. `share_variance` is that of the coefficients."""
+
+    def expected_sums(self, sizes: Floats) -> Sequence[Floats]:
+        """A table's further sums, if arms of these sizes had exactly the spread of one study's population."""
+        return ()
 
     @property
     def mean(self) -> Floats:

@@ -1,5 +1,6 @@
 """Cells whose means are of measurements, with the t interval."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +52,17 @@ class Means(Cells):
         df = divide(np.maximum(samples.size - 1, 0) * np.maximum(samples.size - 2, 0), samples.size, 0.0)
         return divide(samples.cubes.sum((-3, -2)), df.sum((-3, -2)), 0.0)[..., None, :]
 
+    @cached_property
+    def _own_part(self) -> Floats:
+        """The weight of a cell's own people in its moderated variance."""
+        df = self.pooled.residual_df
+        return (df + PRIOR_DF * divide(df, df.sum(-2, keepdims=True), 0.0)) / (df + PRIOR_DF)
+
+    def expected_sums(self, sizes: Floats) -> Sequence[Floats]:
+        variance, third = (np.append(each, 0) for each in (np.nan_to_num(self.population_variance), self._third_moment))
+        df = np.maximum(sizes - 1, 0)
+        return df * variance, divide(df * np.maximum(sizes - 2, 0), sizes, 0.0) * third
+
     def limits(self, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
         used, squared = coefficient != 0, coefficient * coefficient
 
@@ -62,5 +74,6 @@ class Means(Cells):
         inverse_df = divide(total(parts**2 / self.degrees_of_freedom), variance**2, 0.0)
         # A cell's own variance is lowest just when it has missed the tail, so the skewness uses its treatment's.
         usual = total(squared * divide(self.treatment_variance, self.size, self.variance)) + share_variance
-        third = total(squared * coefficient * self._third_moment * self.pooled.skewness_factor)
-        return t_limits(total(coefficient * self.estimate), variance, inverse_df, divide(third, usual, 0.0), level)
+        thirds = squared * coefficient * self._third_moment * self.pooled.skewness_factor
+        skew, tied = (divide(total(each), usual, 0.0) for each in (thirds, thirds * self._own_part))
+        return t_limits(total(coefficient * self.estimate), variance, inverse_df, skew, tied, level)

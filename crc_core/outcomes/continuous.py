@@ -62,9 +62,6 @@ class Continuous(OutcomeKind):
         first = deviations()
         return first * first, first * first * first
 
-    def expected_sums(self, sizes: Floats, variances: Floats) -> Sequence[Floats]:
-        return np.maximum(sizes - 1, 0) * variances, np.zeros_like(sizes)
-
     def sampler(self, study: Study, methods: Sequence[Method], rng: np.random.Generator) -> Sampler:
         assert study.people is not None, "cell counts are always binary"
         bootstrap, cells = Bootstrap(study.people, study.table), study.table.people.size

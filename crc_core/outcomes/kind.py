@@ -160,10 +160,6 @@ class OutcomeKind(ABC):
     def approximate_draws(self, fit: WeightedMeans, count: int, rng: np.random.Generator) -> Floats:
         """For an estimator that has none in the paper."""
 
-    def expected_sums(self, sizes: Floats, variances: Floats) -> Sequence[Floats]:
-        """The sums of `powers` in samples that have these variances exactly."""
-        return ()
-
     def can_model(self, outcomes: Floats) -> bool:
         """Whether these outcomes can teach a model anything."""
         return True

@@ -194,8 +194,9 @@ def _restricted_means(lost: Measured, horizon: float, zero_cell: float) -> Calla
         row = replace(row, measure="rmst" if row.reference is None else "rmst_difference")
         return replace(row, estimate=estimate, se=row.se and horizon * row.se, lower=lower, upper=upper)
 
-    # The rule for zero counts is needed here only to fill an empty cell, which the least value does.
-    return lambda estimates_of: list(map(in_time, estimates_of(lost, zero_cell * 1e-100)))
+    # The rule for zero counts is needed here only to fill an empty cell.
+    empty = np.isnan(crc(lost.table).estimate).any()
+    return lambda estimates_of: list(map(in_time, estimates_of(lost, zero_cell * empty)))
 
 
 def _curves(study: Study, fit: WeightedMeans, times: Floats, curves: Curves, level: float) -> Iterator[Curve]:

@@ -142,7 +142,7 @@ def test_the_size_of_a_trial_alone_gives_the_same_width():
     [
         "binary",
         "symmetric",
-        pytest.param("skewed", marks=pytest.mark.xfail(strict=True, reason="The trial alone is given no skewness")),
+        "skewed",
     ],
 )
 def test_a_plain_trial_is_worth_its_own_size(outcome):

@@ -99,7 +99,8 @@ def test_the_mean_of_a_lognormal_outcome_is_covered_person_by_person(arm):
     fit, truth = crc(Table.concatenate(tables)), np.exp(0.75**2 / 2)
     for treatment in range(2):
         lower, upper = recommended_limits(fit, Quantity("mean", treatment), 0.95)
-        assert 0.935 < ((lower <= truth) & (truth <= upper)).mean() < 0.985
+        # Only the limit toward the tail is corrected, so the other seldom misses and coverage runs high.
+        assert 0.935 < ((lower <= truth) & (truth <= upper)).mean() < 0.99
 
 
 def test_merged_samples_keep_their_third_moment():

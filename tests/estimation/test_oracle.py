@@ -159,6 +159,12 @@ def test_an_empty_or_tiny_cell(kind, count, name):
     check(keeping(people_of(DESIGNS[name], kind, 3), "B", "A", count), DESIGNS[name], kind)
 
 
+def test_a_restricted_mean_with_an_empty_cell_has_an_se_of_the_horizons_order():
+    design = DESIGNS["plain"]
+    result = analysis(keeping(people_of(design, "survival", 2), "B", "A", 0), design)
+    assert 0 < result.recommended("rmst", "A").se < HORIZON
+
+
 @pytest.mark.parametrize("name", ["plain", "unequal rates"])
 def test_zero_counts(name):
     people = setting(people_of(DESIGNS[name], "binary", 4), 0.0, "A", ["B"])

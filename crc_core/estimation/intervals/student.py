@@ -26,8 +26,13 @@ def critical_t(inverse_df: Floats, level: float) -> Floats:
     return np.asarray(np.interp(inverse_df, _INVERSE_DF, _critical_values(level)))
 
 
-def t_limits(estimate: Floats, variance: Floats, inverse_df: Floats, lean: Floats, level: float) -> Limits:
-    """`inverse_df` is 1 over the degrees of freedom, and `lean` the estimate's third cumulant over its variance."""
-    reach = critical_t(inverse_df, level) * np.sqrt(variance)
-    toward_tail = (2 * critical_z(level) ** 2 + 1) / 6 * lean
-    return Limits(estimate - reach + np.minimum(toward_tail, 0), estimate + reach + np.maximum(toward_tail, 0))
+def t_limits(
+    estimate: Floats, variance: Floats, inverse_df: Floats, skew: Floats, tied: Floats, level: float
+) -> Limits:
+    """`skew` is the estimate's third cumulant, and `tied` its covariance with `variance`, each over the variance.
+
+    Where the variance comes wholly from the same people, the two are equal and the correction is Johnson's own.
+    """
+    reach, z = critical_t(inverse_df, level) * np.sqrt(variance), critical_z(level)
+    correction = z**2 / 2 * tied - (z**2 - 1) / 6 * skew
+    return Limits(estimate - reach + np.minimum(correction, 0), estimate + reach + np.maximum(correction, 0))

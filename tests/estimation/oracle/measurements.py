@@ -29,6 +29,7 @@ def result(fit, contrast, level):
         means[g, k] = cell.mean if cell.people else fmean(fit.y[person] for person in fit.treated[k] if person.arm)
         v[g, k] = (cell.df * cell.s2 + 2 * pooled_variance(fit, k)) / (cell.df + 2)
 
+    z = stats.norm.ppf((1 + level) / 2)
     estimate = fourth = third = 0
     V = second = fit.V0(contrast, means)
     for (g, k), a in fit.coefficients(contrast).items():
@@ -36,7 +37,8 @@ def result(fit, contrast, level):
         if cell.people:
             variance, df = v[g, k] / cell.size, cell.df
             second += a**2 * pooled_variance(fit, k) / cell.size
-            third += a**3 * cell.P3 * third_moment(fit, k)
+            own = (df + 2 * df / total_df(fit, k)) / (df + 2)
+            third += a**3 * cell.P3 * third_moment(fit, k) * (z**2 * own / 2 - (z**2 - 1) / 6)
         else:
             spread = fit.spread({k: 1}, means)
             variance, df = sum(w * (v[key[1], k] + spread[key]) for key, w in fit.share.items()), total_df(fit, k)
@@ -46,5 +48,5 @@ def result(fit, contrast, level):
         fourth += (a**2 * variance) ** 2 / max(df, 2)
 
     reach = stats.t.ppf((1 + level) / 2, V**2 / fourth) * sqrt(V)
-    johnson = (2 * stats.norm.ppf((1 + level) / 2) ** 2 + 1) / 6 * third / second
+    johnson = third / second
     return estimate, sqrt(V), estimate - reach + min(johnson, 0), estimate + reach + max(johnson, 0)
