@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from crc_core.reporting import lesson_views
+from crc_core.reporting.teaching import lesson_views
 from crc_core.teaching.lesson import lesson
 from crc_ui.broken_assumptions import show_broken_assumptions
 from crc_ui.design_diagram import design_diagram

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from crc_core import InputError, Study, analyze
+from crc_core.model.study import Records, tabulate
 from crc_core.outcomes import CONTINUOUS
-from crc_core.study import Records, tabulate
 
 PEOPLE = 1_000_000
 TARGET_SECONDS, TARGET_MB = 3, 1000

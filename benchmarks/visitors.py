@@ -11,7 +11,7 @@ import time
 import numpy as np
 import psutil
 
-from crc_core.formatting import percent
+from crc_core.support.formatting import percent
 from tests.browser.driver import Visitor, chromium, running_app
 
 VISITORS = 20

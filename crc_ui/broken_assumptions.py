@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from crc_core.reporting import assumption_views
+from crc_core.reporting.teaching import assumption_views
 from crc_core.teaching.assumptions import fates
 from crc_ui.display import answer, sheet
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from crc_core.reporting.labels import COLOURS
+from crc_core.reporting.common.labels import COLOURS
 
 _STYLE = """
 .design {display: grid; grid-template-columns: 3fr auto 5fr auto 4fr; gap: 0.5rem; align-items: center}

@@ -10,9 +10,9 @@ import streamlit as st
 from plotly.graph_objects import Figure as PlotlyFigure
 
 from crc_core.api.analysis import Analysis
-from crc_core.reporting import analysis_figures
-from crc_core.reporting.plotting import Figure, toolbar
-from crc_core.reporting.sheet import Sheet
+from crc_core.reporting.analysis import figures as analysis_figures
+from crc_core.reporting.common.plotting import Figure, toolbar
+from crc_core.reporting.common.sheet import Sheet
 from crc_ui.downloads import download
 from crc_ui.frame import IMAGE_FORMAT
 from crc_ui.text import plain

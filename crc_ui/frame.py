@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from crc_core.reporting.sheet import SHEET_STYLE
+from crc_core.reporting.common.sheet import SHEET_STYLE
 from crc_ui.downloads import withdraw_downloads
 from crc_ui.privacy import keep_data_private
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from crc_core.reporting.draw_views import headline
+from crc_core.reporting.draw.views import headline
 from crc_ui.display import answer
 from crc_ui.drawing.controls import Controls
 from crc_ui.drawing.display import offer_downloads, remembered_draw, show_counts, show_next_steps

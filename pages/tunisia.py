@@ -6,12 +6,13 @@ from dataclasses import replace
 import streamlit as st
 
 from crc_core import Analysis, Study, analyze
-from crc_core.cell_counts import study_from_counts
-from crc_core.reporting import analysis_text, tunisia_tables
-from crc_core.reporting.analysis_figures import forest
-from crc_core.reporting.labels import CITATION
-from crc_core.reporting.sheet import Sheet
-from crc_core.reporting.tunisia_text import lesson_text, which_interval
+from crc_core.reading.cell_counts import study_from_counts
+from crc_core.reporting.analysis import text as analysis_text
+from crc_core.reporting.analysis.figures import forest
+from crc_core.reporting.common.labels import CITATION
+from crc_core.reporting.common.sheet import Sheet
+from crc_core.reporting.teaching import tunisia_tables
+from crc_core.reporting.teaching.tunisia_text import lesson_text, which_interval
 from crc_core.teaching.tunisia import COUNTS, RELIABILITY_STUDIES, reliability_study, true_values
 from crc_ui.counts_form import counts_form, reset_counts
 from crc_ui.display import answer, chart, histograms, send_now, sheet

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crc_core import read_study
-from crc_core.spreadsheet_text import csv_bytes
+from crc_core.support.spreadsheet_text import csv_bytes
 
 ROOT = Path(__file__).parents[1]
 TUNISIA = (12, 1, 281, 33, 33, 0, 18, 5, 490, 58, 14, 2, 40, 0, 39, 5, 969)

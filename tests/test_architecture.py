@@ -9,9 +9,9 @@ from crc_core import analyze, plan, simulate
 from crc_core.cli import build_parser
 from crc_core.cli.common import given_options
 from crc_core.estimation.settings import Settings
-from crc_core.options import options_of
 from crc_core.planning.goal import Goal
 from crc_core.planning.simulation import RunSettings
+from crc_core.support.options import options_of
 from tests.studies import ROOT
 
 ASKS_THE_KIND = re.compile(

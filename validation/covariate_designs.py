@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import expit, logit
 from scipy.stats import skew
 
+from crc_core.model.study import FollowUp, Records, Study, tabulate
+from crc_core.model.table import Floats, Integers
 from crc_core.outcomes import BINARY, CONTINUOUS, TIME_TO_EVENT
-from crc_core.study import FollowUp, Records, Study, tabulate
-from crc_core.table import Floats, Integers
 
 FEWEST_IN_AN_ARM = 12
 _FEWEST_IN_A_TARGETED_CELL = 5

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_core import Scenario, simulate
-from crc_core.formatting import percent
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.performance import Performance
-from crc_core.reporting.labels import quantity_name
-from crc_core.reporting.sheet import Sheet
+from crc_core.reporting.common.labels import quantity_name
+from crc_core.reporting.common.sheet import Sheet
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS, TUNISIA
+from crc_core.support.formatting import percent
 from validation.populations import HIGH, RARE, with_skew
 
 POPULATIONS = (500, 2_000, 20_000)

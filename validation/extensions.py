@@ -13,17 +13,17 @@ import numpy as np
 import pandas as pd
 
 from crc_core import Study, simulate
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
-from crc_core.estimation.adjusted import adjusted
-from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.adjusted import adjusted
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.streams import stream2
 from crc_core.estimation.methods import recommended_limits
-from crc_core.estimation.quantities import Quantity, means_and_differences
-from crc_core.estimation.streams import stream2
-from crc_core.formatting import percent
+from crc_core.model.quantities import Quantity, means_and_differences
+from crc_core.model.study import Records, tabulate
+from crc_core.model.table import Floats
 from crc_core.outcomes import CONTINUOUS
-from crc_core.reporting.sheet import Sheet
-from crc_core.study import Records, tabulate
-from crc_core.table import Floats
+from crc_core.reporting.common.sheet import Sheet
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
+from crc_core.support.formatting import percent
 from validation.people import Registry, covariate_registry, run_study, stratified_registry
 from validation.populations import many_treatments
 

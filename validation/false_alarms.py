@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from crc_core import Scenario, Study
-from crc_core.defaults import DEFAULT_SEED
-from crc_core.estimation.checks import design_checks
-from crc_core.formatting import percent
+from crc_core.estimation.diagnostics.checks import design_checks
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_tables
-from crc_core.reporting.sheet import Sheet
+from crc_core.reporting.common.sheet import Sheet
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS, TUNISIA
+from crc_core.support.defaults import DEFAULT_SEED
+from crc_core.support.formatting import percent
 from validation.populations import RARE, many_treatments, with_skew
 
 CHECKS = ("random_sample", "consistency", "population_size")

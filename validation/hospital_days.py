@@ -7,13 +7,13 @@ import argparse
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_LEVEL
-from crc_core.estimation.crc import crc
+from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.methods import recommended_limits
-from crc_core.estimation.quantities import means_and_differences
-from crc_core.formatting import percent
-from crc_core.reporting.sheet import Sheet
-from crc_core.table import Table
+from crc_core.model.quantities import means_and_differences
+from crc_core.model.table import Table
+from crc_core.reporting.common.sheet import Sheet
+from crc_core.support.defaults import DEFAULT_LEVEL
+from crc_core.support.formatting import percent
 from validation.people import Registry, run_study
 
 DESIGNS = ((0.3, "lognormal", 200), (0.1, "lognormal", 400), (0.3, "geometric", 200))

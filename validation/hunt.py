@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.formatting import percent
-from crc_core.reporting.sheet import Sheet
-from crc_core.table import Floats, divide
+from crc_core.model.table import Floats, divide
+from crc_core.reporting.common.sheet import Sheet
+from crc_core.support.formatting import percent
 from validation.random_designs import KINDS, RandomDesign, random_design
 from validation.trials import METHODS
 

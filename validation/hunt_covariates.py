@@ -13,16 +13,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
-from crc_core.estimation.adjusted import adjusted
-from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.adjusted import adjusted
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.methods import recommended_limits
-from crc_core.estimation.quantities import means_and_differences
-from crc_core.formatting import percent
-from crc_core.outcomes.follow_up import Curves
-from crc_core.reporting.sheet import Sheet
-from crc_core.study import Records, Study
-from crc_core.table import Floats, Table
+from crc_core.model.quantities import means_and_differences
+from crc_core.model.study import Records, Study
+from crc_core.model.table import Floats, Table
+from crc_core.outcomes.survival.follow_up import Curves
+from crc_core.reporting.common.sheet import Sheet
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
+from crc_core.support.formatting import percent
 from validation.covariate_designs import HORIZON, OUTCOMES, Design, random_design
 
 LEAST_COVERAGE = 0.93

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from crc_core import Scenario, simulate
-from crc_core.formatting import percent
 from crc_core.planning.guesses import Guesses
-from crc_core.reporting.sheet import Sheet
+from crc_core.reporting.common.sheet import Sheet
+from crc_core.support.formatting import percent
 from validation.populations import with_skew
 
 POPULATION = 10_000

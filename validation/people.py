@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from crc_core.model.study import Records, Study, tabulate
+from crc_core.model.table import Floats, Integers
 from crc_core.outcomes import BINARY, CONTINUOUS
-from crc_core.study import Records, Study, tabulate
-from crc_core.table import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crc_core import simulate
-from crc_core.reporting.sheet import Sheet
+from crc_core.reporting.common.sheet import Sheet
 
 REQUIRED_SHARE = 0.99
 SCENARIOS = {"binary": "paper", "continuous": "paper-continuous"}

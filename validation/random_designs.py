@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from crc_core.defaults import SMALLEST_VALIDATED_ARM
-from crc_core.outcomes.kind import Mixtures, Normal, Response
+from crc_core.estimation.family import Mixtures, Normal, Response
+from crc_core.model.table import Floats, Integers, Table, divide
 from crc_core.planning.design import Design, design_for, expected_people, size_range
 from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes
 from crc_core.scenarios.scenario import Scenario, Stratum
-from crc_core.table import Floats, Integers, Table, divide
+from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
 from validation.populations import skewed, zero_inflated
 
 KINDS = {"binary": 0.55, "normal": 0.2, "skewed": 0.17, "zero-inflated": 0.08}

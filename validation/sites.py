@@ -13,19 +13,19 @@ import numpy as np
 import pandas as pd
 
 from crc_core import analyze, draw, plan, read_study
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
-from crc_core.estimation.crc import crc
+from crc_core.estimation.estimators.crc import crc
+from crc_core.estimation.family import Normal, Response
 from crc_core.estimation.methods import recommended_limits
-from crc_core.estimation.quantities import Quantity
-from crc_core.formatting import percent
-from crc_core.outcomes.kind import Normal, Response
+from crc_core.model.quantities import Quantity
+from crc_core.model.study import tabulate
+from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import cell_mixtures
-from crc_core.reporting.sheet import Sheet
+from crc_core.reporting.common.sheet import Sheet
 from crc_core.scenarios.scenario import Scenario, Stratum
-from crc_core.study import tabulate
-from crc_core.table import Table
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
+from crc_core.support.formatting import percent
 from validation.populations import skewed
 from validation.random_designs import RandomDesign, drawn_within_strata
 from validation.trials import METHODS

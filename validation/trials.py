@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
-from crc_core.estimation.complier import Takers, complier
-from crc_core.estimation.crc import WeightedMeans, crc
-from crc_core.estimation.inference import level_for_each, loadings
+from crc_core.estimation.estimators.complier import Takers, complier
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.shift import estimate_shift, shift_robust
+from crc_core.estimation.intervals.inference import level_for_each, loadings
 from crc_core.estimation.methods import recommended_limits
-from crc_core.estimation.quantities import Limits, Quantity, comparisons, means_and_differences
-from crc_core.estimation.samples import Samples
-from crc_core.estimation.shift import estimate_shift, shift_robust
-from crc_core.outcomes.follow_up import BinnedViews
-from crc_core.outcomes.time_to_event import TIME_TO_EVENT, simulate_follow_up
-from crc_core.table import Floats, Table
+from crc_core.model.quantities import Limits, Quantity, comparisons, means_and_differences
+from crc_core.model.samples import Samples
+from crc_core.model.table import Floats, Table
+from crc_core.outcomes.survival.follow_up import BinnedViews
+from crc_core.outcomes.survival.time_to_event import TIME_TO_EVENT, simulate_follow_up
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
 from validation.random_designs import RandomDesign
 
 Rng = np.random.Generator

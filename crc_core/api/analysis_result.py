@@ -5,17 +5,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from crc_core.api.display import Previewed, frame_of, one_of, plotly_figure
-from crc_core.estimation import description
-from crc_core.estimation.quantities import Measure
+from crc_core.estimation.diagnostics import description
 from crc_core.estimation.results import Estimate, Results
-from crc_core.notes import Note
-from crc_core.reporting.analysis_figures import forest
-from crc_core.reporting.analysis_notes import analysis_notes
-from crc_core.reporting.check_text import Check, worded_check
-from crc_core.reporting.previews import Preview, analysis_preview
-from crc_core.reporting.report import analysis_report
-from crc_core.reporting.summaries import analysis_summary
-from crc_core.strict_json import result_json
+from crc_core.model.notes import Note
+from crc_core.model.quantities import Measure
+from crc_core.reporting.analysis.check_text import Check, worded_check
+from crc_core.reporting.analysis.figures import forest
+from crc_core.reporting.analysis.notes import analysis_notes
+from crc_core.reporting.documents.previews import Preview, analysis_preview
+from crc_core.reporting.documents.report import analysis_report
+from crc_core.reporting.documents.summaries import analysis_summary
+from crc_core.support.strict_json import result_json
 
 if TYPE_CHECKING:
     import pandas as pd

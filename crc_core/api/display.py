@@ -5,9 +5,9 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from crc_core.errors import require
-from crc_core.formatting import listed
-from crc_core.reporting import plotting
-from crc_core.reporting.previews import Preview
+from crc_core.reporting.common import plotting
+from crc_core.reporting.documents.previews import Preview
+from crc_core.support.formatting import listed
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,21 +5,21 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from crc_core.api.display import Previewed, frame_of, plotly_figure
-from crc_core.notes import Note
-from crc_core.options import takes
+from crc_core.model.notes import Note
 from crc_core.planning.curve import curve_around
 from crc_core.planning.goal import Goal
 from crc_core.planning.sample_size import Sizing, sizing_for
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.planning.sweep import sweep_around
-from crc_core.reporting import plan_figures
-from crc_core.reporting.plan_notes import plan_notes
-from crc_core.reporting.previews import Preview, plan_preview
-from crc_core.reporting.report import plan_report
-from crc_core.reporting.summaries import plan_summary
+from crc_core.reporting.documents.previews import Preview, plan_preview
+from crc_core.reporting.documents.report import plan_report
+from crc_core.reporting.documents.summaries import plan_summary
+from crc_core.reporting.plan import figures as plan_figures
+from crc_core.reporting.plan.notes import plan_notes
 from crc_core.scenarios.files import ScenarioSource, read_scenario, scenario_to_dict
 from crc_core.scenarios.scenario import Scenario
-from crc_core.strict_json import result_json
+from crc_core.support.options import takes
+from crc_core.support.strict_json import result_json
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,10 +8,10 @@ from crc_core import randomization
 from crc_core.api.display import Previewed
 from crc_core.randomization.registry import RegistryOptions
 from crc_core.reading import File
-from crc_core.reporting.previews import Preview, draw_preview
-from crc_core.reporting.summaries import draw_summary
+from crc_core.reporting.documents.previews import Preview, draw_preview
+from crc_core.reporting.documents.summaries import draw_summary
 from crc_core.scenarios.files import ScenarioSource
-from crc_core.spreadsheet_text import restore
+from crc_core.support.spreadsheet_text import restore
 
 if TYPE_CHECKING:
     import pandas as pd

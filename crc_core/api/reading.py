@@ -4,8 +4,8 @@ from typing import Unpack
 
 from crc_core import reading
 from crc_core.api.recipes import read_by_recipe
-from crc_core.recipe import RecipeSource
-from crc_core.study import Study
+from crc_core.model.study import Study
+from crc_core.reading.recipe import RecipeSource
 
 
 def read_study(

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 from crc_core.errors import InputError
+from crc_core.model.study import Study
 from crc_core.reading import File, Findings, QuestionsError, ReadOptions, reader
 from crc_core.reading.findings import listed
 from crc_core.reading.options import checked_options, typed_flags
-from crc_core.recipe import SIZES, Recipe, RecipeSource, read_recipe
-from crc_core.study import Study
+from crc_core.reading.recipe import SIZES, Recipe, RecipeSource, read_recipe
 
 
 def read_by_recipe(file: File, recipe: RecipeSource, **options: Unpack[ReadOptions]) -> Study:

@@ -6,15 +6,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from crc_core.api.display import Previewed, frame_of, one_of, plotly_figure
-from crc_core.notes import Note
-from crc_core.options import takes
+from crc_core.model.notes import Note
 from crc_core.planning.simulation import Progress, Runs, RunSettings, runs_at
-from crc_core.reporting import simulation_figures
-from crc_core.reporting.plan_notes import plan_notes
-from crc_core.reporting.previews import Preview, simulation_preview
-from crc_core.reporting.summaries import simulation_summary
+from crc_core.reporting.documents.previews import Preview, simulation_preview
+from crc_core.reporting.documents.summaries import simulation_summary
+from crc_core.reporting.plan import simulation_figures
+from crc_core.reporting.plan.notes import plan_notes
 from crc_core.scenarios.files import ScenarioSource, read_scenario
-from crc_core.strict_json import result_json
+from crc_core.support.options import takes
+from crc_core.support.strict_json import result_json
 
 if TYPE_CHECKING:
     import pandas as pd

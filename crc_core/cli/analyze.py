@@ -6,8 +6,8 @@ from crc_core.api.analysis import analyze
 from crc_core.cli.common import add_options, add_report, given_options, write_report
 from crc_core.cli.reading_options import add_reading_options, study_from
 from crc_core.estimation.settings import Settings
-from crc_core.options import flag_of, options_of
-from crc_core.strict_json import to_json
+from crc_core.support.options import flag_of, options_of
+from crc_core.support.strict_json import to_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

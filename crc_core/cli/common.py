@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from crc_core.errors import InputError, require
-from crc_core.options import flag_of, options_of
 from crc_core.scenarios.presets import PRESETS
-from crc_core.whole_files import holds_something, is_stream, write_whole
+from crc_core.support.atomic_write import holds_something, is_stream, write_whole
+from crc_core.support.options import flag_of, options_of
 
 # How the reports of every version begin. The policy tells them from a dashboard page that a browser saved.
 _REPORT_HEAD = re.compile(r"<!doctype html>.*default-src 'none'.* · Anchor CRC</title>".encode(), re.DOTALL)

@@ -9,8 +9,8 @@ from crc_core.cli.reading_options import add_row_options, name_and_value
 from crc_core.randomization.registry import RegistryOptions
 from crc_core.randomization.saving import record_path, save
 from crc_core.reading.options import split_names
-from crc_core.reporting.draw_views import analysis_command
-from crc_core.strict_json import to_json
+from crc_core.reporting.draw.views import analysis_command
+from crc_core.support.strict_json import to_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import argparse
 from crc_core.api.planning import plan
 from crc_core.cli.common import add_options, add_report, add_scenario, given_options, write_report
 from crc_core.planning.goal import Goal
-from crc_core.strict_json import to_json
+from crc_core.support.strict_json import to_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

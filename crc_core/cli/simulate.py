@@ -5,7 +5,7 @@ import argparse
 from crc_core.api.simulation import simulate
 from crc_core.cli.common import add_options, add_scenario, given_options
 from crc_core.planning.simulation import RunSettings
-from crc_core.strict_json import to_json
+from crc_core.support.strict_json import to_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,14 +7,13 @@ from itertools import chain
 
 import numpy as np
 
-from crc_core.controls import reference_findings
-from crc_core.defaults import DEFAULT_LEVEL
 from crc_core.errors import require
-from crc_core.estimation import breakdown, cautions, departures, inference
-from crc_core.estimation.adjusted import Adjusted, adjusted
-from crc_core.estimation.checks import design_checks
-from crc_core.estimation.crc import WeightedMeans, crc
-from crc_core.estimation.draws import APPROXIMATE_DRAWS, chances, draw_means, histogram
+from crc_core.estimation.diagnostics import breakdown, cautions, departures
+from crc_core.estimation.diagnostics.checks import design_checks
+from crc_core.estimation.estimators.adjusted import Adjusted, adjusted
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.intervals import inference
+from crc_core.estimation.intervals.draws import APPROXIMATE_DRAWS, chances, draw_means, histogram
 from crc_core.estimation.methods import (
     Series,
     drawn_series,
@@ -23,13 +22,15 @@ from crc_core.estimation.methods import (
     recommended_series,
     valid_methods,
 )
-from crc_core.estimation.quantities import Method, Quantity, comparisons, means_and_differences
 from crc_core.estimation.results import Estimate, Results
 from crc_core.estimation.settings import Settings, named, settings_rules, target_array
 from crc_core.estimation.tidy import tidy_estimates
-from crc_core.findings import finding
-from crc_core.study import Study
-from crc_core.table import Floats, Table
+from crc_core.model.findings import finding
+from crc_core.model.quantities import Method, Quantity, comparisons, means_and_differences
+from crc_core.model.reference_arm import reference_findings
+from crc_core.model.study import Study
+from crc_core.model.table import Floats, Table
+from crc_core.support.defaults import DEFAULT_LEVEL
 
 
 def results_of(study: Study, given: Settings) -> Results:

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.estimation.chapman import Chapman
-from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.chapman import Chapman
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.psi import psi
+from crc_core.estimation.estimators.streams import stream1, stream2
 from crc_core.estimation.intervals.percentile import DrawnMeans, percentile_limits
 from crc_core.estimation.intervals.posterior import posterior_tables, with_prior
 from crc_core.estimation.intervals.posterior_moments import moment_limits, posterior_cumulants
 from crc_core.estimation.intervals.wald import critical_z, wald_limits
-from crc_core.estimation.psi import psi
-from crc_core.estimation.quantities import RATIOS, Interval, Limits, Method, Quantity
-from crc_core.estimation.streams import stream1, stream2
-from crc_core.table import Floats, Table
+from crc_core.model.quantities import RATIOS, Interval, Limits, Method, Quantity
+from crc_core.model.table import Floats, Table
 
 Fit = WeightedMeans | Chapman
 Fits = Mapping[Method, Fit]

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from crc_core.estimation.quantities import Interval, Measure, Method
 from crc_core.estimation.settings import Settings
-from crc_core.findings import Finding
-from crc_core.formatting import Scale
-from crc_core.study import Study
-from crc_core.table import Floats
+from crc_core.model.findings import Finding
+from crc_core.model.quantities import Interval, Measure, Method
+from crc_core.model.study import Study
+from crc_core.model.table import Floats
+from crc_core.support.formatting import Scale
 
 
 @dataclass(frozen=True)

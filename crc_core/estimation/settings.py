@@ -5,12 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.errors import InputError, require
-from crc_core.formatting import listed
-from crc_core.options import direction_option, level_option, option, seed_option, simultaneous_option, zero_cell_option
-from crc_core.study import Study
-from crc_core.table import Floats
+from crc_core.model.study import Study
+from crc_core.model.table import Floats
+from crc_core.support.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
+from crc_core.support.formatting import listed
+from crc_core.support.options import (
+    direction_option,
+    level_option,
+    option,
+    seed_option,
+    simultaneous_option,
+    zero_cell_option,
+)
 
 MOST_DRAWS = 2_000_000
 

@@ -6,10 +6,10 @@ from typing import get_args
 import numpy as np
 
 from crc_core.estimation.methods import Series
-from crc_core.estimation.quantities import RATIOS, Method, has_width
 from crc_core.estimation.results import Estimate, defined
-from crc_core.estimation.samples import sole_outcomes
-from crc_core.study import Study
+from crc_core.model.quantities import RATIOS, Method, has_width
+from crc_core.model.samples import sole_outcomes
+from crc_core.model.study import Study
 
 
 def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tuple[Estimate, ...]:

@@ -1,9 +1,9 @@
 """The kinds of outcome. A new kind is a module here, and an entry in `KINDS`."""
 
+from crc_core.estimation.family import OutcomeKind
 from crc_core.outcomes.binary import BINARY
 from crc_core.outcomes.continuous import CONTINUOUS
-from crc_core.outcomes.kind import OutcomeKind
-from crc_core.outcomes.time_to_event import TIME_TO_EVENT
+from crc_core.outcomes.survival.time_to_event import TIME_TO_EVENT
 
 __all__ = ["BINARY", "CONTINUOUS", "KINDS", "TIME_TO_EVENT", "OutcomeKind"]
 

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import expit
 
-from crc_core.estimation.crc import WeightedMeans, crc
-from crc_core.estimation.draws import Sampler
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.rates import Rates
+from crc_core.estimation.family import Mixtures, Normal, OutcomeKind, Response, Rule, Variation, Words, is_share
+from crc_core.estimation.intervals.draws import Sampler
 from crc_core.estimation.intervals.posterior import pooled_posterior, posterior_tables
 from crc_core.estimation.intervals.score_ratio import ratio_limits
 from crc_core.estimation.methods import (
@@ -20,15 +22,13 @@ from crc_core.estimation.methods import (
     paper_formula_series,
     recommended_series,
 )
-from crc_core.estimation.quantities import RATIOS, Limits, Method, Quantity
-from crc_core.estimation.rates import Rates
-from crc_core.estimation.samples import Samples, sole_outcomes
-from crc_core.findings import Finding, finding
-from crc_core.formatting import Scale, decimals_for
+from crc_core.model.findings import Finding, finding
+from crc_core.model.quantities import RATIOS, Limits, Method, Quantity
+from crc_core.model.samples import Samples, sole_outcomes
+from crc_core.model.study import Study
+from crc_core.model.table import Floats, Integers, OutcomeType, Table
 from crc_core.outcomes.continuous import CONTINUOUS
-from crc_core.outcomes.kind import Mixtures, Normal, OutcomeKind, Response, Rule, Variation, Words, is_share
-from crc_core.study import Study
-from crc_core.table import Floats, Integers, OutcomeType, Table
+from crc_core.support.formatting import Scale, decimals_for
 
 _FEWEST_EVENTS_TO_MODEL = 5
 _LOG_ODDS_GAP = 2.0

@@ -5,20 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from crc_core.defaults import sum_rule
-from crc_core.estimation.crc import WeightedMeans
-from crc_core.estimation.draws import Sampler
+from crc_core.estimation.estimators.crc import WeightedMeans
+from crc_core.estimation.estimators.means import Means
+from crc_core.estimation.family import Mixtures, Normal, OutcomeKind, Response, Rule, Variation, Words, is_share
 from crc_core.estimation.intervals.bootstrap import Bootstrap
+from crc_core.estimation.intervals.draws import Sampler
 from crc_core.estimation.intervals.posterior import covariance_of
-from crc_core.estimation.means import Means
 from crc_core.estimation.methods import resampled_means
-from crc_core.estimation.quantities import Method
-from crc_core.estimation.samples import Measurements
-from crc_core.findings import Finding, finding
-from crc_core.formatting import Scale, decimals_for
-from crc_core.outcomes.kind import Mixtures, Normal, OutcomeKind, Response, Rule, Variation, Words, is_share
-from crc_core.study import Study
-from crc_core.table import Floats, Integers, split_at_random
+from crc_core.model.findings import Finding, finding
+from crc_core.model.quantities import Method
+from crc_core.model.samples import Measurements
+from crc_core.model.study import Study
+from crc_core.model.table import Floats, Integers, split_at_random
+from crc_core.support.defaults import sum_rule
+from crc_core.support.formatting import Scale, decimals_for
 
 MAX_COMPONENTS = 12
 _LARGEST_OUTCOME = 1e12

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_ZERO_CELL
-from crc_core.estimation.crc import WeightedMeans, crc
-from crc_core.estimation.inference import level_for_each, loadings
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.intervals.inference import level_for_each, loadings
 from crc_core.estimation.methods import Series, recommended_series
-from crc_core.estimation.quantities import Limits, Quantity, comparisons
+from crc_core.model.quantities import Limits, Quantity, comparisons
+from crc_core.model.table import Table, divide
 from crc_core.planning.design import Design, offered_means
 from crc_core.planning.distinct import once_for_each_distinct
 from crc_core.planning.formula import VarianceFormula
@@ -19,7 +19,7 @@ from crc_core.planning.performance import Performance, covers, detects, performa
 from crc_core.planning.replicates import batch_size, joined, without_refused
 from crc_core.planning.simulator import simulate_tables
 from crc_core.scenarios.scenario import Scenario
-from crc_core.table import Table, divide
+from crc_core.support.defaults import DEFAULT_ZERO_CELL
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from crc_core.controls import reference_findings
-from crc_core.defaults import LITTLE_GAIN
-from crc_core.findings import Finding, finding
+from crc_core.model.findings import Finding, finding
+from crc_core.model.reference_arm import reference_findings
 from crc_core.planning.attempt import Attempt, performance_of_means
 from crc_core.planning.design import expected_receivers
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
 from crc_core.planning.search import Search
 from crc_core.scenarios.scenario import Scenario
+from crc_core.support.defaults import LITTLE_GAIN
 
 _LIKELY_EMPTY = 0.05
 _SOMETIMES_REFUSED = 0.01

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.model.study import MAX_POPULATION
+from crc_core.model.table import Floats, Integers
 from crc_core.outcomes import BINARY, OutcomeKind
-from crc_core.outcomes.time_to_event import TimeToEvent
+from crc_core.outcomes.survival.time_to_event import TimeToEvent
 from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range, targeting_spread
 from crc_core.scenarios.scenario import Scenario
-from crc_core.study import MAX_POPULATION
-from crc_core.table import Floats, Integers
 
 MIN_POPULATION = 20
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.estimation.quantities import Quantity
+from crc_core.model.quantities import Quantity
 from crc_core.planning.design import Design, expected_people, expected_receivers, offered_means
 from crc_core.planning.simulator import cell_mixtures
 from crc_core.scenarios.scenario import Scenario

@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from crc_core.defaults import level_rule, seed_rule
-from crc_core.formatting import listed
-from crc_core.options import (
+from crc_core.planning.design import conduct_rules, design_rules
+from crc_core.planning.performance import MarginTest
+from crc_core.randomization.allocation import sample_size
+from crc_core.scenarios.scenario import Scenario
+from crc_core.support.defaults import level_rule, seed_rule
+from crc_core.support.formatting import listed
+from crc_core.support.options import (
     censoring_option,
     direction_option,
     dropout_option,
@@ -18,10 +22,6 @@ from crc_core.options import (
     simultaneous_option,
     targeting_option,
 )
-from crc_core.planning.design import conduct_rules, design_rules
-from crc_core.planning.performance import MarginTest
-from crc_core.randomization.allocation import sample_size
-from crc_core.scenarios.scenario import Scenario
 
 AIMS = ("power", "width", "size", "p2")
 

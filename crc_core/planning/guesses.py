@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_ZERO_CELL
 from crc_core.errors import require
-from crc_core.estimation.crc import crc
-from crc_core.formatting import group_name
+from crc_core.estimation.estimators.crc import crc
+from crc_core.model.study import Study
+from crc_core.model.table import Floats
 from crc_core.outcomes import BINARY, CONTINUOUS, OutcomeKind
 from crc_core.scenarios.scenario import Scenario, Stratum
-from crc_core.study import Study
-from crc_core.table import Floats
+from crc_core.support.defaults import DEFAULT_ZERO_CELL
+from crc_core.support.formatting import group_name
 
 
 @dataclass(frozen=True)

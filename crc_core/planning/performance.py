@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.methods import Series
-from crc_core.estimation.quantities import Interval, Limits, Measure, Method
+from crc_core.model.quantities import Interval, Limits, Measure, Method
+from crc_core.model.table import Floats
 from crc_core.planning.design import Design, offered_means
 from crc_core.scenarios.scenario import Scenario
-from crc_core.table import Floats
 
 _Figure = tuple[float | None, float | None]
 _ROUNDING = 1e-12

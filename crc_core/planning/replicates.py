@@ -16,11 +16,11 @@ from crc_core.estimation.methods import (
     resampled_means,
     valid_methods,
 )
-from crc_core.estimation.quantities import Limits, Method, Quantity, means_and_differences
+from crc_core.model.quantities import Limits, Method, Quantity, means_and_differences
+from crc_core.model.table import Floats, Table
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study, simulate_tables
 from crc_core.scenarios.scenario import Scenario
-from crc_core.table import Floats, Table
 
 _CELLS_IN_A_BATCH = 90_000
 _STUDIES_BETWEEN_UPDATES = 100

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.findings import Finding
-from crc_core.formatting import exact_percent, head_count
+from crc_core.model.findings import Finding
+from crc_core.model.table import Floats
 from crc_core.planning.cautions import on_plan
 from crc_core.planning.design import Design, expected_people, size_range, stratum_rates
 from crc_core.planning.goal import Goal
@@ -15,7 +15,7 @@ from crc_core.planning.performance import Performance
 from crc_core.planning.search import Search
 from crc_core.randomization.allocation import apportion
 from crc_core.scenarios.scenario import Scenario
-from crc_core.table import Floats
+from crc_core.support.formatting import exact_percent, head_count
 
 _SMALLEST_ARM_WITH_A_VARIANCE = 2
 

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from crc_core.errors import InputError, require
-from crc_core.options import Unit, options_of
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
 from crc_core.scenarios.files import (
@@ -23,6 +22,7 @@ from crc_core.scenarios.files import (
     scenario_to_dict,
 )
 from crc_core.scenarios.scenario import Scenario
+from crc_core.support.options import Unit, options_of
 
 DEFAULT_GOAL = Goal(population=5000, power=0.8)
 _FIRST_OPTIONS = ("population", "power", "width", "dropout", "targeted", "r_squared", "level", "seed")

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from crc_core.defaults import SMALLEST_VALIDATED_ARM
 from crc_core.estimation.intervals.wald import critical_z
-from crc_core.estimation.quantities import comparisons
+from crc_core.model.quantities import comparisons
 from crc_core.planning.attempt import Attempt, simulate_design
 from crc_core.planning.design import Design, design_for, size_range
 from crc_core.planning.formula import VarianceFormula
 from crc_core.planning.goal import Goal
 from crc_core.planning.replicates import table_cells
 from crc_core.scenarios.scenario import Scenario
+from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
 
 PLAN_REPLICATES = 10_000
 _FEWEST_REPLICATES = 2_000

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from crc_core.outcomes.kind import Response, Variation
+from crc_core.estimation.family import Response, Variation
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.search import Search
 from crc_core.scenarios.scenario import Scenario

@@ -5,15 +5,22 @@ from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
-from crc_core.defaults import (
+from crc_core.errors import require
+from crc_core.model.findings import Finding, finding
+from crc_core.outcomes import OutcomeKind
+from crc_core.planning.cautions import on_coverage, on_follow_up, on_scenario
+from crc_core.planning.design import conduct_rules, design_for, design_rules, size_range
+from crc_core.planning.performance import MarginTest, Performance, performance
+from crc_core.planning.replicates import Replicator, joined
+from crc_core.randomization.allocation import sample_size
+from crc_core.scenarios.scenario import Scenario
+from crc_core.support.defaults import (
     DEFAULT_REPLICATES,
     level_rule,
     seed_rule,
     zero_cell_rule,
 )
-from crc_core.errors import require
-from crc_core.findings import Finding, finding
-from crc_core.options import (
+from crc_core.support.options import (
     censoring_option,
     direction_option,
     dropout_option,
@@ -26,13 +33,6 @@ from crc_core.options import (
     targeting_option,
     zero_cell_option,
 )
-from crc_core.outcomes import OutcomeKind
-from crc_core.planning.cautions import on_coverage, on_follow_up, on_scenario
-from crc_core.planning.design import conduct_rules, design_for, design_rules, size_range
-from crc_core.planning.performance import MarginTest, Performance, performance
-from crc_core.planning.replicates import Replicator, joined
-from crc_core.randomization.allocation import sample_size
-from crc_core.scenarios.scenario import Scenario
 
 MAX_REPLICATES = 1_000_000
 MAX_BOOTSTRAP_POPULATION = 50_000

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from crc_core.outcomes.kind import Mixtures, OutcomeKind
+from crc_core.estimation.family import Mixtures, OutcomeKind
+from crc_core.model.study import WHOLE_POPULATION, Records, Study, tabulate
+from crc_core.model.table import Floats, Integers, Table, divide, split_at_random
 from crc_core.planning.design import Design, stratum_rates
 from crc_core.randomization.allocation import apportion
 from crc_core.scenarios.scenario import Scenario
-from crc_core.study import WHOLE_POPULATION, Records, Study, tabulate
-from crc_core.table import Floats, Integers, Table, divide, split_at_random
 
 
 def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Table:

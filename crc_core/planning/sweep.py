@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_REPLICATES, SMALLEST_VALIDATED_ARM
 from crc_core.errors import require
-from crc_core.formatting import small_percent
-from crc_core.options import options_of
 from crc_core.planning.design import size_range
 from crc_core.planning.replicates import table_cells
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Progress, Runs, RunSettings, runs_at
+from crc_core.support.defaults import DEFAULT_REPLICATES, SMALLEST_VALIDATED_ARM
+from crc_core.support.formatting import small_percent
+from crc_core.support.options import options_of
 
 RATES = 8
 _MOST_CELLS = 20_000_000

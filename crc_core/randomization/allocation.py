@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from crc_core.model.table import Floats, Integers, divide
 from crc_core.scenarios.scenario import Scenario
-from crc_core.table import Floats, Integers, divide
 
 CELL_FLOOR = 5
 """The fewest people that targeted sampling gives a cell which the cohort does not fill."""

@@ -11,13 +11,13 @@ import numpy as np
 
 from crc_core.errors import InputError, require
 from crc_core.estimation.results import DesignCheck
-from crc_core.formatting import listed
+from crc_core.model.study import Study
+from crc_core.model.table import Integers
 from crc_core.randomization.lottery import ALGORITHM, ids_digest
 from crc_core.randomization.result import Count, Draw
 from crc_core.randomization.sample import assign_arms
 from crc_core.reading.spelling import name_key
-from crc_core.study import Study
-from crc_core.table import Integers
+from crc_core.support.formatting import listed
 
 RecordSource = Draw | Mapping[str, Any] | bytes | str | PathLike[str]
 _MOST_BYTES = 5_000_000

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from crc_core.defaults import SMALLEST_VALIDATED_ARM
-from crc_core.formatting import group_name, head_count
-from crc_core.notes import Note
+from crc_core.model.notes import Note
+from crc_core.model.table import Integers
 from crc_core.randomization.registry import Registry
 from crc_core.randomization.settings import Sampling
 from crc_core.randomization.study_file import kept_headers
 from crc_core.reading.findings import listed, quoted, quoted_list
-from crc_core.table import Integers
+from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
+from crc_core.support.formatting import group_name, head_count
 
 
 def draw_notes(registry: Registry, treatments: Sequence[str], sampling: Sampling, table: Integers) -> Iterator[Note]:

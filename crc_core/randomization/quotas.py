@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.formatting import head_count
+from crc_core.model.table import Floats, Integers
 from crc_core.randomization.allocation import (
     CELL_FLOOR,
     sample_size,
@@ -18,7 +18,7 @@ from crc_core.randomization.lottery import as_written, round_by_lot, split, spli
 from crc_core.randomization.settings import Settings
 from crc_core.reading.spelling import name_key
 from crc_core.scenarios.scenario import Scenario
-from crc_core.table import Floats, Integers
+from crc_core.support.formatting import head_count
 
 
 def simple_quotas(settings: Settings, treatments: Sequence[str], population: int) -> Integers:

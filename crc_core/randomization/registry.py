@@ -7,7 +7,8 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from crc_core.notes import Note
+from crc_core.model.notes import Note
+from crc_core.model.table import Integers
 from crc_core.reading import Answer, Findings, Grid, Question
 from crc_core.reading.columns.ids import EXPORT_AS_TEXT, find_rewritten, lost_digits, read_ids
 from crc_core.reading.columns.labels import read_labels
@@ -24,7 +25,6 @@ from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.rows.visits import check_for_visits
 from crc_core.reading.spelling import COMMON_NAMES, ONE_STREAM_NAMES, header_key, is_not_available
-from crc_core.table import Integers
 
 _ONE_ROW_EACH = "A draw needs a row and an id for each person, to say who is randomized."
 

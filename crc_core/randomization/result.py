@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from crc_core.notes import Note
+from crc_core.model.notes import Note
+from crc_core.model.study import InputFile
 from crc_core.randomization.lottery import ALGORITHM
 from crc_core.randomization.settings import Sampling
-from crc_core.strict_json import RESULT_FORMAT, strict, to_json
-from crc_core.study import InputFile
+from crc_core.support.strict_json import RESULT_FORMAT, strict, to_json
 from crc_core.version import __version__
 
 

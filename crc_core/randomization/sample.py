@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from crc_core.errors import InputError
-from crc_core.formatting import head_count
+from crc_core.model.table import Integers
 from crc_core.randomization.checks import draw_notes
 from crc_core.randomization.lottery import ids_digest, in_ticket_order
 from crc_core.randomization.quotas import simple_quotas, stratified_quotas, targeted_quotas
@@ -20,7 +20,7 @@ from crc_core.reading.options import checked_options, split_names
 from crc_core.reading.people.design_mark import DesignMark
 from crc_core.reading.spelling import name_key
 from crc_core.scenarios.files import ScenarioSource, read_scenario
-from crc_core.table import Integers
+from crc_core.support.formatting import head_count
 
 
 def draw(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from crc_core.errors import InputError, require
 from crc_core.randomization.result import Draw, record_file
-from crc_core.whole_files import create_together, holds_something, is_stream
+from crc_core.support.atomic_write import create_together, holds_something, is_stream
 
 OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".sav", ".dta", ".json")
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal
 
-from crc_core.defaults import seed_rule
 from crc_core.errors import InputError, require
+from crc_core.model.study import MAX_TREATMENTS, name_order
 from crc_core.randomization.registry import Registry
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.spelling import is_not_available, name_key, tidy
 from crc_core.scenarios.files import scenario_to_dict
 from crc_core.scenarios.scenario import Scenario
-from crc_core.study import MAX_TREATMENTS, name_order
+from crc_core.support.defaults import seed_rule
 
 DEFAULT_TREATMENTS = ("A", "B")
 Sampling = Literal["simple", "stratified", "targeted"]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crc_core.model.table import Integers
 from crc_core.randomization.registry import Registry, has_entries
 from crc_core.reading.people.design_mark import DESIGN_HEADER, DesignMark
 from crc_core.reading.spelling import header_key
-from crc_core.spreadsheet_text import csv_bytes, restore
-from crc_core.table import Integers
+from crc_core.support.spreadsheet_text import csv_bytes, restore
 
 OWN_HEADERS = ("id", "stream1", "stream2", "outcome", "switch")
 

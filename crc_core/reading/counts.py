@@ -4,15 +4,15 @@ from collections import Counter
 
 import numpy as np
 
-from crc_core.cell_counts import CELL_NAMES, study_from_counts
 from crc_core.errors import InputError
+from crc_core.model.study import Study
+from crc_core.reading.cell_counts import CELL_NAMES, study_from_counts
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.columns.roles import guess_column
 from crc_core.reading.findings import Findings, listed, quoted_list, row_list
 from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options
 from crc_core.reading.spelling import header_key
-from crc_core.study import Study
 
 USABLE_OPTIONS = {"population", "sheet", "encoding", "decimal", "count", "odd_rows", "ids", "percent", "date_order"}
 

@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.formatting import head_count
+from crc_core.model.study import Records, Source, Study, tabulate
 from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import places
@@ -28,7 +28,7 @@ from crc_core.reading.people.streams import Streams, read_received, read_streams
 from crc_core.reading.people.times import read_times, with_times
 from crc_core.reading.rows.census import take_census
 from crc_core.reading.rows.roster import COHORT_FILE, TRIAL_FILE, Roster
-from crc_core.study import Records, Source, Study, tabulate
+from crc_core.support.formatting import head_count
 
 ONE_COLUMN = (
     "Only one column was found in {}. Give the treatments and the outcome columns of their own, "

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from crc_core.cell_counts import CELL_NAMES
-from crc_core.spreadsheet_text import restore
+from crc_core.reading.cell_counts import CELL_NAMES
+from crc_core.support.spreadsheet_text import restore
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff\u00ad]")
 _WHOLE_AS_FLOAT = re.compile(r"(-?\d+)[.,]00?")

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from crc_core.errors import InputError, require
-from crc_core.formatting import listed
-from crc_core.outcomes.kind import Normal, Response
+from crc_core.estimation.family import Normal, Response
 from crc_core.scenarios.presets import PRESETS
 from crc_core.scenarios.scenario import Scenario, Stratum
+from crc_core.support.formatting import listed
 
 SCENARIO_FORMAT = 1
 MAX_SCENARIO_BYTES = 2_000_000

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.defaults import sum_rule
 from crc_core.errors import require
-from crc_core.formatting import listed
+from crc_core.estimation.family import Normal, OutcomeKind, Response, is_share
+from crc_core.model.study import MAX_STRATA, MAX_TREATMENTS, name_order
+from crc_core.model.table import Floats, OutcomeType, divide
 from crc_core.outcomes import BINARY, CONTINUOUS
-from crc_core.outcomes.kind import Normal, OutcomeKind, Response, is_share
-from crc_core.study import MAX_STRATA, MAX_TREATMENTS, name_order
-from crc_core.table import Floats, OutcomeType, divide
+from crc_core.support.defaults import sum_rule
+from crc_core.support.formatting import listed
 
 
 @dataclass(frozen=True)

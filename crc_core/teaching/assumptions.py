@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_REPLICATES, DEFAULT_SEED, DEFAULT_ZERO_CELL
-from crc_core.estimation.complier import Takers, complier
-from crc_core.estimation.crc import crc
+from crc_core.estimation.estimators.complier import Takers, complier
+from crc_core.estimation.estimators.crc import crc
+from crc_core.estimation.estimators.shift import estimate_shift, shift_robust
+from crc_core.estimation.estimators.streams import stream2
 from crc_core.estimation.methods import Series, recommended_series
-from crc_core.estimation.quantities import Method
-from crc_core.estimation.shift import estimate_shift, shift_robust
-from crc_core.estimation.streams import stream2
+from crc_core.model.quantities import Method
+from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes
-from crc_core.table import Table
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_REPLICATES, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.teaching.lesson import DIFFERENCE, TREATMENTS, TRUE_RATES
 
 POPULATION, RANDOMIZED = 5000, 600

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_REPLICATES, DEFAULT_ZERO_CELL
-from crc_core.estimation.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.streams import stream1
 from crc_core.estimation.methods import fit_weighted
-from crc_core.estimation.quantities import Method, Quantity
-from crc_core.estimation.streams import stream1
+from crc_core.model.quantities import Method, Quantity
+from crc_core.model.study import Records, tabulate
+from crc_core.model.table import Floats, Table
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import simulate_tables
 from crc_core.randomization.allocation import sample_size
-from crc_core.study import Records, tabulate
-from crc_core.table import Floats, Table
+from crc_core.support.defaults import DEFAULT_REPLICATES, DEFAULT_ZERO_CELL
 
 TREATMENTS = ("A", "B")
 GROUP_SIZES = (270, 270, 60)

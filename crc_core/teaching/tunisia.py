@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.estimation.intervals.posterior import posterior_tables
 from crc_core.estimation.methods import (
     PAPER_DRAWS,
@@ -15,12 +14,13 @@ from crc_core.estimation.methods import (
     fit_weighted,
     paper_formula_series,
 )
-from crc_core.estimation.quantities import Interval, Method, means_and_differences
+from crc_core.model.quantities import Interval, Method, means_and_differences
+from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.replicates import joined
 from crc_core.planning.simulator import simulate_tables
 from crc_core.scenarios.presets import TUNISIA
-from crc_core.table import Table
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 
 COUNTS = (12, 1, 281, 33, 33, 0, 18, 5, 490, 58, 14, 2, 40, 0, 39, 5, 969)
 TRIAL_ARMS = (86, 83)

@@ -4,8 +4,8 @@ import streamlit as st
 
 from crc_core import Analysis, InputError
 from crc_core.api.analysis import with_record
-from crc_core.reporting import baseline_table, departure_text, tipping_figure
-from crc_core.reporting.flow_diagram import flow_svg
+from crc_core.reporting.analysis import baseline_table, departure_text, tipping_figure
+from crc_core.reporting.analysis.flow_diagram import flow_svg
 from crc_ui.display import chart, paragraphs, sheet
 from crc_ui.downloads import download
 from crc_ui.memo import remember

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import streamlit as st
 
 from crc_core import Analysis
-from crc_core.reporting import analysis_tables as tables
-from crc_core.reporting import analysis_text as text
-from crc_core.reporting.methods_text import methods_paragraph
+from crc_core.reporting.analysis import tables, text
+from crc_core.reporting.analysis.methods_text import methods_paragraph
 from crc_ui.analysis import departures
 from crc_ui.display import fold, paragraphs, sheet
 from crc_ui.text import plain

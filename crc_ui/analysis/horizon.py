@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Study
-from crc_core.outcomes.time_to_event import latest_horizon
+from crc_core.outcomes.survival.time_to_event import latest_horizon
 from crc_core.reading.findings import quoted
 from crc_ui.memo import remember
 from crc_ui.text import plain

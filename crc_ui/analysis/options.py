@@ -7,13 +7,13 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Study
-from crc_core.controls import likely_control
-from crc_core.defaults import sum_rule
 from crc_core.errors import InputError
 from crc_core.estimation.settings import Settings
-from crc_core.options import Option, options_of
+from crc_core.model.reference_arm import likely_control
 from crc_core.randomization.seeds import LARGEST_SEED
 from crc_core.reading.spelling import name_key
+from crc_core.support.defaults import sum_rule
+from crc_core.support.options import Option, options_of
 from crc_ui.analysis.horizon import chosen_horizon
 from crc_ui.analysis.source import EXAMPLE_HORIZON
 from crc_ui.text import plain

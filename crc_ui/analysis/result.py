@@ -4,12 +4,11 @@ import streamlit as st
 
 from crc_core import Analysis
 from crc_core.planning.guesses import scenario_from_study
-from crc_core.reporting import analysis_text as text
-from crc_core.reporting import survival_views
-from crc_core.reporting.analysis_figures import every_method_caption, forest, histogram_caption
-from crc_core.reporting.labels import quantity_name
-from crc_core.reporting.sheet import records_csv
-from crc_core.strict_json import to_json
+from crc_core.reporting.analysis import survival_views, text
+from crc_core.reporting.analysis.figures import every_method_caption, forest, histogram_caption
+from crc_core.reporting.common.labels import quantity_name
+from crc_core.reporting.common.sheet import records_csv
+from crc_core.support.strict_json import to_json
 from crc_ui.display import answer, chart, histograms, paragraphs
 from crc_ui.downloads import download
 from crc_ui.frame import PLANNING

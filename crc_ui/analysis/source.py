@@ -5,8 +5,8 @@ from pathlib import Path
 import streamlit as st
 
 from crc_core import Study, read_study
-from crc_core.cell_counts import counts_csv
 from crc_core.reading import ReadOptions
+from crc_core.reading.cell_counts import counts_csv
 from crc_core.teaching import tunisia
 from crc_ui.counts_form import COUNTS_FILE, counts_form, reset_counts, study_of
 from crc_ui.downloads import download

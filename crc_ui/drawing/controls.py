@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Plan, Scenario
-from crc_core.formatting import listed, small_percent
 from crc_core.randomization.lottery import as_written
 from crc_core.randomization.registry import Registry
 from crc_core.randomization.settings import DEFAULT_TREATMENTS, Settings
 from crc_core.reading.spelling import name_key, tidy
+from crc_core.support.formatting import listed, small_percent
 from crc_ui.drawing.example import STRATA_COLUMN
 from crc_ui.drawing.plan_start import plan_key, planned_rates
 from crc_ui.drawing.registry_step import OpenedFile, column_box

@@ -10,7 +10,7 @@ from crc_core import Plan, Scenario
 from crc_core.randomization.allocation import apportion
 from crc_core.reading import NamedBytes
 from crc_core.scenarios.presets import PAPER
-from crc_core.spreadsheet_text import csv_bytes
+from crc_core.support.spreadsheet_text import csv_bytes
 from crc_ui.drawing.plan_start import plan_key
 from crc_ui.upload import Upload
 

@@ -8,13 +8,13 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Plan, Scenario
-from crc_core.formatting import head_count, listed, small_percent
 from crc_core.planning.design import stratum_rates
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.randomization import Draw
 from crc_core.randomization.registry import Registry
 from crc_core.reading.spelling import name_key, tidy
 from crc_core.scenarios.files import scenario_to_dict
+from crc_core.support.formatting import head_count, listed, small_percent
 from crc_ui.handoff import hand_over_plan, handed_plan, plan_as_first_handed, plan_is_unsettled
 from crc_ui.planning.address import keep_for_address, unseen_link, write_address
 from crc_ui.planning.result import planned

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from crc_core.defaults import DEFAULT_SEED
 from crc_core.randomization.seeds import GUESSABLE, LARGEST_SEED, is_guessable, secret_seed
+from crc_core.support.defaults import DEFAULT_SEED
 from crc_ui.upload import Upload
 
 

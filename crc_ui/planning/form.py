@@ -8,14 +8,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from crc_core import Scenario
-from crc_core.controls import likely_control
+from crc_core.model.reference_arm import likely_control
+from crc_core.model.study import MAX_POPULATION, name_order
 from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.planning.design import MIN_POPULATION
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import cohort_only_means
 from crc_core.planning.saved_plan import SavedPlan
-from crc_core.reporting.plan_text import cohort_text, means_text, scenario_scale
-from crc_core.study import MAX_POPULATION, name_order
+from crc_core.reporting.plan.text import cohort_text, means_text, scenario_scale
 from crc_ui.planning.fields import POSITIVE, Fields, Range
 from crc_ui.planning.goal_form import GoalForm
 from crc_ui.planning.guesses_form import ask_cohort, ask_outcomes, ask_treatments, in_pairs

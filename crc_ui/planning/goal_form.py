@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from crc_core.options import options_of
 from crc_core.outcomes import OutcomeKind
 from crc_core.planning.goal import AIMS, Goal
 from crc_core.planning.saved_plan import SavedPlan
+from crc_core.support.options import options_of
 from crc_ui.planning.fields import PERCENT, Fields, Range
 from crc_ui.planning.outcome import factor_of, with_unit
 from crc_ui.planning.start import kept

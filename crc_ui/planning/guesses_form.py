@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 import streamlit as st
 
+from crc_core.model.study import MAX_POPULATION, MAX_TREATMENTS
 from crc_core.planning.guesses import Guesses
 from crc_core.randomization.allocation import apportion
-from crc_core.study import MAX_POPULATION, MAX_TREATMENTS
 from crc_ui.planning.fields import POSITIVE, Fields, Range
 from crc_ui.planning.outcome import factor_of, has_sd
 from crc_ui.planning.start import kept, key

@@ -12,9 +12,11 @@ from crc_core.planning.curve import curve_around
 from crc_core.planning.replicates import table_cells
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
-from crc_core.reporting import plan_figures, plan_tables, plan_text
-from crc_core.reporting.protocol_text import protocol_paragraph
-from crc_core.reporting.reproduce import SCENARIO_FILE
+from crc_core.reporting.documents.reproduce import SCENARIO_FILE
+from crc_core.reporting.plan import figures as plan_figures
+from crc_core.reporting.plan import tables as plan_tables
+from crc_core.reporting.plan import text as plan_text
+from crc_core.reporting.plan.protocol_text import protocol_paragraph
 from crc_ui.display import answer, chart, sheet
 from crc_ui.downloads import download
 from crc_ui.frame import DRAW

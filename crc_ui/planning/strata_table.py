@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from crc_core import Scenario
-from crc_core.defaults import sum_rule
 from crc_core.errors import require
+from crc_core.estimation.family import Response
 from crc_core.outcomes import CONTINUOUS
-from crc_core.outcomes.kind import Response
 from crc_core.scenarios.scenario import Stratum
+from crc_core.support.defaults import sum_rule
 from crc_ui.planning.fields import PERCENT, POSITIVE, SHARE, Fields, Range
 from crc_ui.planning.outcome import factor_of, has_sd, mean_label
 from crc_ui.planning.start import edited, key

@@ -5,12 +5,14 @@ import time
 import streamlit as st
 
 from crc_core import Plan
-from crc_core.defaults import DEFAULT_REPLICATES
 from crc_core.planning.simulation import Runs
 from crc_core.planning.sweep import default_range, sweep_around
-from crc_core.reporting import plan_figures, plan_tables, plan_text
-from crc_core.reporting.labels import quantity_name
-from crc_core.reporting.sheet import records_csv
+from crc_core.reporting.common.labels import quantity_name
+from crc_core.reporting.common.sheet import records_csv
+from crc_core.reporting.plan import figures as plan_figures
+from crc_core.reporting.plan import tables as plan_tables
+from crc_core.reporting.plan import text as plan_text
+from crc_core.support.defaults import DEFAULT_REPLICATES
 from crc_ui.display import chart, sheet
 from crc_ui.downloads import download
 from crc_ui.memo import remember

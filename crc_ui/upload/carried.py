@@ -9,7 +9,7 @@ import streamlit as st
 from crc_core.reading import Answer, Grid
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.options import Options, checked_options, typed_flags
-from crc_core.recipe import ABOUT_A_COLUMN, Recipe, read_recipe
+from crc_core.reading.recipe import ABOUT_A_COLUMN, Recipe, read_recipe
 from crc_ui.downloads import download
 from crc_ui.upload.remembered import Upload, forget, remembered, remembered_upload
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from crc_core.model.study import MAX_POPULATION
 from crc_core.reading import Answer, Grid
 from crc_core.reading.columns.events import few_codes
 from crc_core.reading.findings import with_answer
 from crc_core.reading.options import Options, split_names
+from crc_core.reading.recipe import ABOUT_A_COLUMN, SIZES
 from crc_core.reading.rows.frequencies import frequency_columns, whole_number_columns
 from crc_core.reading.spelling import may_name_a_count
-from crc_core.recipe import ABOUT_A_COLUMN, SIZES
-from crc_core.study import MAX_POPULATION
 from crc_ui.text import plain
 from crc_ui.upload.carried import as_answers
 from crc_ui.upload.columns import NO_COLUMN, ROLE_BOXES, Columns, column_label

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from crc_core.model.study import Study
 from crc_core.reading import Question
 from crc_core.reading.columns.roles import MEANINGS
-from crc_core.study import Study
 from crc_ui.text import plain
 from crc_ui.upload.columns import ROLE_BOXES, Columns
 from crc_ui.upload.controls import Controls

@@ -7,13 +7,13 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from crc_core.model.study import Study
 from crc_core.reading import Grid, study_from_grids
 from crc_core.reading.columns.events import named_events
 from crc_core.reading.counts import holds_counts
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.formats.files import read_trial_grid
-from crc_core.recipe import SIZES, Recipe
-from crc_core.study import Study
+from crc_core.reading.recipe import SIZES, Recipe
 from crc_ui.text import plain, problems_shown
 from crc_ui.upload import form
 from crc_ui.upload.carried import carried, recipe_menu

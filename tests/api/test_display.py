@@ -12,8 +12,8 @@ from plotly.graph_objects import Figure
 
 from crc_core import InputError, analyze, draw, plan, read_scenario, read_study, simulate
 from crc_core.cli import main
-from crc_core.notes import Note
-from crc_core.reporting.previews import Preview
+from crc_core.model.notes import Note
+from crc_core.reporting.documents.previews import Preview
 from tests.studies import ROOT
 
 SEED = 4_817_302_965_148_273

@@ -8,15 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crc_core import InputError, analyze, read_study
-from crc_core.cell_counts import study_from_counts
-from crc_core.estimation.breakdown import cohort_bias
-from crc_core.estimation.crc import crc
-from crc_core.estimation.quantities import Quantity
+from crc_core.estimation.diagnostics.breakdown import cohort_bias
+from crc_core.estimation.estimators.crc import crc
+from crc_core.model.quantities import Quantity
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study
-from crc_core.reporting import analysis_figures, analysis_tables, analysis_text
+from crc_core.reading.cell_counts import study_from_counts
+from crc_core.reporting.analysis import figures as analysis_figures
+from crc_core.reporting.analysis import tables as analysis_tables
+from crc_core.reporting.analysis import text as analysis_text
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS
-from crc_core.strict_json import to_json
+from crc_core.support.strict_json import to_json
 from tests.studies import TUNISIA, changed, frame, note, row, study_of
 
 WITH_MISSING = (

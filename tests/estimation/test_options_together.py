@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from crc_core import InputError, analyze, read_study
-from crc_core.reporting import departure_text
-from crc_core.reporting.baseline_table import baseline_tables
-from crc_core.reporting.flow_diagram import flow_svg
-from crc_core.reporting.tipping_figure import tipping_chart
-from crc_core.strict_json import to_json
+from crc_core.reporting.analysis import departure_text
+from crc_core.reporting.analysis.baseline_table import baseline_tables
+from crc_core.reporting.analysis.flow_diagram import flow_svg
+from crc_core.reporting.analysis.tipping_figure import tipping_chart
+from crc_core.support.strict_json import to_json
 
 
 def random_case(seed):
@@ -68,6 +68,6 @@ def is_sound(seed):
 
 @pytest.mark.parametrize("first", range(0, 60, 20))
 def test_options_work_together(first, monkeypatch):
-    monkeypatch.setattr("crc_core.estimation.draws.MOST_DRAWS", 300)
+    monkeypatch.setattr("crc_core.estimation.intervals.draws.MOST_DRAWS", 300)
     monkeypatch.setattr("crc_core.estimation.analysis.APPROXIMATE_DRAWS", 300)
     assert sum(map(is_sound, range(first, first + 20))) >= 10

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from crc_core.study import Records, tabulate
-from crc_core.table import Table
+from crc_core.model.study import Records, tabulate
+from crc_core.model.table import Table
 
 
 def one_study(scenario, population, rng, *, arms=None, cells=None, dropout=0.0, refusal=0.0):

@@ -10,9 +10,9 @@ from scipy.stats import nct, t
 
 from crc_core import InputError, plan
 from crc_core.cli import main
-from crc_core.estimation.crc import crc
+from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.methods import recommended_series
-from crc_core.estimation.quantities import Quantity
+from crc_core.model.quantities import Quantity
 from crc_core.planning.curve import curve_around
 from crc_core.planning.design import Design, size_range
 from crc_core.planning.distinct import once_for_each_distinct
@@ -21,8 +21,10 @@ from crc_core.planning.guesses import Guesses
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.planning.simulator import simulate_tables
-from crc_core.reporting import plan_figures, plan_tables, plan_text
-from crc_core.reporting.protocol_text import protocol_paragraph
+from crc_core.reporting.plan import figures as plan_figures
+from crc_core.reporting.plan import tables as plan_tables
+from crc_core.reporting.plan import text as plan_text
+from crc_core.reporting.plan.protocol_text import protocol_paragraph
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS
 from tests.planning.test_plan import limits_in_practice
 from tests.studies import ROOT, note

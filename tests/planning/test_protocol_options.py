@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from crc_core import InputError, plan, simulate
-from crc_core.estimation.crc import crc
-from crc_core.estimation.inference import level_for_each, loadings
+from crc_core.estimation.estimators.crc import crc
+from crc_core.estimation.intervals.inference import level_for_each, loadings
 from crc_core.estimation.methods import recommended_limits
-from crc_core.estimation.quantities import Quantity, comparisons
+from crc_core.model.quantities import Quantity, comparisons
 from crc_core.planning.goal import Goal
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.sensitivity import what_ifs
-from crc_core.reporting.plan_text import headline
-from crc_core.reporting.protocol_text import protocol_paragraph
-from crc_core.reporting.reproduce import plan_snippets
+from crc_core.reporting.documents.reproduce import plan_snippets
+from crc_core.reporting.plan.protocol_text import protocol_paragraph
+from crc_core.reporting.plan.text import headline
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS
 from tests.planning.person_by_person import many_studies
 from tests.studies import note, row

@@ -9,7 +9,7 @@ import pytest
 from crc_core import analyze, read_study
 from crc_core.randomization import draw
 from crc_core.randomization.result import record_file
-from crc_core.reporting.draw_views import analysis_command, count_tables, headline
+from crc_core.reporting.draw.views import analysis_command, count_tables, headline
 from tests.randomization.registries import as_csv, codes, drawn, registry, rows_of, tally, with_outcomes
 
 NAMES = [">65", "5*2 mg", "<b>x</b>", "![](x)", "=1+1", "Спутник"]

@@ -1,7 +1,7 @@
 import pytest
 
-from crc_core.cell_counts import CELL_NAMES
 from crc_core.reading import read_study
+from crc_core.reading.cell_counts import CELL_NAMES
 from tests.reading.samples import assert_clean, file, refusal
 
 COUNTS = (1, 0, 2, 1, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1, 1, 0, 2)

@@ -12,7 +12,7 @@ from crc_core.errors import InputError
 from crc_core.reading import NamedBytes, limits, read_grid, read_study
 from crc_core.reading.formats.text import delimited
 from crc_core.reading.formats.text import rows as text_rows
-from crc_core.spreadsheet_text import csv_bytes
+from crc_core.support.spreadsheet_text import csv_bytes
 from tests.reading.samples import HEADER, ROWS, assert_clean, file, note, note_codes, refusal, respelt, text
 
 PLAIN = text()

@@ -10,7 +10,7 @@ from crc_core import analyze
 from crc_core.cli import build_parser
 from crc_core.cli.reading_options import study_from
 from crc_core.reading import read_study
-from crc_core.reporting.reproduce import analysis_snippets
+from crc_core.reporting.documents.reproduce import analysis_snippets
 from tests.reading.cohorts import CASES, assert_same, beside, difference, people, warnings, without_ids
 from tests.reading.samples import HEADER, file, question, refusal
 

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from crc_core.reading import read_study
-from crc_core.spreadsheet_text import protect
+from crc_core.support.spreadsheet_text import protect
 from tests.reading.samples import text
 from tests.reading.writers import parquet, zipped
 

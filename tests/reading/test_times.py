@@ -8,8 +8,8 @@ import pytest
 
 from crc_core import InputError, analyze, read_study
 from crc_core.cli import main
-from crc_core.recipe import Recipe
-from crc_core.reporting.reproduce import analysis_snippets
+from crc_core.reading.recipe import Recipe
+from crc_core.reporting.documents.reproduce import analysis_snippets
 from tests.reading.cohorts import warnings
 from tests.reading.samples import ROWS, file, note, question, refusal
 from tests.studies import ROOT

@@ -2,7 +2,7 @@
 
 import pytest
 
-from crc_core.reporting.assumption_views import verdict
+from crc_core.reporting.teaching.assumption_views import verdict
 from crc_core.teaching.assumptions import fates
 
 # Four fifths chose A, less what Stream 2's 6% of each own-choice cell puts back.

@@ -3,8 +3,9 @@ import pytest
 from plotly.graph_objects import Figure
 
 from crc_core import analyze
-from crc_core.cell_counts import study_from_counts
-from crc_core.reporting import analysis_figures, lesson_views, tunisia_tables, tunisia_text
+from crc_core.reading.cell_counts import study_from_counts
+from crc_core.reporting.analysis import figures as analysis_figures
+from crc_core.reporting.teaching import lesson_views, tunisia_tables, tunisia_text
 from crc_core.teaching.lesson import lesson
 from crc_core.teaching.tunisia import COUNTS, reliability_study, true_values
 from tests.studies import ROOT, changed

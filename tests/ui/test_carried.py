@@ -5,7 +5,7 @@ from pathlib import Path
 
 from crc_core import read_study
 from crc_core.estimation.settings import Settings
-from crc_core.recipe import Recipe, read_recipe
+from crc_core.reading.recipe import Recipe, read_recipe
 from tests.reading.cohorts import CASES
 from tests.reading.samples import HEADER, ROWS, file, respelt, text, with_column, workbook
 from tests.ui.test_upload import COHORT, DEAD_OR_ALIVE, TRIAL, Page

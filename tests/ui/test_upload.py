@@ -1,7 +1,7 @@
 from streamlit.testing.v1 import AppTest
 
-from crc_core.cell_counts import CELL_NAMES
 from crc_core.reading import read_study
+from crc_core.reading.cell_counts import CELL_NAMES
 from crc_core.reading.formats import files
 from tests.reading.samples import HEADER, ROWS, assert_clean, file, respelt, text, with_column, workbook
 

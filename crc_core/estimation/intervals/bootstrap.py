@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from crc_core.study import Records
-from crc_core.table import Floats, Integers, Table
+from crc_core.model.study import Records
+from crc_core.model.table import Floats, Integers, Table
 
 LARGE_CELL = 200
 EXTREMES = 20

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from crc_core.estimation.crc import WeightedMeans
-from crc_core.estimation.samples import own_choice
-from crc_core.table import Floats, Table, divide
+from crc_core.estimation.estimators.crc import WeightedMeans
+from crc_core.model.samples import own_choice
+from crc_core.model.table import Floats, Table, divide
 
 JEFFREYS = 0.5
 

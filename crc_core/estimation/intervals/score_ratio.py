@@ -7,11 +7,11 @@ this gives Miettinen and Nurminen's intervals. They exclude 1 just when the diff
 
 import numpy as np
 
-from crc_core.estimation.crc import WeightedMeans
+from crc_core.estimation.estimators.crc import WeightedMeans
+from crc_core.estimation.estimators.rates import Rates
 from crc_core.estimation.intervals.score import Proportions, rates_at_upper_limit
-from crc_core.estimation.quantities import Limits, Quantity
-from crc_core.estimation.rates import Rates
-from crc_core.table import Floats
+from crc_core.model.quantities import Limits, Quantity
+from crc_core.model.table import Floats
 
 _SECTIONS, _ROUNDS, _LOG_SLOPE_RANGE = 40, 4, 24.0
 _AT_BOUND = 1e-9

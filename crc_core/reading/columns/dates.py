@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from crc_core.model.table import Floats
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.findings import Answer, Findings
 from crc_core.reading.options import Options
-from crc_core.table import Floats
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"({'|'.join(_MONTHS)})[a-z]*\.?"

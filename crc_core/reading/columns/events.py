@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from crc_core.model.study import FollowUp
+from crc_core.model.table import Floats
 from crc_core.outcomes import BINARY, CONTINUOUS, OutcomeKind
 from crc_core.reading.arrow import SAMPLE_ROWS
 from crc_core.reading.columns.labels import Labels, read_labels, titles
@@ -15,8 +17,6 @@ from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.profile import is_empty, is_number
 from crc_core.reading.spelling import NO, YES, may_mean_missing, name_key, truth_values
-from crc_core.study import FollowUp
-from crc_core.table import Floats
 
 AS_MEASUREMENT = Answer("The outcome is a measurement, to be averaged", {"outcome_type": "continuous"})
 MOST_CATEGORIES = len(YES + NO) + MAX_CODES

@@ -11,7 +11,7 @@ from crc_core.reading.arrow import Mask, any_holds
 from crc_core.reading.findings import Findings, listed, row_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options
-from crc_core.spreadsheet_text import restore
+from crc_core.support.spreadsheet_text import restore
 
 SHOWN_REPEATS = 3
 LONGEST_QUICK_ID = 64

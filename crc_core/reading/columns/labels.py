@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.model.table import Floats, Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.findings import listed
 from crc_core.reading.grid import Column
 from crc_core.reading.spelling import name_key, tidy
-from crc_core.table import Floats, Integers
 
 MAX_SPELLINGS = 2_000
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from crc_core.model.table import Floats, Integers
 from crc_core.reading.columns.numbers import Numbers
 from crc_core.reading.findings import Findings
 from crc_core.reading.grid import Column
-from crc_core.table import Floats, Integers
 
 _REPEATED = [int(digit * length) for digit in "789" for length in range(1, 10)]
 _NEARLY_NINES = [10**length - less for length in range(2, 8) for less in (2, 3)]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from crc_core.model.table import Floats, Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.findings import Answer, Findings, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options
-from crc_core.table import Floats, Integers
 
 _SPACERS = " '’\u00a0\u2009\u202f"
 

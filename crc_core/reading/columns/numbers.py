@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from crc_core.model.table import Floats
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.columns.dates import DATE, read_dates
@@ -15,7 +16,6 @@ from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.spelling import MISSING, literal, may_mean_missing, tidy
-from crc_core.table import Floats
 
 LARGEST = 1e100
 """Beyond this, sums of squares overflow."""

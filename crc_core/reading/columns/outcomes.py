@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crc_core.model.table import Floats
 from crc_core.outcomes import BINARY
 from crc_core.reading.columns.events import (
     AS_MEASUREMENT,
@@ -25,7 +26,6 @@ from crc_core.reading.columns.numbers import (
 from crc_core.reading.findings import Findings, listed, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options
-from crc_core.table import Floats
 
 FEW_LEVELS = 4
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from crc_core.formatting import head_count
 from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.reading.columns.events import MOST_CATEGORIES, Outcomes, event_key, named_events, unusual_codes
 from crc_core.reading.columns.labels import Labels, read_labels, titles
@@ -12,6 +11,7 @@ from crc_core.reading.findings import Answer, Findings, listed, quoted, quoted_l
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.spelling import header_key, may_mean_missing, name_key, truth_values
+from crc_core.support.formatting import head_count
 
 CENSORED, EVENT, COMPETING = 0, 1, 2
 

@@ -9,13 +9,13 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
+from crc_core.model.study import MAX_TREATMENTS, name_order
+from crc_core.model.table import Floats
 from crc_core.reading.columns.labels import Labels, read_labels, titles
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.spelling import is_known_name, is_not_available, name_key, tidy
-from crc_core.study import MAX_TREATMENTS, name_order
-from crc_core.table import Floats
 
 MAX_LABELS = 3 * MAX_TREATMENTS
 """Up to this many labels, the excess may be typing errors to ask about."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from crc_core.errors import InputError
+from crc_core.model.study import InputFile
 from crc_core.reading import limits
 from crc_core.reading.findings import QuestionsError
 from crc_core.reading.formats.isolation import read_apart
@@ -19,7 +20,6 @@ from crc_core.reading.formats.text.delimited import read_delimited
 from crc_core.reading.formats.unread import refuse_unread
 from crc_core.reading.formats.workbooks.sheets import SIGNATURES, read_workbook
 from crc_core.reading.grid import Grid
-from crc_core.study import InputFile
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from crc_core.errors import InputError, require
-from crc_core.notes import Note
+from crc_core.model.notes import Note
+from crc_core.model.table import Floats
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.findings import column_letters, row_list
 from crc_core.reading.grid import Grid
 from crc_core.reading.spelling import COMMON_NAMES, header_key, header_score, is_known_name, tidy
-from crc_core.table import Floats
 
 MOST_REMARKS = 20
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from crc_core.errors import require
+from crc_core.model.table import Floats
 from crc_core.reading import arrow, limits
 from crc_core.reading.arrow import Texts
 from crc_core.reading.formats.layout import EMPTY_FILE, make_grid
 from crc_core.reading.formats.stored_cells import IMPOSSIBLE_DATE, as_typed, cell_text
 from crc_core.reading.grid import Grid
-from crc_core.table import Floats
 
 BYTES_PER_CELL = 8
 """What a cell counts towards the unpacked size, beside its text."""

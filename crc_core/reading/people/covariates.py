@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crc_core.formatting import head_count
+from crc_core.model.study import name_order
 from crc_core.reading import arrow
 from crc_core.reading.columns.dates import DATE
 from crc_core.reading.columns.labels import Labels, read_labels, titles
@@ -25,7 +25,7 @@ from crc_core.reading.grid import Column
 from crc_core.reading.limits import MAX_CATEGORIES
 from crc_core.reading.options import Options
 from crc_core.reading.rows.roster import Roster
-from crc_core.study import name_order
+from crc_core.support.formatting import head_count
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.formatting import head_count
+from crc_core.model.study import MAX_POPULATION
 from crc_core.reading import arrow
 from crc_core.reading.columns.roles import Roles
 from crc_core.reading.findings import Findings, quoted, quoted_list
@@ -11,7 +11,7 @@ from crc_core.reading.people.strata import Strata
 from crc_core.reading.people.streams import Streams
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.spelling import name_key
-from crc_core.study import MAX_POPULATION
+from crc_core.support.formatting import head_count
 
 FEW_SHARE = 0.02
 """When less than this share of the rows is in neither stream, they may be slips and not a full registry."""

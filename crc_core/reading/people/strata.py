@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.formatting import head_count
+from crc_core.model.study import MAX_STRATA, WHOLE_POPULATION, name_order
+from crc_core.model.table import Integers
 from crc_core.reading.columns.labels import Labels, read_labels, titles
 from crc_core.reading.columns.roles import Roles
 from crc_core.reading.columns.treatments import RARE_ROWS, misspelt
@@ -13,8 +14,7 @@ from crc_core.reading.findings import Answer, Findings, quoted
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key
-from crc_core.study import MAX_STRATA, WHOLE_POPULATION, name_order
-from crc_core.table import Integers
+from crc_core.support.formatting import head_count
 
 RARE_RATIO = 5
 

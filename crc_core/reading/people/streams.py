@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.model.table import Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.labels import read_labels, titles
@@ -19,7 +20,6 @@ from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key, truth_values
-from crc_core.table import Integers
 
 STREAMS = ("stream1", "stream2")
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from crc_core.formatting import head_count
+from crc_core.model.study import FollowUp
+from crc_core.model.table import Floats
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import titles
@@ -16,8 +17,7 @@ from crc_core.reading.findings import Findings, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.roster import Roster
-from crc_core.study import FollowUp
-from crc_core.table import Floats
+from crc_core.support.formatting import head_count
 
 FAR_BEYOND = 1.5
 """A time such as 999 is taken for a likely code if it is this many times the longest other one."""

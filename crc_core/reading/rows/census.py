@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from crc_core.model.table import Integers
 from crc_core.reading.columns.ids import read_ids, warn_of_twins
 from crc_core.reading.columns.roles import TRIAL_ROLES, Roles
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list, row_list
@@ -18,7 +19,6 @@ from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster, join
 from crc_core.reading.rows.subtotals import margin_rows
 from crc_core.reading.rows.visits import check_for_visits
-from crc_core.table import Integers
 
 
 def take_census(grid: Grid, trial: Grid | None, roles: Roles, options: Options, findings: Findings) -> Roster:

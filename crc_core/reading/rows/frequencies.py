@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from crc_core.errors import InputError
+from crc_core.model.table import Integers
 from crc_core.reading import arrow, limits
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.findings import Answer, Findings, listed, quoted, row_list
@@ -16,7 +17,6 @@ from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.profile import is_empty
 from crc_core.reading.spelling import may_name_a_count, names_a_head_count
-from crc_core.table import Integers
 
 ONE_EACH = Answer("No: each row is one person", {"count": ""})
 

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from crc_core.model.table import Integers
 from crc_core.reading import arrow
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.findings import Findings, quoted, row_list
 from crc_core.reading.grid import Grid
 from crc_core.reading.rows.profile import Profile, is_empty, is_number
 from crc_core.reading.spelling import SUMMARY, TOTAL, is_summary, is_total, literal, name_key
-from crc_core.table import Integers
 
 EDGE_ROWS = 12
 MOST_COLUMNS = 40

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.formatting import head_count
+from crc_core.model.table import Floats, Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.ids import ids_to_match
@@ -15,7 +15,7 @@ from crc_core.reading.findings import Findings, quoted, quoted_list
 from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options
 from crc_core.reading.rows.frequencies import repeated_pair
-from crc_core.table import Floats, Integers
+from crc_core.support.formatting import head_count
 
 COHORT_FILE = "cohort file"
 TRIAL_FILE = "trial file"

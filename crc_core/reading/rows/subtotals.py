@@ -4,13 +4,13 @@ from collections import Counter
 
 import numpy as np
 
+from crc_core.model.table import Integers
 from crc_core.reading import arrow
 from crc_core.reading.grid import Grid
 from crc_core.reading.rows.frequencies import MOST_COLUMNS
 from crc_core.reading.rows.odd_rows import OddRows
 from crc_core.reading.rows.profile import is_empty
 from crc_core.reading.spelling import is_total
-from crc_core.table import Integers
 
 FEWEST_SUMMED = 3
 LARGEST_CHANCE_SUM = 50

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from crc_core.model.table import Integers
 from crc_core.reading import arrow
 from crc_core.reading.findings import Answer, Findings, quoted, row_list
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import typed_flags
 from crc_core.reading.rows.profile import is_empty
 from crc_core.reading.spelling import header_key, name_key
-from crc_core.table import Integers
 
 MOST_COLUMNS = 60
 FEWEST_PEOPLE = 8

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from crc_core.errors import InputError
-from crc_core.notes import Note
+from crc_core.model.notes import Note
+from crc_core.model.table import Integers
 from crc_core.reading import arrow, limits
 from crc_core.reading.arrow import Texts
 from crc_core.reading.findings import Findings, row_list
-from crc_core.table import Integers
 
 BATCH_ROWS = 2_000
 MOST_SPLICED_CELLS = 20_000

@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
+from crc_core.model.table import Integers
 from crc_core.reading.findings import column_letters
 from crc_core.reading.formats.workbooks.survey import Survey, percentage_styles
 from crc_core.reading.formats.workbooks.zipped import Parts
-from crc_core.table import Integers
 
 UNCALCULATED = "#UNCALCULATED!"
 

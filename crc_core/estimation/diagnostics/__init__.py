@@ -1,0 +1,1 @@
+"""Checks of the design, cautions, and what lies behind a result."""

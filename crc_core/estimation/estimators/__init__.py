@@ -1,0 +1,1 @@
+"""The estimators. `crc` is the one to read first."""

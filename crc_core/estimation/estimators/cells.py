@@ -1,0 +1,96 @@
+"""A cell is the members of one group who received one treatment. Each kind of outcome has its own subclass."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crc_core.estimation.estimators.pooling import Pooling
+from crc_core.model.quantities import Limits
+from crc_core.model.table import Floats, divide
+
+PRIOR_DF = 2
+"""The degrees of freedom by which a cell's variance is shrunk toward its treatment's."""
+_FEWEST_BEHIND_A_VARIANCE = 1.25
+
+
+@dataclass(frozen=True, eq=False)
+class Cells(ABC):
+    """Arrays are (*batch, group, treatment), and are computed on first use: a posterior draw needs only `estimate`."""
+
+    pooled: Pooling
+    zero_cell: float
+
+    @property
+    @abstractmethod
+    def estimate(self) -> Floats:
+        """The mean, after the rules for zero counts and for empty cells."""
+
+    @property
+    @abstractmethod
+    def variance(self) -> Floats:
+        """Of `estimate`."""
+
+    @abstractmethod
+    def limits(self, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
+        """The recommended interval for any sum of coefficient x mean. `share_variance` is that of the coefficients."""
+
+    def expected_sums(self, sizes: Floats) -> Sequence[Floats]:
+        """A table's further sums, if arms of these sizes had exactly the spread of one study's population."""
+        return ()
+
+    @property
+    def mean(self) -> Floats:
+        """As observed; 0 in an empty cell."""
+        return self.pooled.mean
+
+    @property
+    def size(self) -> Floats:
+        """The size of a simple random sample that is as precise."""
+        return self.pooled.size
+
+    @property
+    def doubtful(self) -> NDArray[np.bool_]:
+        """The treatments whose intervals cannot be vouched for."""
+        if not self.pooled.stratified:
+            return np.zeros_like(self.pooled.filled[..., 0, :])
+        return self.pooled.people_behind_variance < _FEWEST_BEHIND_A_VARIANCE
+
+    @cached_property
+    def treatment_variance(self) -> Floats:
+        """The residual variance of each treatment, pooled over its cells."""
+        df, variance = self.pooled.residual_df, self.pooled.residual_variance
+        return divide((df * variance).sum(-2, keepdims=True), df.sum(-2, keepdims=True))
+
+    @cached_property
+    def person_variance(self) -> Floats:
+        """The moderated variance (equation 6): a few people cannot tell their own."""
+        df = self.pooled.residual_df
+        return (df * self.pooled.residual_variance + PRIOR_DF * self.treatment_variance) / (df + PRIOR_DF)
+
+    @cached_property
+    def moderated_variance(self) -> Floats:
+        """Of the mean. An empty cell counts as one person drawn from the whole population."""
+        variance = divide(self.person_variance, self.pooled.size, 0.0)
+        if self.pooled.filled.all():
+            return variance
+        return np.where(self.pooled.filled, variance, self.population_variance[..., None, :])
+
+    @cached_property
+    def deviation(self) -> Floats:
+        """Of each stratum's and group's predicted mean from the whole."""
+        pooled, estimate = self.pooled, self.estimate[..., None, :, :]
+        means = np.where(np.isnan(estimate), 0.0, estimate) + pooled.stratum_offset
+        if pooled.target_shares is None:
+            return means - (pooled.stratum_weight * means).sum((-3, -2), keepdims=True)
+        # Given shares carry no error, so only the groups' shares within a stratum add variance.
+        return means - divide((pooled.group_size * means).sum(-2, keepdims=True), pooled.stratum_size, 0.0)
+
+    @cached_property
+    def population_variance(self) -> Floats:
+        """Of one person's outcome across the whole population. Shape (*batch, treatment)."""
+        within = self.person_variance[..., None, :, :]
+        return (self.pooled.stratum_weight * (within + self.deviation**2)).sum((-3, -2))

@@ -1,0 +1,79 @@
+"""Cells whose means are of measurements, with the t interval."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crc_core.estimation.estimators.cells import PRIOR_DF, Cells
+from crc_core.estimation.intervals.student import t_limits
+from crc_core.model.quantities import Limits
+from crc_core.model.samples import Measurements
+from crc_core.model.table import Floats, divide
+
+_PEOPLE_PER_SQUARED_SKEWNESS = 5
+
+
+class Means(Cells):
+    @cached_property
+    def estimate(self) -> Floats:
+        """An empty cell takes the mean of its treatment's arm."""
+        if self.pooled.filled.all():
+            return self.mean
+        arms = self.pooled.arms
+        stand_in = np.nan if arms is None else divide(arms.total.sum(-3), arms.size.sum(-3))
+        return np.where(self.pooled.filled, self.mean, stand_in)
+
+    @property
+    def variance(self) -> Floats:
+        return self.moderated_variance
+
+    @cached_property
+    def degrees_of_freedom(self) -> Floats:
+        """The prior's are not added: counting them leaves the interval short when cells differ in variance."""
+        df = self.pooled.residual_df
+        return np.maximum(np.where(self.pooled.filled, df, df.sum(-2, keepdims=True)), PRIOR_DF)
+
+    @property
+    def doubtful(self) -> NDArray[np.bool_]:
+        """Also those on which too few people show a long tail, or nobody's outcome varies."""
+        samples = self.pooled.samples
+        people, squares = samples.size.sum((-3, -2)), samples.deviations.sum((-3, -2))
+        variance = divide(squares, np.maximum(samples.size - 1, 0).sum((-3, -2)), 0.0)
+        seen = people * variance**3 > _PEOPLE_PER_SQUARED_SKEWNESS * self._third_moment[..., 0, :] ** 2
+        return np.asarray(super().doubtful | ~seen)
+
+    @cached_property
+    def _third_moment(self) -> Floats:
+        """Of one person's outcome on each treatment, pooled within samples and unbiased."""
+        samples = self.pooled.samples
+        assert isinstance(samples, Measurements)
+        df = divide(np.maximum(samples.size - 1, 0) * np.maximum(samples.size - 2, 0), samples.size, 0.0)
+        return divide(samples.cubes.sum((-3, -2)), df.sum((-3, -2)), 0.0)[..., None, :]
+
+    @cached_property
+    def _own_part(self) -> Floats:
+        """The weight of a cell's own people in its moderated variance."""
+        df = self.pooled.residual_df
+        return (df + PRIOR_DF * divide(df, df.sum(-2, keepdims=True), 0.0)) / (df + PRIOR_DF)
+
+    def expected_sums(self, sizes: Floats) -> Sequence[Floats]:
+        variance, third = (np.append(each, 0) for each in (np.nan_to_num(self.population_variance), self._third_moment))
+        df = np.maximum(sizes - 1, 0)
+        return df * variance, divide(df * np.maximum(sizes - 2, 0), sizes, 0.0) * third
+
+    def limits(self, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
+        used, squared = coefficient != 0, coefficient * coefficient
+
+        def total(values: Floats) -> Floats:
+            return np.where(used, values, 0.0).sum((-2, -1))
+
+        parts = squared * self.variance
+        variance = total(parts) + share_variance
+        inverse_df = divide(total(parts**2 / self.degrees_of_freedom), variance**2, 0.0)
+        # A cell's own variance is lowest just when it has missed the tail, so the skewness uses its treatment's.
+        usual = total(squared * divide(self.treatment_variance, self.size, self.variance)) + share_variance
+        thirds = squared * coefficient * self._third_moment * self.pooled.skewness_factor
+        skew, tied = (divide(total(each), usual, 0.0) for each in (thirds, thirds * self._own_part))
+        return t_limits(total(coefficient * self.estimate), variance, inverse_df, skew, tied, level)

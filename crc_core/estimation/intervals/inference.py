@@ -1,0 +1,106 @@
+"""What follows from the recommended interval: several that hold together, p-values, and verdicts on a margin."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy.special import ndtr
+
+from crc_core.estimation.estimators.crc import WeightedMeans
+from crc_core.estimation.intervals.wald import critical_z
+from crc_core.estimation.methods import recommended_limits
+from crc_core.estimation.results import Estimate, MarginVerdict
+from crc_core.estimation.settings import Settings
+from crc_core.model.quantities import Quantity, has_width
+from crc_core.model.table import Floats, divide
+
+_LARGEST_Z = 7.0
+"""Beyond it a level cannot be told from 1, so no p-value is given as less than about 3e-12."""
+_COMMON = np.linspace(-9, 9, 361)[:, None]
+_COMMON_WEIGHTS = np.exp(-(_COMMON[:, 0] ** 2) / 2) / np.exp(-(_COMMON**2) / 2).sum()
+
+
+def loadings(fit: WeightedMeans, differences: Sequence[Quantity]) -> Floats:
+    """Shape (*batch, comparison). Two comparisons' correlation, through their reference, is the product of theirs.
+
+    The least covariance of any two is taken for all, which errs toward wider intervals.
+    """
+    contrasts = [difference.contrast(fit.estimate.shape[-1]) for difference in differences]
+    own = np.nansum(fit.weight**2 * fit.cells.moderated_variance, -2)
+
+    def variance(contrast: Floats) -> Floats:
+        return own @ contrast**2 + fit.share_variance(contrast)
+
+    variances = np.stack([variance(contrast) for contrast in contrasts], axis=-1)
+    pairs = zip(*np.triu_indices(len(contrasts), 1), strict=True)
+    shared = [variances[..., i] + variances[..., j] - variance(contrasts[i] - contrasts[j]) for i, j in pairs]
+    common = np.min(shared, axis=0)[..., None] / 2 if shared else 0.0
+    return np.sqrt(np.clip(divide(common, variances, 0.0), 0, 0.98))
+
+
+def familywise_error(z: float, loading: Floats) -> float:
+    """The chance that any of the comparisons errs by over z SEs: Dunnett's integral over their common part."""
+    rest = np.sqrt(1 - loading**2)
+    each = ndtr((-z - loading * _COMMON) / rest) + ndtr((loading * _COMMON - z) / rest)
+    return float(_COMMON_WEIGHTS @ -np.expm1(np.log1p(-np.minimum(each, 1 - 1e-16)).sum(-1)))
+
+
+def level_for_each(level: float, loading: Floats) -> float:
+    """The level that each interval needs, for all to hold together at `level`."""
+    if len(loading) < 2:
+        return level
+    return _level_at(_root(lambda z: math.log(familywise_error(z, loading) / (1 - level)), 0.5, _LARGEST_Z))
+
+
+def p_value(fit: WeightedMeans, difference: Quantity, level: float, loading: Floats) -> float | None:
+    """Two-sided: the error rate at which the interval just touches zero. With several `loading`s, that of them all."""
+    each = level_for_each(level, loading)
+    lower, upper = recommended_limits(fit, difference, each)
+    if not has_width(lower, upper):
+        return None
+
+    def clearance(at_level: float) -> float:
+        lower, upper = recommended_limits(fit, difference, at_level)
+        return max(float(lower), -float(upper))
+
+    excludes = lower > 0 or upper < 0
+    z = _root(
+        lambda z: clearance(_level_at(z)), *((critical_z(each), _LARGEST_Z) if excludes else (1e-6, critical_z(each)))
+    )
+    p = familywise_error(z, loading) if len(loading) > 1 else math.erfc(z / math.sqrt(2))
+    # Rounding must not put it on the other side of the level from the interval.
+    return min(p, (1 - level) * (1 - 1e-9)) if excludes else min(max(p, (1 - level) * (1 + 1e-9)), 1.0)
+
+
+def verdicts(estimates: Sequence[Estimate], settings: Settings) -> Iterator[MarginVerdict]:
+    for row in estimates:
+        if settings.margin is not None and row.recommended and row.measure == "difference":
+            assert row.reference is not None
+            worst = row.lower if settings.higher_is_better else row.upper
+            shown = worst is not None and settings.direction * worst > settings.margin
+            yield MarginVerdict(row.treatment, row.reference, settings.margin, shown)
+
+
+def _level_at(z: float) -> float:
+    return math.erf(z / math.sqrt(2))
+
+
+def _root(falling: Callable[[float], float], low: float, high: float) -> float:
+    """Where a falling function crosses 0, or the end nearer to that. SciPy's would add 0.2 s to every start."""
+    above, below = falling(low), falling(high)
+    if above <= 0 or below >= 0:
+        return low if above <= 0 else high
+    last = 0.0
+    for _ in range(60):
+        middle = (low * below - high * above) / (below - above)
+        value = falling(middle)
+        if abs(value) * (high - low) < 1e-6 * (above - below):
+            break
+        # Anderson and Björck: shrinking an end that stays twice keeps the secant from creeping.
+        shrink = 1.0 if value * last <= 0 else 1 - value / last if abs(value) < abs(last) else 0.5
+        if value > 0:
+            low, above, below = middle, value, below * shrink
+        else:
+            high, below, above = middle, value, above * shrink
+        last = value
+    return middle

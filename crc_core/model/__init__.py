@@ -1,0 +1,1 @@
+"""The study and its table, which every other layer shares."""

@@ -1,0 +1,217 @@
+"""The time to an event, with censoring and perhaps a competing event. It is not from the paper.
+
+The risk by a horizon is analysed as a binary outcome is, on the pseudo-values of `follow_up`. So is the restricted
+mean survival time, as the share of the horizon that is not lost.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, Context
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crc_core.errors import InputError
+from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.pooling import Pooling
+from crc_core.estimation.estimators.rates import Rates
+from crc_core.estimation.family import Measured, Mixtures, Prepared
+from crc_core.estimation.intervals.draws import Sampler
+from crc_core.estimation.methods import (
+    Drawing,
+    Fits,
+    Series,
+    paper_formula_series,
+    recommended_limits,
+    recommended_series,
+)
+from crc_core.estimation.results import Curve, Estimate
+from crc_core.estimation.settings import Settings
+from crc_core.model.findings import finding
+from crc_core.model.quantities import Limits, Method, Quantity
+from crc_core.model.samples import Samples, own_choice, receivers
+from crc_core.model.study import Study, tabulate
+from crc_core.model.table import Floats, Integers, Table, View, divide
+from crc_core.outcomes.binary import BINARY, Binary
+from crc_core.outcomes.survival.follow_up import BinnedViews, Curves
+from crc_core.support.formatting import group_name
+
+_POINTS_ON_A_CURVE = 120
+_CENSORING_TIMES = np.array([1, 5]) / 6
+"""Half of a simulation's censoring falls at each. That is Simpson's rule for the variance under even censoring."""
+
+
+@dataclass(frozen=True)
+class TimeToEvent(Binary):
+    censoring: float = 0.0
+    """In a simulation, the share whose follow-up ends before the horizon."""
+
+    name = "time_to_event"
+    comparators = ()
+    usually_a_harm = True
+    words = BINARY.words._replace(
+        mean="risk",
+        unnamed="risk by the horizon",
+        guesses="risks by the horizon of {means}",
+        cell_summary="events by the horizon",
+        intervals="score intervals on the effective size of each Kaplan-Meier or Aalen-Johansen estimate",
+        why_this_interval="The score interval is recommended because Wald's runs short when few were switched.",
+        draws="approximate draws from the posterior",
+    )
+
+    def prepared(self, study: Study, settings: Settings) -> Prepared:
+        records, horizon = study.people, settings.horizon or 0.0
+        assert records is not None
+        assert records.follow_up is not None
+        times = records.follow_up.time[records.outcome == 1]
+        times = np.unique(np.append(times[times < horizon], [0, horizon]))
+        times = times if len(times) <= _POINTS_ON_A_CURVE else np.linspace(0, horizon, _POINTS_ON_A_CURVE)
+        curves = Curves(records, study.table, times)
+        _require_follow_up(study, curves.latest_horizons(), settings.horizon)
+
+        by_horizon = replace(records, outcome=records.outcome * np.nan_to_num(records.follow_up.time <= horizon))
+        table = tabulate(by_horizon, len(study.treatments), study.table.people.sum((1, 2)).tolist(), self)
+        table = replace(table, targeted=study.table.targeted)
+        findings = [finding("clock", competing=bool(records.follow_up.competing.any()))]
+        if settings.margin is not None and settings.higher_is_better:
+            findings.append(finding("event_taken_as_good", warning=True))
+        risks = _measured(table, curves, time_lost=False)
+        course = crc(replace(table, views={"receivers": curves.course()}))
+        return Prepared(
+            replace(study, table=_with_own_curves(risks.table, curves)),
+            risks.by_person,
+            findings,
+            _restricted_means(_measured(table, curves, time_lost=True), horizon, settings.zero_cell),
+            tuple(_curves(study, course, times, curves, settings.level)),
+        )
+
+    def sampler(self, study: Study, methods: Sequence[Method], rng: np.random.Generator) -> Sampler:
+        """The binary posterior, of a table that holds the effective counts."""
+        table = study.table
+        if table.stratum_count > 1:
+            return BINARY.sampler(study, methods, rng)
+        effective = crc(table).cells
+        people, observed, total = table.people.copy(), np.zeros_like(table.people), np.zeros_like(table.people)
+        people[..., :-1] += people[..., -1:] * own_choice(table.treatment_count)
+        people[:, :-1, -1] = 0
+        observed[..., :-1] = np.minimum(effective.size, people[..., :-1])
+        total[..., :-1] = observed[..., :-1] * effective.mean
+        return BINARY.sampler(replace(study, table=Table(BINARY, people, observed, total)), methods, rng)
+
+    def simulate_table(self, people: Floats, observed: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Table:
+        """Each stratum's hazard is constant."""
+        weight, risk, _ = mixtures
+        times = np.append(_CENSORING_TIMES, 1.0)
+        reached = np.array([(weight * (1 - (1 - risk) ** time)).sum(-1) for time in (0, *times)])
+        leaving = self.censoring / (len(_CENSORING_TIMES) - self.censoring * np.arange(len(_CENSORING_TIMES)))
+        counts = simulate_follow_up(observed, reached, 0 * reached, leaving, rng)
+        table = Table(self, people, observed.astype(float), counts[1].sum(0))
+        return replace(table, views=BinnedViews(table, counts))
+
+    def refused(self, table: Table) -> NDArray[np.bool_]:
+        followed, observed = (receivers(each).size.sum(-3) for each in (table, replace(table, views=None)))
+        return np.asarray((followed < observed).any((-2, -1)))
+
+    def simulated_series(
+        self, table: Table, fits: Fits, quantities: Sequence[Quantity], level: float, drawing: Drawing
+    ) -> Iterator[Series]:
+        yield from paper_formula_series(fits, quantities, level)
+        yield from recommended_series({"crc": fits["crc"]}, quantities, level)
+
+
+def simulate_follow_up(
+    observed: Integers, risk: Floats, competing_risk: Floats, leaving: Floats, rng: np.random.Generator
+) -> Floats:
+    """Counts for `BinnedViews`. The risks run from time 0; `leaving` is the hazard of censoring at each time."""
+    steps, remaining = len(risk) - 1, observed
+    # Studies lie side by side in memory, as they do in a table.
+    counts = np.zeros((3, steps, *observed.T.shape)).transpose(0, 1, *range(observed.ndim + 1, 1, -1))
+    free, rises = 1 - risk - competing_risk, np.diff([risk, competing_risk], axis=1)
+
+    def take(chance: Floats) -> Integers:
+        return rng.binomial(remaining.T, np.clip(np.broadcast_to(chance, risk.shape[1:]), 0, 1).T[..., None]).T
+
+    for step in range(steps):
+        for cause in range(1 + competing_risk.any()):
+            counts[1 + cause, step] = happened = take(
+                divide(rises[cause, step], free[step] - cause * rises[0, step], 0.0)
+            )
+            remaining = remaining - happened
+        counts[0, step] = left = take(leaving[step]) if step < len(leaving) else remaining
+        remaining = remaining - left
+    return counts
+
+
+def latest_horizon(study: Study) -> float:
+    """Rounded down, so that the figure shown can be typed in."""
+    assert study.people is not None
+    assert study.people.follow_up is not None
+    by_cell = Curves(study.people, study.table, np.zeros(1)).latest_horizons()
+    latest = float(min(by_cell.min(), np.nanmax(study.people.follow_up.time)))
+    return float(Context(6, ROUND_DOWN).create_decimal(repr(latest)))
+
+
+def _require_follow_up(study: Study, latest: Floats, horizon: float | None) -> None:
+    if horizon is None or not 0 < horizon < math.inf:
+        raise InputError(
+            "A time to event needs a horizon (--horizon): the time by which risks are compared, in the file's unit. "
+            f"Choose it before seeing the results, above 0 and up to {latest_horizon(study):.10g}."
+        )
+    if horizon > latest.min():
+        group, treatment = np.unravel_index(latest.argmin(), latest.shape)
+        raise InputError(
+            f"The horizon {horizon:.10g} is past the follow-up of those on {study.treatments[treatment]} in the group "
+            f"“{group_name(study.treatments, int(group))}”. The latest horizon that can be used is "
+            f"{latest_horizon(study):.10g}."
+        )
+
+
+def _measured(table: Table, curves: Curves, *, time_lost: bool) -> Measured:
+    received, by_person = curves.at_horizon("receivers", time_lost=time_lost)
+    others: tuple[View, ...] = ("choosers",) if table.targeted else ("choosers", "arms")
+    views = {name: curves.at_horizon(name, time_lost=time_lost)[0] for name in others}
+    return Measured(replace(table, views={"receivers": received, **views}), by_person)
+
+
+def _with_own_curves(table: Table, curves: Curves) -> Table:
+    """Add the views in which each stratum has curves of its own. The checks take theirs as effective counts."""
+    assert table.views is not None
+    own = curves.at_horizon("cells")[0][:, None]
+    effective = Rates(Pooling(own.size, own), 0.0)
+    views: dict[View, Samples] = {**table.views, "cells": Samples(effective.size, effective.size * effective.mean)}
+    if table.stratum_count > 1:
+        views["within_strata"] = curves.at_horizon("within_strata")[0]
+    return replace(table, views=views)
+
+
+def _restricted_means(lost: Measured, horizon: float, zero_cell: float) -> Callable[..., list[Estimate]]:
+    def times(shares: Sequence[float | None], start: float) -> list[float | None]:
+        return [None if share is None else horizon * (start - share) for share in shares]
+
+    def in_time(row: Estimate) -> Estimate:
+        estimate, lower, upper = times((row.estimate, row.upper, row.lower), row.reference is None)
+        row = replace(row, measure="rmst" if row.reference is None else "rmst_difference")
+        return replace(row, estimate=estimate, se=row.se and horizon * row.se, lower=lower, upper=upper)
+
+    # The rule for zero counts is needed here only to fill an empty cell.
+    empty = np.isnan(crc(lost.table).estimate).any()
+    return lambda estimates_of: list(map(in_time, estimates_of(lost, zero_cell * empty)))
+
+
+def _curves(study: Study, fit: WeightedMeans, times: Floats, curves: Curves, level: float) -> Iterator[Curve]:
+    """A treatment with an empty cell has no curve."""
+    step = 10.0 ** math.floor(math.log10(times[-1] / 3))
+    step *= next(factor for factor in (1, 2, 5, 10) if times[-1] / (step * factor) < 6.5)
+    ticks = np.arange(0, times[-1] * (1 + 1e-9), step)
+    for index, (name, at_risk) in enumerate(zip(study.treatments, curves.at_risk(ticks), strict=True)):
+        if not np.isnan(fit.estimate[:, index]).any():
+            limits: Limits = recommended_limits(fit, Quantity("mean", index), level)
+            # The strata's levels are fitted anew at each time, which could let a risk dip.
+            risk = np.minimum(np.maximum.accumulate(fit.estimate[:, index]), fit.estimate[-1, index])
+            lower, upper = np.clip(limits.lower, 0, risk), np.clip(limits.upper, risk, 1)
+            figures = (tuple(each.tolist()) for each in (times, risk, lower, upper, ticks, at_risk))
+            yield Curve(name, *figures)
+
+
+TIME_TO_EVENT = TimeToEvent()

@@ -1,0 +1,186 @@
+"""A recipe: every reading and analysis option, saved for the next file. docs/recipes.md gives the format.
+
+It follows the declarations `ReadOptions` and `Settings`, so a new option needs nothing here.
+"""
+
+import json
+import sys
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from types import UnionType
+from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hints
+
+from crc_core.errors import InputError, require
+from crc_core.estimation.settings import Settings
+from crc_core.model.study import Study
+from crc_core.reading.findings import quoted
+from crc_core.reading.options import READ_OPTIONS, Options, checked_options
+from crc_core.reading.spelling import name_key
+from crc_core.support.atomic_write import holds_something, is_stream, write_whole
+from crc_core.support.strict_json import strict
+
+RECIPE_FORMAT = 1
+MAX_RECIPE_BYTES = 2_000_000
+KIND = "Anchor CRC recipe"
+
+SIZES = ("population", "stratum_sizes")
+"""A registry grows, so these need confirming for another file."""
+ABOUT_A_COLUMN = {"outcome": ("event", "no_event", "outcome_type", "time", "competing"), "strata": ("stratum_sizes",)}
+"""What no longer holds once another column is chosen."""
+_ABOUT_LABELS = ("missing", "no_event", "not_in_stream", "keep", "merge")
+_EVENTS = ("event", "competing")
+_SAVE_AGAIN = "Mend it, or save the recipe again."
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """It names columns, labels and sizes, and holds nothing about any person."""
+
+    reading: Options = field(default_factory=dict)
+    analysis: Mapping[str, Any] = field(default_factory=dict)
+    files: tuple[str, ...] = ()
+    """The SHA-256 of the study file that it was saved for, and of the trial file if there was one."""
+
+    @classmethod
+    def of(cls, study: Study, analysis: Mapping[str, Any]) -> Self:
+        if (source := study.source) is None:
+            return cls({}, dict(analysis))
+        files = tuple(file.sha256 for file in (source.file, source.trial) if file)
+        return cls(checked_options(source.options), dict(analysis), files)
+
+    def reading_for(self, files: Sequence[str], given: Options) -> dict[str, Any]:
+        """The reading options for these files, with those `given` in place of the saved ones."""
+        saved, checked = dict(self.reading), checked_options(given)
+        if tuple(files) != self.files and saved.get("odd_rows") == "keep":
+            # That said who was a person in the earlier file, and would let a new row of totals pass for one.
+            del saved["odd_rows"]
+        for column, dependent in ABOUT_A_COLUMN.items():
+            if column in given and name_key(str(given[column])) != name_key(saved.get(column, column)):
+                saved = {name: value for name, value in saved.items() if name not in dependent}
+        if "stratum_sizes" in checked:
+            saved.pop("population", None)
+        if given.get("time") is not None and bool(given["time"]) != bool(saved.get("time")):
+            # Another kind of outcome: what was no event is not thereby censoring, nor the other way round.
+            saved = {name: saved[name] for name in saved if name not in ("no_event", "outcome_type", "competing")}
+        for name in _EVENTS:
+            if given.get(name) is not None and "no_event" in saved:
+                saved["no_event"] = [*saved["no_event"], *_labels(saved.get(name, ()))]
+        # An answer about one label leaves the answers about the others standing.
+        named = {name_key(label) for name in (*_ABOUT_LABELS, *_EVENTS) for label in _labels(checked.get(name, ()))}
+        if "competing" in saved:
+            saved["competing"] = [label for label in _labels(saved["competing"]) if name_key(label) not in named]
+        options = {**saved, **given}
+        for name in saved.keys() & set(_ABOUT_LABELS):
+            kept = [label for label in saved[name] if name_key(label) not in named]
+            if name == "merge":
+                options[name] = {label: saved[name][label] for label in kept} | checked.get(name, {})
+            else:
+                options[name] = [*kept, *checked.get(name, ())]
+        return checked_options(options)
+
+    def to_json(self) -> bytes:
+        fields = {"reading": self.reading, "analysis": self.analysis, "files_sha256": self.files}
+        text = json.dumps(strict({"kind": KIND, "format": RECIPE_FORMAT, **fields}), indent=2, ensure_ascii=False)
+        return f"{text}\n".encode(errors="backslashreplace")
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it whole. It replaces nothing but an earlier recipe."""
+        path = Path(path)
+        try:
+            if not is_stream(path) and path.is_file() and holds_something(path) and not _is_recipe(path):
+                raise InputError(
+                    f"“{path}” exists and is not a recipe that this version reads, so it was left as it is. "
+                    "Give the recipe another name, or move that file away."
+                )
+            write_whole(path, self.to_json())
+        except OSError as error:
+            raise InputError(
+                f"The recipe cannot be written to {path}: {error.strerror}. Choose another place."
+            ) from None
+
+
+RecipeSource = Recipe | Mapping[str, Any] | bytes | str | PathLike[str]
+
+
+def read_recipe(source: RecipeSource) -> Recipe:
+    """A recipe from the path of its file, that file's bytes, or the dictionary in it."""
+    if isinstance(source, Recipe):
+        return source
+    data = source if isinstance(source, Mapping) else _parsed(source)
+    if not isinstance(data, Mapping) or data.get("kind") != KIND:
+        raise InputError("The file is not a recipe. Give one that the analysis page or --save-recipe wrote.")
+    version = data.get("format")
+    if type(version) is int and version > RECIPE_FORMAT:
+        raise InputError(
+            f"The recipe has format {version}, and this version reads {RECIPE_FORMAT}. Upgrade Anchor CRC."
+        )
+    part = Mapping[str, Any]
+    layout = {"kind": str, "format": Literal[1], "reading": part, "analysis": part, "files_sha256": Sequence[str]}
+    require(*((name in data, f"The recipe has no “{name}”. {_SAVE_AGAIN}") for name in layout))
+    _check(data, layout)
+    _check(data["reading"], {name: option.type for name, option in READ_OPTIONS.items() if name != "trial"})
+    _check(data["analysis"], get_type_hints(Settings))
+    return Recipe(checked_options(data["reading"]), dict(data["analysis"]), tuple(data["files_sha256"]))
+
+
+def _labels(value: str | Collection[str]) -> Collection[str]:
+    return [value] if isinstance(value, str) else value
+
+
+def _is_recipe(path: Path) -> bool:
+    try:
+        return bool(read_recipe(path))
+    except InputError:
+        return False
+
+
+def _parsed(source: bytes | str | PathLike[str]) -> Any:
+    if not isinstance(source, bytes):
+        try:
+            with Path(source).open("rb") as file:
+                source = file.read(MAX_RECIPE_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"The recipe {source!s} cannot be opened: {error.strerror}. Check its name.") from None
+    require((len(source) <= MAX_RECIPE_BYTES, "The recipe is over 2 MB. Check that it is the right file."))
+    try:
+        return json.loads(source, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        where = f" (line {error.lineno})" if isinstance(error, json.JSONDecodeError) else ""
+        raise InputError(f"The file is not a recipe, or is damaged: it is not JSON{where}. {_SAVE_AGAIN}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require((len(dict(pairs)) == len(pairs), f"The recipe gives one option twice. {_SAVE_AGAIN}"))
+    return dict(pairs)
+
+
+def _check(values: Mapping[str, Any], types: Mapping[str, Any]) -> None:
+    """An option that is passed over would change the result without a sign."""
+    unknown = "which this version does not know. Upgrade Anchor CRC, or correct the name."
+    require(
+        *(
+            (_fits(value, types[name]), f"The recipe's {quoted(name)} cannot be {quoted(repr(value))}. {_SAVE_AGAIN}")
+            if name in types
+            else (False, f"The recipe has {quoted(name)}, {unknown}")
+            for name, value in values.items()
+        )
+    )
+
+
+def _fits(value: Any, hint: Any) -> bool:
+    origin, parts = get_origin(hint), get_args(hint)
+    if origin in (Union, UnionType):
+        return any(_fits(value, part) for part in parts)
+    if origin is Literal:
+        return value in parts and type(value) is type(parts[0])
+    if origin is Mapping:
+        return isinstance(value, Mapping) and all(_fits(item, parts[1]) for item in value.values())
+    if origin is not None:
+        return isinstance(value, list | tuple) and all(_fits(item, parts[0]) for item in value)
+    if hint is float:
+        return type(value) in (int, float) and abs(value) <= sys.float_info.max
+    return hint is Any or type(value) is hint

@@ -1,0 +1,199 @@
+"""The forest plot and the histograms of an analysis."""
+
+from textwrap import fill, wrap
+from typing import Any
+
+import numpy as np
+
+from crc_core.estimation.results import Estimate, Histogram, Results
+from crc_core.model.table import Floats
+from crc_core.reporting.analysis.intervals_text import limits_text
+from crc_core.reporting.analysis.text import why_this_interval
+from crc_core.reporting.common.labels import COLOURS, INTERVALS, METHODS, contrast_name, same_quantity
+from crc_core.reporting.common.plotting import RULE_COLOUR, Figure, axis, figure, label, rule, translucent
+from crc_core.support.formatting import exact_percent, listed
+
+_ROW_HEIGHT = 46
+_LINE_HEIGHT = 18
+_LETTER_WIDTH = 6.6
+"""These three are in pixels."""
+_TITLE_WIDTH, _LONGEST_HEADING = 26, 32
+"""In letters."""
+_STREAMS = ("stream1", "stream2")
+
+
+def forest_rows(analysis: Results, quantity: Estimate, *, every_method: bool = False) -> list[Estimate]:
+    """Each stream alone and the result to report; or every method, and capture-recapture's other interval too."""
+    rows = [row for row in analysis.estimates if same_quantity(row, quantity) and row.estimate is not None]
+    # A method's rows end with its best interval.
+    best = {row.method: row for row in rows}
+    if not every_method:
+        alarmed = any(check.code == "consistency" and check.verdict == "alarm" for check in analysis.design_checks)
+        shown = (*_STREAMS, "complier", *["shift_robust"] * alarmed)
+        return [row for row in best.values() if row.recommended or row.method in shown]
+    papers = [row for row in rows if row.method == "crc" and row.interval == analysis.study.kind.drawn_interval]
+    return [row for row in rows if row is best[row.method] or row in papers]
+
+
+def forest(analysis: Results, quantity: Estimate, *, every_method: bool = False, truth: float | None = None) -> Figure:
+    """Names and numbers stand in the margin, where no line can cross them."""
+    scale, rows = analysis.scale, forest_rows(analysis, quantity, every_method=every_method)
+    rules = [] if quantity.reference is None else [rule(x=0, dash="solid")]
+    labels = [] if quantity.reference is None or truth is not None else [_above("no difference", 0)]
+    if analysis.settings.margin and quantity.reference is not None:
+        margin = scale.factor * analysis.settings.direction * analysis.settings.margin
+        rules.append(rule(x=margin, dash="dash"))
+        # The two labels point away from each other, however close their lines are.
+        away = ("left", "right") if margin > 0 else ("right", "left")
+        labels = [
+            _above("<b>margin</b>", margin) | {"xanchor": away[0]},
+            _above("no difference", 0) | {"xanchor": away[1]},
+        ]
+    if truth is not None:
+        rules.append(rule(x=scale.factor * truth, dash="dash"))
+        labels.append(_above(f"<b>truth: {scale.bare(truth)}</b>", scale.factor * truth))
+    # Chapman's interval is often many times wider than the rest, and may run off the plot.
+    in_view = [point for row in rows if row.method != "chapman" for point in _points(row, scale.factor)]
+    in_view += [line["x0"] for line in rules]
+    low, high = (min(in_view), max(in_view)) if in_view else (0.0, 1.0)
+    padding = 0.08 * (high - low) or 1
+    names, longest = [], 0
+    for row in rows:
+        interval = f"{INTERVALS[row.interval]}: " * every_method
+        lines = (
+            *wrap(METHODS[row.method], _LONGEST_HEADING),
+            f"{interval}{scale.bare(row.estimate)} ({limits_text(row, scale)})",
+        )
+        names.append(("<b>{}</b>" if row.recommended else "{}").format("<br>".join(lines)))
+        longest = max(longest, *map(len, lines))
+    return _framed(
+        [trace for position, row in enumerate(rows) for trace in _traces(row, position, scale.factor)],
+        _axis_title(analysis, quantity.treatment, quantity.reference),
+        plot_height=_ROW_HEIGHT * len(rows),
+        left=round(_LETTER_WIDTH * longest) + 12,
+        right=28,
+        xaxis={"range": [low - padding, high + padding], "ticks": "outside"},
+        yaxis={"range": [len(rows) - 0.5, -0.5], "tickvals": list(range(len(rows))), "ticktext": names},
+        annotations=labels,
+        shapes=[line | {"layer": "below"} for line in rules],
+    )
+
+
+def _above(text: str, x: float) -> dict[str, Any]:
+    return label(text, x, 1, yref="paper", yanchor="bottom")
+
+
+def _points(row: Estimate, factor: float) -> list[float]:
+    return [factor * value for value in (row.estimate, row.lower, row.upper) if value is not None]
+
+
+def _traces(row: Estimate, position: int, factor: float) -> list[dict[str, Any]]:
+    estimate, *limits = _points(row, factor)
+    colour, common = COLOURS[row.method], {"type": "scatter", "hoverinfo": "skip"}
+    line = {"color": colour, "width": 5 if row.recommended else 2.5}
+    marker = {"color": colour, "size": 15 if row.recommended else 10}
+    return [
+        common | {"mode": "lines", "x": limits, "y": [position] * 2, "line": line},
+        common | {"mode": "markers", "x": [estimate], "y": [position], "marker": marker},
+    ]
+
+
+def every_method_caption(analysis: Results) -> str:
+    others = [
+        METHODS[method] for method in ("chapman", "psi") if any(row.method == method for row in analysis.estimates)
+    ]
+    aside = f" {listed(others)}: the paper's other ways to combine the streams, for comparison." if others else ""
+    return f"The bold line is the result to report. {why_this_interval(analysis)}{aside}"
+
+
+def histogram(analysis: Results, bins: Histogram, before: Histogram | None = None) -> Figure:
+    """The paper's distribution for capture-recapture, with its interval marked, and `before` in outline."""
+    scale, row = analysis.scale, drawn_row(analysis, bins.treatment, bins.reference)
+    limits = [scale.factor * limit for limit in (row.lower, row.upper) if limit is not None]
+    x, y = _steps(bins, scale.factor)
+    # Two filled outlines draw much faster than a bar for each bin.
+    filled = {"fill": "tozeroy", "line": {"width": 0}}
+    inside = np.clip(x, min(limits, default=-np.inf), max(limits, default=np.inf))
+    data = [
+        _line(x, y) | filled | {"fillcolor": translucent(COLOURS["crc"], 0.35)},
+        _line(inside, y) | filled | {"fillcolor": translucent(COLOURS["crc"], 0.85)},
+    ]
+    if before is not None:
+        # Rescaled to the width of the other's bins, so that the two areas compare.
+        x, y = _steps(before, scale.factor)
+        outline = _line(x, y * np.ptp(bins.edges) / np.ptp(before.edges))
+        data.append(outline | {"line": {"color": RULE_COLOUR, "width": 1.5}})
+    title = f"{exact_percent(analysis.settings.level)} {INTERVALS[row.interval]}: {limits_text(row, scale)}"
+    if len(title) > _LONGEST_HEADING:
+        title = title.replace(": ", ":<br>")
+    return _framed(
+        data,
+        _axis_title(analysis, bins.treatment, bins.reference),
+        plot_height=105,
+        top=22 + _LINE_HEIGHT * title.count("<br>"),
+        xaxis={"nticks": 5},
+        yaxis={"visible": False, "rangemode": "tozero"},
+        shapes=[rule(x=limit, dash="dash") for limit in limits],
+        annotations=[label(title, 0.5, 1, xref="paper", yref="paper", yanchor="bottom")],
+    )
+
+
+def _steps(bins: Histogram, factor: float) -> tuple[Floats, Floats]:
+    return np.repeat(factor * bins.edges, 2), np.pad(np.repeat(100 * bins.shares, 2), 1)
+
+
+def _line(x: Floats, y: Floats) -> dict[str, Any]:
+    return {"type": "scatter", "mode": "lines", "x": x.tolist(), "y": y.round(3).tolist(), "hoverinfo": "skip"}
+
+
+def _framed(
+    data: list[dict[str, Any]],
+    title: str,
+    *,
+    plot_height: int,
+    top: int = 22,
+    left: int = 12,
+    right: int = 12,
+    xaxis: dict[str, Any],
+    yaxis: dict[str, Any],
+    **layout: Any,
+) -> Figure:
+    """With margins set here: to find them itself, plotly draws the figure twice."""
+    bottom = 54 + _LINE_HEIGHT * title.count("\n")
+    return figure(
+        data,
+        height=top + plot_height + bottom,
+        margin={"l": left, "r": right, "t": top, "b": bottom, "autoexpand": False},
+        xaxis=axis(title, automargin=False, showgrid=False, tickangle=0, **xaxis),
+        yaxis=axis(automargin=False, showgrid=False, ticklabeloverflow="allow", **yaxis),
+        **layout,
+    )
+
+
+def histogram_caption(analysis: Results) -> str:
+    """Which interval is which, since the histograms' limits differ a little from the answer's."""
+    kind = analysis.study.kind
+    plain = ", without covariates," if analysis.recommended().method == "adjusted" else ""
+    return (
+        f"The answer gives the interval to report; these histograms of {analysis.draws:,} {kind.words.draws}{plain} "
+        f"mark the {INTERVALS[kind.drawn_interval]} interval, for comparison."
+    )
+
+
+def drawn_row(analysis: Results, treatment: str, reference: str | None) -> Estimate:
+    return next(
+        row
+        for row in analysis.estimates
+        if (row.method, row.treatment, row.reference) == ("crc", treatment, reference)
+        and row.interval == analysis.study.kind.drawn_interval
+    )
+
+
+def _axis_title(analysis: Results, treatment: str, reference: str | None) -> str:
+    """In short lines, since plotly cuts off what is longer than its figure."""
+    name, words, sign = contrast_name(treatment, reference), analysis.study.kind.words, analysis.scale.mean_unit
+    if reference is None:
+        return fill(f"{words.mean.capitalize()} on {name}{sign and f' ({sign})'}", _TITLE_WIDTH)
+    unit = words.difference_unit.format(name=analysis.study.outcome_name)
+    title = f"{name} ({unit})"
+    return title if len(title) <= _TITLE_WIDTH else f"{fill(name, _TITLE_WIDTH)}\n{fill(f'({unit})', _TITLE_WIDTH)}"

@@ -1,0 +1,210 @@
+"""An analysis in sentences."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from crc_core.estimation.results import Estimate, Results
+from crc_core.model.study import Study
+from crc_core.reporting.analysis import departure_text, survival_views
+from crc_core.reporting.analysis.intervals_text import interval_text, limits_text, ratio_text
+from crc_core.reporting.common.labels import contrast_name
+from crc_core.support.formatting import exact_percent, head_count, listed, probability
+
+_TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
+
+
+def outcome_phrase(study: Study) -> str:
+    """In the file's own words, since nothing else says whether an event is a cure or a death."""
+    column = [study.outcome_name] * (study.outcome_name.casefold() != "outcome")
+    event = [study.event] if study.event and study.event.casefold() not in ("yes", "y", "true", "checked") else []
+    name = " = ".join(column + event)
+    return f"{study.kind.words.mean} of {f'“{name}”' if name else 'the outcome'}"
+
+
+def headline(analysis: Results) -> list[str]:
+    """The result: one sentence for the means, and one for each difference and verdict; then any refusal."""
+    rows = [row for row in analysis.estimates if row.recommended]
+    everyone = f"Across all {head_count(analysis.study.population)}"
+    sentences = _result(analysis, rows, everyone + _strata_and_covariates(analysis))
+    sentences += [_verdict(analysis, row) for row in rows if row.measure == "difference" and analysis.verdicts]
+    sentences += survival_views.restricted_means(analysis)
+    return (
+        [*sentences, departure_text.uptake(analysis), *departure_text.compliers(analysis)]
+        if analysis.uptake
+        else sentences
+    )
+
+
+def target_population(analysis: Results) -> list[str]:
+    rows = analysis.target_estimates
+    assumption = "This assumes that, stratum by stratum, its people respond as the registry's do."
+    adjusted = "adjusted " * bool(adjusted_for(analysis))
+    return [" ".join([*_result(analysis, rows, "In the other population", adjusted), assumption])] if rows else []
+
+
+def adjusted_for(analysis: Results) -> list[str]:
+    """The covariates, unless no treatment's mean could be adjusted for them."""
+    study = analysis.study
+    unadjusted = {name for each in analysis.found("not_adjusted") for name in each.facts["treatments"]}
+    return [] if unadjusted == set(study.treatments) else study.covariate_names
+
+
+def _strata_and_covariates(analysis: Results) -> str:
+    """Such as ", stratified by “site” (4 strata) and adjusted for “age”", or else ""."""
+    study, parts = analysis.study, []
+    if len(study.strata) > 1:
+        column = study.source.options.get("strata") if study.source else None
+        parts.append(f"stratified{f' by “{column}”' if column else ''} ({len(study.strata)} strata)")
+    if covariates := adjusted_for(analysis):
+        parts.append(f"adjusted for {listed([f'“{name}”' for name in covariates])}")
+    return f", {listed(parts)}" if parts else ""
+
+
+def _result(analysis: Results, rows: Sequence[Estimate], opening: str, adjusted: str = "") -> list[str]:
+    scale, (on, offering) = analysis.scale, ("if offered", "offering ") if analysis.uptake else ("on", "")
+    means = [f"{scale.mean(row.estimate)} {on} {row.treatment}" for row in rows if row.measure == "mean"]
+    horizon = f" by {survival_views.horizon_text(analysis)}" if analysis.settings.horizon else ""
+    quantity = outcome_phrase(analysis.study) + horizon
+    sentences = [f"{opening}, the {adjusted}{quantity} is estimated at {listed(means)}."]
+    if any(len(each.facts["treatments"]) == len(means) for each in analysis.found("no_events", "only_events")):
+        ranges = [
+            f"{scale.bare(row.lower)} to {scale.mean(row.upper)} {on} {row.treatment}"
+            for row in rows
+            if row.measure == "mean"
+        ]
+        sentences = [
+            f"{'Everyone' if rows[0].estimate else 'Nobody'} had the event. {opening}, the "
+            f"{exact_percent(analysis.settings.level)} interval for the {quantity} is "
+            f"{listed(ranges)}."
+        ]
+    for row in rows:
+        if row.measure != "difference":
+            continue
+        subject = (
+            f"The difference, {offering}{row.treatment} minus {offering}{row.reference}, is "
+            f"{scale.difference(row.estimate)}"
+        )
+        if row.lower is None or row.upper is None:
+            sentences.append(f"{subject}: see the warning.")
+            continue
+        verdict = "the data do not settle which is higher"
+        if row.lower > 0 or row.upper < 0:
+            direction = "higher" if row.lower > 0 else "lower"
+            verdict = f"the {analysis.study.kind.words.mean} is {direction} {on} {row.treatment}"
+        sentences.append(f"{subject} ({interval_text(analysis, row)}), so {verdict}.")
+    return sentences
+
+
+def _verdict(analysis: Results, row: Estimate) -> str:
+    [verdict] = (each for each in analysis.verdicts if each.treatment == row.treatment)
+    size, good = analysis.scale.typed(abs(verdict.margin)), "higher" if analysis.settings.higher_is_better else "lower"
+    claim = f"better than {row.reference}{f' by more than {size}' * (verdict.margin > 0)}"
+    if verdict.margin < 0:
+        claim = f"non-inferior to {row.reference} (less than {size} worse)"
+    return f"Taking {good} as good, {row.treatment} is {'' if verdict.shown else 'not '}shown to be {claim}."
+
+
+def why_this_interval(analysis: Results) -> str:
+    return analysis.study.kind.words.why_this_interval
+
+
+def other_measures(analysis: Results) -> Iterator[str]:
+    """The ratios and the number needed to treat, for a binary outcome."""
+    too_rare = [name for each in analysis.found(*_TOO_RARE) for name in each.facts["treatments"]]
+    for risk in analysis.estimates:
+        if risk.recommended and risk.measure == "risk_ratio":
+            difference, odds = (analysis.recommended(each, risk.treatment) for each in ("difference", "odds_ratio"))
+            if difference.estimate is None or risk.lower is None:
+                continue
+            subject = f"{difference.treatment} against {difference.reference}"
+            needed = number_needed_to_treat(
+                difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
+            )
+            if analysis.study.kind.usually_a_harm and analysis.settings.higher_is_better:
+                # The default direction would call a death doing well.
+                needed = "For the number needed to treat, say that the event is a harm (--lower-is-better), if it is."
+            if {difference.treatment, difference.reference}.isdisjoint(too_rare):
+                yield (
+                    f"{subject}: risk ratio {ratio_text(risk.estimate)} ({interval_text(analysis, risk)}), "
+                    f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}). {needed}"
+                )
+                continue
+            settled = (difference.lower or 0) * (difference.upper or 0) > 0
+            yield (
+                f"{subject}: one outcome is too rare to estimate a ratio, but the risk ratio has a "
+                f"{exact_percent(analysis.settings.level)} interval of {limits_text(risk, analysis.scale)}, and the "
+                f"odds ratio of {limits_text(odds, analysis.scale)}.{f' {needed}' * settled}"
+            )
+
+
+def number_needed_to_treat(difference: Estimate, *, higher_is_better: bool, offered: bool = False) -> str:
+    """An interval that spans no effect is two rays that meet at infinity, not the range between its limits."""
+    sign = 1 if higher_is_better else -1
+    benefit = sign * (difference.estimate or 0.0)
+    worst, best = sorted(sign * (limit or 0.0) for limit in (difference.lower, difference.upper))
+
+    def needed(effect: float) -> str:
+        return f"{math.ceil(1 / abs(effect) - 1e-9):,}" if abs(effect) > 1e-12 else "∞"
+
+    opening = f"Taking a {'higher' if higher_is_better else 'lower'} rate as good, "
+    if abs(benefit) <= 1e-12:
+        opening += "the estimate is no effect, so the number needed to treat is infinite"
+    else:
+        opening += (
+            f"the number needed to {'treat' if benefit > 0 else 'harm'} is {needed(benefit)}: one more person does "
+            f"{'well' if benefit > 0 else 'badly'} for every {needed(benefit)} "
+            f"{'offered' if offered else 'given'} {difference.treatment} in place of {difference.reference}"
+        )
+    if worst > 0 or best < 0:
+        strong, weak = (best, worst) if worst > 0 else (worst, best)
+        return f"{opening} (interval {needed(strong)} to {needed(weak)})."
+    return (
+        f"{opening}. The interval runs from one helped in every {needed(best)}, through no effect, "
+        f"to one harmed in every {needed(worst)}."
+    )
+
+
+def probabilities(analysis: Results) -> Iterator[str]:
+    settings = analysis.settings
+    if analysis.recommended().estimate is None:
+        return
+    if analysis.recommended().method == "adjusted":
+        kind = "approximate probability, after adjustment,"
+    else:
+        kind = analysis.study.kind.words.probability
+    good = f"taking a {'higher' if settings.higher_is_better else 'lower'} outcome as good"
+    for chance in analysis.chances:
+        if chance.difference_positive is not None:
+            name = contrast_name(chance.treatment, settings.reference)
+            yield f"The {kind} that {name} is positive is {probability(chance.difference_positive)}."
+        if chance.passes_margin is not None and settings.margin is not None:
+            size = analysis.scale.typed(abs(settings.margin))
+            claim = (
+                f"is better than {settings.reference} by more than {size}"
+                if settings.margin >= 0
+                else f"is not worse than {settings.reference} by {size} or more"
+            )
+            yield f"The probability that {chance.treatment} {claim}, {good}, is {probability(chance.passes_margin)}."
+    best = {chance.treatment: chance.best for chance in analysis.chances if chance.best is not None}
+    if best and len(analysis.chances) > 2:
+        each = listed([f"{probability(chance)} for {name}" for name, chance in best.items()])
+        yield f"The probability of being the best treatment, {good}, is {each}."
+
+
+def cohort_worth(analysis: Results) -> Iterator[str]:
+    randomized = analysis.study.table.observed[..., :-1].sum()
+    adjusted = " without covariates" if analysis.recommended().method == "adjusted" else ""
+    for gain in analysis.gains:
+        if gain.trial_alone_sample_size:
+            yield (
+                f"For {contrast_name(gain.treatment, gain.reference)}, a trial alone{adjusted} would need about "
+                f"{head_count(gain.trial_alone_sample_size)} with outcomes for an interval this narrow. This study has "
+                f"{randomized:,.0f} in Stream 2."
+            )
+    for bias in analysis.cohort_bias:
+        if bias.reference is not None and bias.lower is not None:
+            yield (
+                f"The cohort-only estimate of {contrast_name(bias.treatment, bias.reference)} is off by "
+                f"{analysis.scale.difference(bias.estimate)} ({interval_text(analysis, bias)}): that is its "
+                "estimated bias."
+            )

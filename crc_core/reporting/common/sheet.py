@@ -1,0 +1,93 @@
+"""A table, ready to be shown in a terminal, a page or a report, or saved."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from crc_core.support.spreadsheet_text import csv_bytes
+from crc_core.support.strict_json import strict
+
+_COLUMNS_ON_A_PHONE = 6
+"""On a phone, each row of a wider table becomes a block of labelled cells."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """It is false when it has no rows."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+    """The columns after these hold numbers, and are set flush right."""
+    emphasised: frozenset[int] = frozenset()
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    def to_text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        lines = [
+            "  ".join(
+                cell.ljust(width) if column < self.text_columns else cell.rjust(width)
+                for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ).rstrip()
+            for row in (self.header, ["-" * width for width in widths], *self.rows)
+        ]
+        return "\n".join([self.title, *lines])
+
+    def to_html(self) -> str:
+        kinds = ["text" if column < self.text_columns else "number" for column in range(len(self.header))]
+        names = [escape(name) for name in self.header]
+
+        def line(cells: Sequence[str], emphasised: bool) -> str:
+            content = "".join(
+                f'<td class="{kind}" data-column="{name}">{escape(cell)}</td>'
+                for kind, name, cell in zip(kinds, names, cells, strict=True)
+            )
+            return f'<tr class="{"emphasised" if emphasised else ""}">{content}</tr>'
+
+        head = "".join(f'<th class="{kind}">{name}</th>' for kind, name in zip(kinds, names, strict=True))
+        body = "".join(line(row, index in self.emphasised) for index, row in enumerate(self.rows))
+        wide = " wide" * (len(names) > _COLUMNS_ON_A_PHONE)
+        return (
+            f'<p class="sheet-title">{escape(self.title)}</p>'
+            # A table that scrolls sideways must be within reach of the keyboard.
+            f'<div class="sheet{wide}" tabindex="0"><table aria-label="{escape(self.title)}">'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        )
+
+    def to_csv(self) -> bytes:
+        """As shown, but with the minus sign that spreadsheets know."""
+        rows = (
+            [*row[: self.text_columns], *(cell.replace("−", "-") for cell in row[self.text_columns :])]
+            for row in self.rows
+        )
+        return csv_bytes(self.header, rows)
+
+
+def records_csv(records: Sequence[Mapping[str, Any]]) -> bytes:
+    """Rows of a JSON result at full precision, with blanks for what is undefined."""
+    return csv_bytes(list(records[0]), (record.values() for record in strict(records)))
+
+
+SHEET_STYLE = """
+.sheet {overflow-x: auto}
+.sheet table {border-collapse: collapse; width: 100%; font-size: 0.875rem; font-variant-numeric: tabular-nums}
+.sheet th, .sheet td {padding: 0.3rem 0.6rem; border-bottom: 1px solid #8884; text-align: left}
+.sheet th {font-weight: 600; vertical-align: bottom}
+.sheet .number {text-align: right}
+.sheet td.number {white-space: nowrap}
+.sheet .emphasised {font-weight: 600; background: #1580C418}
+@media screen and (max-width: 640px) {
+  .sheet table {font-size: 0.72rem}
+  .sheet td.number {white-space: normal}
+  .sheet th, .sheet td {padding: 0.25rem 0.2rem; overflow-wrap: normal; word-break: normal}
+  .sheet.wide thead {display: none}
+  .sheet.wide tr {display: grid; grid-template-columns: repeat(3, 1fr); border-bottom: 1px solid #8888}
+  .sheet.wide td {border: 0; text-align: left; overflow-wrap: anywhere}
+  .sheet.wide td::before {content: attr(data-column); display: block; font-weight: 400; opacity: 0.82}
+}
+p.sheet-title {font-weight: 600; margin: 0 0 0.3rem}
+"""

@@ -1,0 +1,1 @@
+"""Whole documents: reports, terminal summaries and notebook previews."""

@@ -1,0 +1,126 @@
+"""Options that are declared once, as the fields of a dataclass, for Python, the command line and the pages."""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterator
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Literal, TypeVar
+
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
+
+Unit = Literal["switch", "share", "outcome", "number", "whole", "treatment", "shares"]
+"""A `share` is a fraction, which a page shows in percent. An `outcome` is in the outcome's own units."""
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Option:
+    unit: Unit
+    meaning: str
+    label: str | None = None
+    """On a page. None keeps it off the pages."""
+    bounds: tuple[float | None, float | None] = (None, None)
+    """Of a page's control."""
+    flag: str | None = None
+    """Where it is not the name with hyphens. A switch's flag turns its default round."""
+
+
+def option(default: Any, *description: Any, **more: Any) -> Any:
+    return field(default=default, metadata={"option": Option(*description, **more)})
+
+
+def options_of(declaration: Any) -> Iterator[tuple[str, Any, Option]]:
+    """Each option's name, default and description. One that must be given has `inspect.Parameter.empty`."""
+    for each in fields(declaration):
+        yield each.name, inspect.Parameter.empty if each.default is MISSING else each.default, each.metadata["option"]
+
+
+def flag_of(name: str, described: Option) -> str:
+    return described.flag or f"--{name.replace('_', '-')}"
+
+
+def takes(declaration: type) -> Callable[[_Function], _Function]:
+    """Spell out a function's `**options`: in its signature, and at `{options}` in its docstring."""
+
+    def decorate(function: _Function) -> _Function:
+        signature, lines = inspect.signature(function), []
+        parameters = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        for (name, default, described), each in zip(options_of(declaration), fields(declaration), strict=True):
+            parameters.append(
+                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=each.type)
+            )
+            given = "" if default is inspect.Parameter.empty else f", default {default}"
+            lines += [
+                f"{name} : {inspect.formatannotation(each.type)}{given}",
+                textwrap.fill(described.meaning, 100, initial_indent="    ", subsequent_indent="    "),
+            ]
+        function.__dict__["__signature__"] = signature.replace(parameters=parameters)
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", "\n".join(lines))
+        return function
+
+    return decorate
+
+
+# Options that several commands share.
+
+
+def level_option() -> Any:
+    return option(
+        DEFAULT_LEVEL, "share", "How often an interval should hold the truth.", "Interval level", (0.5, 0.999)
+    )
+
+
+def seed_option() -> Any:
+    return option(DEFAULT_SEED, "whole", "Fixes the random draws, so that a result can be repeated.", "Seed", (0, None))
+
+
+def zero_cell_option() -> Any:
+    meaning = (
+        "Where nobody or everybody in a cell responded, the paper counts this many on the other side. 0 turns it off."
+    )
+    return option(DEFAULT_ZERO_CELL, "number", meaning, "Value for zero counts", (0, 1))
+
+
+def direction_option() -> Any:
+    meaning = (
+        "Whether a higher outcome is good, as a cure is, or bad, as a death is. It aims the margin, and words the "
+        "result."
+    )
+    return option(True, "switch", meaning, "A higher outcome is", flag="--lower-is-better")
+
+
+def population_option() -> Any:
+    return option(MISSING, "whole", "The people in the registry.", "Registry size")
+
+
+def dropout_option() -> Any:
+    return option(0.0, "share", "The share of outcomes that go missing, in either stream.", "Dropout", (0, 0.9))
+
+
+def targeting_option() -> Any:
+    return option(
+        False, "switch", "Randomize only people whom it would switch, at a rate for each group.", "Targeted sampling"
+    )
+
+
+def simultaneous_option() -> Any:
+    meaning = "Widen the intervals of the comparisons with the reference so that they hold together (Dunnett's method)."
+    return option(False, "switch", meaning, "Allow for several comparisons")
+
+
+def refusal_option() -> Any:
+    meaning = "The share who decline when Stream 2 asks them to change or to start a treatment."
+    return option(0.0, "share", meaning, "Share who decline", (0, 0.9))
+
+
+def censoring_option() -> Any:
+    meaning = (
+        "For a time to event: the share whose follow-up ends before the horizon, evenly over it. The rates are then "
+        "risks by the horizon."
+    )
+    return option(0.0, "share", meaning, "Censored before the horizon", (0, 0.9))
+
+
+def margin_option() -> Any:
+    meaning = "Power is the chance of showing a benefit above this. A negative margin is for non-inferiority."
+    return option(None, "outcome", meaning, "Margin")
