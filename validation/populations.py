@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crc_core.estimation.family import Normal, Response
+from crc_core.scenarios.distributions.base import Normal, Response
 from crc_core.scenarios.presets import PAPER
 from crc_core.scenarios.scenario import Scenario, Stratum
 

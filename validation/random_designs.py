@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from crc_core.estimation.family import Mixtures, Normal, Response
-from crc_core.model.table import Floats, Integers, Table, divide
+from crc_core.model.arrays import Floats, Integers, divide
+from crc_core.model.table import Table
 from crc_core.planning.design import Design, design_for, expected_people, size_range
 from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes
+from crc_core.scenarios.distributions import distribution_of
+from crc_core.scenarios.distributions.base import Mixtures, Normal, Response
 from crc_core.scenarios.scenario import Scenario, Stratum
 from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
 from validation.populations import skewed, zero_inflated
@@ -70,7 +72,7 @@ class RandomDesign:
         return self.with_outcomes(self.people(studies, rng), self.mixtures, rng)
 
     def with_outcomes(self, people: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Table:
-        table = with_outcomes(people, self.scenario.kind, mixtures, self.design.dropout, rng)
+        table = with_outcomes(people, distribution_of(self.scenario.kind), mixtures, self.design.dropout, rng)
         if table.powers:
             # The planner leaves out the skewness that chance gives a normal sample, but an analysis sees it.
             size, (squares, cubes) = table.observed, table.powers

@@ -14,7 +14,6 @@ import pandas as pd
 
 from crc_core import analyze, draw, plan, read_study
 from crc_core.estimation.estimators.crc import crc
-from crc_core.estimation.family import Normal, Response
 from crc_core.estimation.methods import recommended_limits
 from crc_core.model.quantities import Quantity
 from crc_core.model.study import tabulate
@@ -23,6 +22,7 @@ from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import cell_mixtures
 from crc_core.reporting.common.sheet import Sheet
+from crc_core.scenarios.distributions.base import Normal, Response
 from crc_core.scenarios.scenario import Scenario, Stratum
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
 from crc_core.support.formatting import percent

@@ -14,11 +14,13 @@ from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.estimators.shift import estimate_shift, shift_robust
 from crc_core.estimation.intervals.inference import level_for_each, loadings
 from crc_core.estimation.methods import recommended_limits
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Limits, Quantity, comparisons, means_and_differences
-from crc_core.model.samples import Samples
-from crc_core.model.table import Floats, Table
+from crc_core.model.table import Table
+from crc_core.model.views import by_arm
 from crc_core.outcomes.survival.follow_up import BinnedViews
-from crc_core.outcomes.survival.time_to_event import TIME_TO_EVENT, simulate_follow_up
+from crc_core.outcomes.survival.time_to_event import TIME_TO_EVENT
+from crc_core.scenarios.distributions.time_to_event import CensoredTimes, simulate_follow_up
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL
 from validation.random_designs import RandomDesign
 
@@ -42,7 +44,7 @@ def recommended(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]
     table = design.tables(studies, rng)
     merged = None
     if design.by_strata and design.sampling_spread == 1:
-        observed, total, *powers = Samples.of(table).pooled(-3).sums
+        observed, total, *powers = by_arm(table).pooled(-3).sums
         merged = crc(Table(table.kind, table.people.sum(-3, keepdims=True), observed, total, powers), DEFAULT_ZERO_CELL)
     for trial, quantity in _trials(design, crc(table, DEFAULT_ZERO_CELL), design.true_means(), "", merged):
         yield trial._replace(textbook_se=design.textbook_se(quantity.contrast(table.treatment_count)))
@@ -98,7 +100,7 @@ def refusing(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     refusers = np.asfortranarray(rng.binomial(people, declining[..., None]))
     accept = design.with_outcomes(people - refusers, design.mixtures, rng)
     decline = design.with_outcomes(refusers, (theirs[0], theirs[1], theirs[2]), rng)
-    observed, total, *powers = Samples.of(accept).merged(Samples.of(decline)).sums
+    observed, total, *powers = by_arm(accept).merged(by_arm(decline)).sums
     table = replace(accept, people=accept.people + decline.people, observed=observed, total=total, powers=powers)
     takers, fit = (
         [Takers(accept, np.where(arm < count, arm, group)), Takers(decline, group)],
@@ -153,7 +155,7 @@ def censored(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     counts = simulate_follow_up(observed, risk, competing, leaving, rng)
     table = Table(TIME_TO_EVENT, people.astype(float), observed.astype(float), counts[1].sum(0))
     table = replace(table, targeted=design.design.targeted is not None)
-    accepted = ~TIME_TO_EVENT.refused(replace(table, views=BinnedViews(table, counts)))
+    accepted = ~CensoredTimes().refused(replace(table, views=BinnedViews(table, counts)))
     whole = accepted & _has_every_stratum(table)
     if not accepted.any():
         return

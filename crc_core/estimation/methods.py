@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_core.estimation.estimators.chapman import Chapman
-from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.crc import WeightedMeans, crc, family_of
 from crc_core.estimation.estimators.psi import psi
 from crc_core.estimation.estimators.streams import stream1, stream2
 from crc_core.estimation.intervals.percentile import DrawnMeans, percentile_limits
 from crc_core.estimation.intervals.posterior import posterior_tables, with_prior
 from crc_core.estimation.intervals.posterior_moments import moment_limits, posterior_cumulants
 from crc_core.estimation.intervals.wald import critical_z, wald_limits
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import RATIOS, Interval, Limits, Method, Quantity
-from crc_core.model.table import Floats, Table
+from crc_core.model.table import Table
 
 Fit = WeightedMeans | Chapman
 Fits = Mapping[Method, Fit]
@@ -83,7 +84,7 @@ def resampled_means(methods: Sequence[Method], resamples: Table, study: Table) -
 
 
 def recommended_limits(fit: WeightedMeans, quantity: Quantity, level: float) -> Limits:
-    (lower, upper), estimate = fit.kind.limits(fit, quantity, level), quantity.of(fit.estimate)
+    (lower, upper), estimate = family_of(fit.kind).limits(fit, quantity, level), quantity.of(fit.estimate)
     # The zero-count rule, or an adjustment, can put the estimate just past a limit. A NaN limit stays NaN.
     return Limits(np.where(estimate < lower, estimate, lower), np.where(estimate > upper, estimate, upper))
 
@@ -115,7 +116,7 @@ def drawn_series(fits: Fits, means: DrawnMeans, quantities: Sequence[Quantity], 
         assert isinstance(fit, WeightedMeans)
         for quantity in quantities:
             values = quantity.of(draws)
-            se, limits = fit.kind.drawn_se(values, _se(fit, quantity)), percentile_limits(values, level)
+            se, limits = family_of(fit.kind).drawn_se(values, _se(fit, quantity)), percentile_limits(values, level)
             yield Series(method, fit.kind.drawn_interval, quantity, quantity.of(fit.estimate), se, limits)
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from crc_core.errors import InputError, require
+from crc_core.model.arrays import Floats
 from crc_core.model.study import Study
-from crc_core.model.table import Floats
 from crc_core.support.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.support.formatting import listed
 from crc_core.support.options import (
@@ -79,7 +79,10 @@ def settings_rules(study: Study, settings: Settings) -> Iterator[tuple[bool, str
     draws = settings.min_draws or 0
     yield 0 <= draws <= MOST_DRAWS, f"{draws:,} draws were asked for. Give a number up to {MOST_DRAWS:,}."
     margin = settings.margin or 0.0
-    yield abs(margin) < study.kind.span, f"The margin is {margin:g}. {study.kind.words.difference_advice}"
+    advice = "Give a number in the outcome's units."
+    if study.kind.span == 1:
+        advice = "Give a difference in rates as a fraction: 0.05 for 5 points."
+    yield abs(margin) < study.kind.span, f"The margin is {margin:g}. {advice}"
     randomized, observed = (counts.sum((0, 1)) for counts in (study.table.people, study.table.observed))
     everyone_chose = study.table.people.sum((0, 2)) == study.population
     for index, name in enumerate(study.treatments):

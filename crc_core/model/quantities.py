@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from crc_core.model.table import Floats
+from crc_core.model.arrays import Floats
 
 Method = Literal["stream1", "stream2", "chapman", "psi", "crc", "adjusted", "shift_robust", "complier"]
 Measure = Literal["mean", "difference", "risk_ratio", "odds_ratio", "rmst", "rmst_difference"]

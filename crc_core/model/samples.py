@@ -1,12 +1,12 @@
-"""Summed outcomes of sets of people, and the sets that the estimators use."""
+"""Summed outcomes of sets of people."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from crc_core.model.table import Floats, Table, divide
+from crc_core.model.arrays import Floats, divide
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,13 +15,6 @@ class Samples:
 
     size: Floats
     total: Floats
-
-    @staticmethod
-    def of(table: Table) -> "Samples":
-        """A resample has no further sums, since only its means are wanted."""
-        if table.views:
-            return table.views["cells"]
-        return (table.kind.samples if table.powers else Samples)(table.observed, table.total, *table.powers)
 
     @property
     def sums(self) -> list[Floats]:
@@ -94,51 +87,3 @@ class PseudoValues(Measurements):
     @property
     def sums(self) -> list[Floats]:
         return [*super().sums, self.extra_value, self.extra_square]
-
-
-def own_choice(treatment_count: int) -> Floats:
-    """Shape (group, treatment): 1 where the treatment is the one that the group's providers chose."""
-    return np.eye(treatment_count + 1, treatment_count, order="F")
-
-
-def receivers(table: Table) -> Samples:
-    """Those who received each treatment, in either stream. Shape (*batch, stratum, group, treatment)."""
-    if table.views:
-        return table.views["receivers"]
-    cells = Samples.of(table)
-    return cells[..., :-1].merged(type(cells)(*map(_unsampled_by_treatment, cells.sums)))
-
-
-def _unsampled_by_treatment(sums: Floats) -> Floats:
-    """Whoever is not sampled receives their provider's choice."""
-    count = sums.shape[-1] - 1
-    spread = np.zeros((*sums.shape[:-1], count), sums.dtype, order="F")
-    for treatment in range(count):
-        spread[..., treatment, treatment] = sums[..., treatment, -1]
-    return spread
-
-
-def arms(table: Table) -> Samples:
-    """Those randomized to each treatment. Shape (*batch, stratum, 1, treatment)."""
-    return table.views["arms"] if table.views else Samples.of(table)[..., :-1].pooled(-2)
-
-
-def choosers(table: Table) -> Samples:
-    """Those who received their provider's choice. Shape (*batch, 1, 1, treatment)."""
-    if table.views:
-        return table.views["choosers"]
-    return receivers(table).where(own_choice(table.treatment_count)).pooled((-3, -2))
-
-
-def each_stratum(table: Table) -> Table:
-    """One study's strata, as a batch of studies without strata."""
-    if not table.views:
-        return table[:, None]
-    return replace(table, views={"receivers": table.views["within_strata"]})[:, None]
-
-
-def sole_outcomes(table: Table) -> Floats:
-    """For each treatment of one study: the bound of the outcome at which everyone on it is, or NaN if there is none."""
-    received, (lowest, highest) = receivers(table), table.kind.bounds
-    mean = divide(received.total.sum((0, 1)), received.size.sum((0, 1))).round(12)
-    return np.where((mean == lowest) | (mean == highest), mean, np.nan)

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crc_core.model.arrays import Floats, Integers, divide
+from crc_core.model.kind import OutcomeKind, OutcomeType
 from crc_core.model.notes import Note
-from crc_core.model.table import Floats, Integers, OutcomeType, Table, divide
+from crc_core.model.table import Table
 from crc_core.support.formatting import head_count, listed
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from crc_core.estimation.family import OutcomeKind
 
 MAX_TREATMENTS = 12
 MAX_STRATA = 100
@@ -141,7 +141,7 @@ class Study:
         return self.kind.name
 
     @property
-    def kind(self) -> "OutcomeKind":
+    def kind(self) -> OutcomeKind:
         return self.table.kind
 
     @property
@@ -153,7 +153,7 @@ class Study:
         return list(compress(self.treatments, chosen))
 
 
-def tabulate(people: Records, treatment_count: int, stratum_sizes: Sequence[int], kind: "OutcomeKind") -> Table:
+def tabulate(people: Records, treatment_count: int, stratum_sizes: Sequence[int], kind: OutcomeKind) -> Table:
     """Sum people into their table. Whoever a stratum's size leaves unlisted is in neither stream."""
     shape = (len(stratum_sizes), treatment_count + 1, treatment_count + 1)
 

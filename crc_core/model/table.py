@@ -2,18 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from crc_core.estimation.family import OutcomeKind
-    from crc_core.model.samples import Samples
+from crc_core.model.arrays import Floats
+from crc_core.model.kind import OutcomeKind
+from crc_core.model.samples import Samples
 
-Floats = NDArray[np.floating[Any]]
-Integers = NDArray[np.integer[Any]]
-OutcomeType = Literal["binary", "continuous", "time_to_event"]
 View = Literal["receivers", "arms", "choosers", "cells", "within_strata"]
 
 
@@ -26,7 +22,7 @@ class Table:
     simulated studies, posterior draws or resamples; an uploaded study has none.
     """
 
-    kind: "OutcomeKind"
+    kind: OutcomeKind
     people: Floats
     """How many there are, including those without an outcome."""
     observed: Floats
@@ -35,8 +31,8 @@ class Table:
     """The sum of their outcomes: the number of responders, for a binary outcome."""
     powers: Sequence[Floats] = ()
     """What else the kind of outcome sums, such as squared deviations from the cell's mean."""
-    views: Mapping[View, "Samples"] | None = None
-    """For an outcome whose samples cannot be added up: each set of them that `estimation.samples` names."""
+    views: Mapping[View, Samples] | None = None
+    """For an outcome whose samples cannot be added up: each set of them that `views` names."""
     targeted: bool = False
     """Whether the groups were sampled at different rates on purpose."""
 
@@ -71,31 +67,3 @@ class Table:
         views = self.views and {name: samples[index] for name, samples in self.views.items()}
         sums = self.people[index], self.observed[index], self.total[index]
         return type(self)(self.kind, *sums, powers, views, self.targeted)
-
-
-def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:
-    """numerator / denominator, and `empty` where the denominator is not positive."""
-    # Most batches have no empty cell, and choosing costs more than dividing.
-    if isinstance(empty, float) and np.asarray(denominator).min(initial=1) > 0:
-        return np.asarray(np.divide(numerator, denominator))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(denominator > 0, np.divide(numerator, denominator), empty)
-
-
-def weighted_sum(weight: Floats, values: Floats, axis: int) -> Floats:
-    """A value without weight may be undefined, as the mean of a group that holds nobody is."""
-    terms = weight * values
-    total = terms.sum(axis)
-    return np.where(weight > 0, terms, 0.0).sum(axis) if np.isnan(total).any() else total
-
-
-def split_at_random(counts: Integers, shares: Floats, rng: np.random.Generator) -> Integers:
-    """Multinomial draws on a new last axis. Replicates are drawn side by side, which reuses the set-up."""
-    parts = np.zeros((*counts.shape, shares.shape[-1]), dtype=np.int64, order="F")
-    remaining = np.asfortranarray(counts)
-    chances = np.clip(divide(shares, shares[..., ::-1].cumsum(-1)[..., ::-1], 0.0), 0, 1)
-    for index in range(shares.shape[-1] - 1):
-        parts[..., index] = rng.binomial(remaining.T, chances[..., index].T[..., None]).T
-        remaining = remaining - parts[..., index]
-    parts[..., -1] = remaining
-    return parts

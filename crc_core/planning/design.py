@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crc_core.model.arrays import Floats, Integers
 from crc_core.model.study import MAX_POPULATION
-from crc_core.model.table import Floats, Integers
-from crc_core.outcomes import BINARY, OutcomeKind
-from crc_core.outcomes.survival.time_to_event import TimeToEvent
+from crc_core.outcomes import BINARY
 from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range, targeting_spread
+from crc_core.scenarios.distributions import distribution_of
+from crc_core.scenarios.distributions.base import Distribution
+from crc_core.scenarios.distributions.time_to_event import CensoredTimes
 from crc_core.scenarios.scenario import Scenario
 
 MIN_POPULATION = 20
@@ -31,8 +33,8 @@ class Design:
     censoring: float = 0.0
     """The share whose follow-up ends before the horizon. With any, the scenario's rates are risks by then."""
 
-    def kind(self, scenario: Scenario) -> OutcomeKind:
-        return TimeToEvent(self.censoring) if self.censoring else scenario.kind
+    def distribution(self, scenario: Scenario) -> Distribution:
+        return CensoredTimes(self.censoring) if self.censoring else distribution_of(scenario.kind)
 
 
 def design_for(scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool) -> Design:

@@ -92,7 +92,9 @@ class Goal:
                 f"The power is {self.power:g}. Give a fraction from 0.2 to 0.999, such as 0.8.",
             )
         if self.width is not None:
-            advice = scenario.kind.words.width_advice
+            advice = "Give a positive number in the outcome's units."
+            if scenario.kind.span == 1:
+                advice = "Give a fraction above 0 and up to 1: 0.2 for 20 points."
             yield 0 < self.width <= min(scenario.kind.span, 1e15), f"The width is {self.width:g}. {advice}"
         yield 0 <= self.r_squared <= 0.9, f"R² is {self.r_squared:g}. Give a fraction from 0 to 0.9."
         yield from (level_rule(self.level), seed_rule(self.seed))

@@ -6,9 +6,11 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.estimation.estimators.crc import crc
+from crc_core.model.arrays import Floats
+from crc_core.model.kind import OutcomeKind
 from crc_core.model.study import Study
-from crc_core.model.table import Floats
-from crc_core.outcomes import BINARY, CONTINUOUS, OutcomeKind
+from crc_core.outcomes import BINARY, CONTINUOUS
+from crc_core.scenarios.distributions import distribution_of
 from crc_core.scenarios.scenario import Scenario, Stratum
 from crc_core.support.defaults import DEFAULT_ZERO_CELL
 from crc_core.support.formatting import group_name
@@ -55,7 +57,9 @@ class Guesses:
         shares = np.array([*self.cohort, population - sum(self.cohort)]) / population
         prognosis = self.selection * np.append(np.linspace(0.5, -0.5, len(self.treatments)), 0)
         prognosis -= shares @ prognosis
-        means, sd = self.kind.by_prognosis(np.array(self.means, float), self.sd or 0.0, prognosis, shares)
+        means, sd = distribution_of(self.kind).by_prognosis(
+            np.array(self.means, float), self.sd or 0.0, prognosis, shares
+        )
         return _groups_as_strata(self.treatments, self.kind, shares, means, np.full(means.shape, sd))
 
 
@@ -80,7 +84,13 @@ def _groups_as_strata(
             float(shares[group]),
             cohort_rate=float(group < len(treatments)),
             choice={name: float(index == group) for index, name in enumerate(treatments)},
-            response=dict(zip(treatments, map(kind.response, means[group].tolist(), sds[group].tolist()), strict=True)),
+            response=dict(
+                zip(
+                    treatments,
+                    map(distribution_of(kind).response, means[group].tolist(), sds[group].tolist()),
+                    strict=True,
+                )
+            ),
         )
         for group in map(int, np.flatnonzero(shares))
     )

@@ -16,10 +16,12 @@ from crc_core.estimation.methods import (
     resampled_means,
     valid_methods,
 )
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Limits, Method, Quantity, means_and_differences
-from crc_core.model.table import Floats, Table
+from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study, simulate_tables
+from crc_core.scenarios.distributions import distribution_of
 from crc_core.scenarios.scenario import Scenario
 
 _CELLS_IN_A_BATCH = 90_000
@@ -42,7 +44,7 @@ class Replicator:
     @property
     def methods(self) -> list[Method]:
         return valid_methods(
-            self.design.kind(self.scenario).comparators,
+            self.design.distribution(self.scenario).kind.comparators,
             targeted=self.design.targeted is not None,
             stratified=self.scenario.stratified,
             missing=self.design.dropout > 0,
@@ -60,7 +62,7 @@ class Replicator:
         table, drawing = simulate_tables(self.scenario, self.design, count, rng), Drawing(self.draw_by_draw, rng)
         fits = fit_methods(self.methods, table, self.zero_cell)
         return without_refused(
-            list(table.kind.simulated_series(table, fits, self.quantities, self.level, drawing)), table
+            list(distribution_of(table.kind).simulated_series(table, fits, self.quantities, self.level, drawing)), table
         )
 
     def _bootstrapped(self, count: int, rng: np.random.Generator) -> list[Series]:
@@ -81,7 +83,7 @@ class Replicator:
 
 def without_refused(rows: list[Series], table: Table) -> list[Series]:
     """A study that an analysis would refuse has no estimate."""
-    refused = table.kind.refused(table)
+    refused = distribution_of(table.kind).refused(table)
     return [replace(row, estimate=np.where(refused, np.nan, row.estimate)) for row in rows] if refused.any() else rows
 
 

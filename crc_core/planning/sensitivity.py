@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from crc_core.estimation.family import Response, Variation
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.search import Search
+from crc_core.scenarios.distributions import distribution_of
+from crc_core.scenarios.distributions.base import Response, Variation
 from crc_core.scenarios.scenario import Scenario
 
 _MORE_REFUSAL = 0.25
@@ -50,13 +51,13 @@ def _variants(scenario: Scenario) -> Iterator[tuple[str, float, Scenario]]:
     baseline = float(scenario.true_means[scenario.reference_index])
 
     def scaled(factor: float) -> Callable[[Response, float], Response]:
-        return lambda response, mean: kind.moved(response, mean, baseline + factor * (mean - baseline))
+        return lambda response, mean: distribution_of(kind).moved(response, mean, baseline + factor * (mean - baseline))
 
     differences = (
         Variation("difference_smaller", 0.25, scaled(0.75)),
         Variation("difference_larger", 0.25, scaled(1.25)),
     )
-    for code, amount, change in (*differences, *kind.variations(scenario.true_means)):
+    for code, amount, change in (*differences, *distribution_of(kind).variations(scenario.true_means)):
         strata = (
             replace(stratum, response={name: change(each, means[name]) for name, each in stratum.response.items()})
             for stratum in scenario.strata

@@ -7,7 +7,7 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.model.findings import Finding, finding
-from crc_core.outcomes import OutcomeKind
+from crc_core.model.kind import OutcomeKind
 from crc_core.planning.cautions import on_coverage, on_follow_up, on_scenario
 from crc_core.planning.design import conduct_rules, design_for, design_rules, size_range
 from crc_core.planning.performance import MarginTest, Performance, performance
@@ -126,7 +126,7 @@ def runs_at(
     findings += [finding("refusal_simulated", share=refusal)] * (refusal > 0)
     if resamples and not draw_by_draw:
         findings.append(finding("no_bootstrap"))
-    return Runs(scenario, replicates, level, seed, tuple(results), tuple(findings), design.kind(scenario))
+    return Runs(scenario, replicates, level, seed, tuple(results), tuple(findings), design.distribution(scenario).kind)
 
 
 def _size_rules(

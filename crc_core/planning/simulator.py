@@ -2,28 +2,30 @@
 
 import numpy as np
 
-from crc_core.estimation.family import Mixtures, OutcomeKind
+from crc_core.model.arrays import Floats, Integers, divide, split_at_random
 from crc_core.model.study import WHOLE_POPULATION, Records, Study, tabulate
-from crc_core.model.table import Floats, Integers, Table, divide, split_at_random
+from crc_core.model.table import Table
 from crc_core.planning.design import Design, stratum_rates
 from crc_core.randomization.allocation import apportion
+from crc_core.scenarios.distributions import distribution_of
+from crc_core.scenarios.distributions.base import Distribution, Mixtures
 from crc_core.scenarios.scenario import Scenario
 
 
 def simulate_tables(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Table:
     """A table with one batch axis. It has the scenario's strata only if Stream 2 is stratified by them."""
     people = simulate_people(scenario, design, replicates, rng)
-    return with_outcomes(people, design.kind(scenario), cell_mixtures(scenario, design), design.dropout, rng)
+    return with_outcomes(people, design.distribution(scenario), cell_mixtures(scenario, design), design.dropout, rng)
 
 
 def with_outcomes(
-    people: Integers, kind: OutcomeKind, mixtures: Mixtures, dropout: float, rng: np.random.Generator
+    people: Integers, distribution: Distribution, mixtures: Mixtures, dropout: float, rng: np.random.Generator
 ) -> Table:
     observed = people.copy(order="F")
     observed[..., -1, -1] = 0
     if dropout:
         observed = _fortran(rng.binomial(observed.T, 1 - dropout).T)
-    return kind.simulate_table(people.astype(float, order="F"), observed, mixtures, rng)
+    return distribution.simulate_table(people.astype(float, order="F"), observed, mixtures, rng)
 
 
 def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator) -> Study:
@@ -34,7 +36,7 @@ def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator)
     weight, mean, sd = cell_mixtures(scenario, design)
     by_component = split_at_random(treated[None], weight, rng)[0]
     where = np.unravel_index(np.repeat(np.arange(by_component.size), by_component.ravel()), by_component.shape)
-    outcome = scenario.kind.simulate_outcomes(mean[where], sd[where], rng)
+    outcome = distribution_of(scenario.kind).simulate_outcomes(mean[where], sd[where], rng)
     outcome[rng.random(len(outcome)) < design.dropout] = np.nan
     people = Records(where[0], where[1], where[2], outcome)
     table = tabulate(people, len(scenario.treatments), counts.sum((1, 2)), scenario.kind)

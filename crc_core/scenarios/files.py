@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from crc_core.errors import InputError, require
-from crc_core.estimation.family import Normal, Response
+from crc_core.scenarios.distributions.base import Normal, Response
 from crc_core.scenarios.presets import PRESETS
 from crc_core.scenarios.scenario import Scenario, Stratum
 from crc_core.support.formatting import listed

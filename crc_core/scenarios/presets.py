@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from crc_core.estimation.family import Normal
+from crc_core.scenarios.distributions.base import Normal
 from crc_core.scenarios.scenario import Scenario, Stratum
 
 PAPER = Scenario(

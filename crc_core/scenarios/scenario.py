@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.estimation.family import Normal, OutcomeKind, Response, is_share
+from crc_core.model.arrays import Floats, divide
+from crc_core.model.kind import OutcomeKind, OutcomeType
 from crc_core.model.study import MAX_STRATA, MAX_TREATMENTS, name_order
-from crc_core.model.table import Floats, OutcomeType, divide
 from crc_core.outcomes import BINARY, CONTINUOUS
+from crc_core.scenarios.distributions import distribution_of
+from crc_core.scenarios.distributions.base import Normal, Response, is_share
 from crc_core.support.defaults import sum_rule
 from crc_core.support.formatting import listed
 
@@ -108,7 +110,10 @@ class Scenario:
     @cached_property
     def components(self) -> Components:
         """A binary outcome appears as one component with its mean and SD."""
-        mixtures = [[self.kind.mixture(stratum.response[name]) for name in self.treatments] for stratum in self.strata]
+        mixtures = [
+            [distribution_of(self.kind).mixture(stratum.response[name]) for name in self.treatments]
+            for stratum in self.strata
+        ]
         longest = max(len(mixture) for row in mixtures for mixture in row)
         padded = [[[*mix, *[Normal(0, 0, 0)] * (longest - len(mix))] for mix in row] for row in mixtures]
         mean, sd, weight = np.moveaxis(np.array(padded, dtype=float), -1, 0)
@@ -194,4 +199,4 @@ class Scenario:
             for name, share in stratum.choice.items():
                 yield is_share(f"The share choosing {name} {where}", share)
             for name, response in stratum.response.items():
-                yield from self.kind.response_rules(f"{name} {where}", response)
+                yield from distribution_of(self.kind).response_rules(f"{name} {where}", response)

@@ -14,6 +14,7 @@ from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes
+from crc_core.scenarios.distributions import distribution_of
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_REPLICATES, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.teaching.lesson import DIFFERENCE, TREATMENTS, TRUE_RATES
 
@@ -40,7 +41,11 @@ def fates(refusal: float, shift: float) -> list[Fate]:
     refusers = rng.binomial(people, refusal)
     accept, decline = (
         with_outcomes(
-            some, kind, cell_mixtures(scenario, Design(POPULATION, RANDOMIZED, refusal=share, shift=shift)), 0, rng
+            some,
+            distribution_of(kind),
+            cell_mixtures(scenario, Design(POPULATION, RANDOMIZED, refusal=share, shift=shift)),
+            0,
+            rng,
         )
         for some, share in ((people - refusers, 0), (refusers, 1))
     )

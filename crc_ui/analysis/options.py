@@ -12,6 +12,7 @@ from crc_core.estimation.settings import Settings
 from crc_core.model.reference_arm import likely_control
 from crc_core.randomization.seeds import LARGEST_SEED
 from crc_core.reading.spelling import name_key
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.defaults import sum_rule
 from crc_core.support.options import Option, options_of
 from crc_ui.analysis.horizon import chosen_horizon
@@ -36,9 +37,9 @@ def analysis_options(study: Study) -> dict[str, Any]:
         "margin": of_outcome,
         "targeted": (file,),
     }
-    usual = {"higher_is_better": not study.kind.usually_a_harm}
+    usual = {"higher_is_better": not words_of(study.kind).usually_a_harm}
     relevant = {
-        "zero_cell": bool(study.kind.words.zero_counts),
+        "zero_cell": bool(words_of(study.kind).zero_counts),
         "simultaneous": len(study.treatments) > 2,
         "horizon": False,
     }

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from crc_core.outcomes import KINDS, TIME_TO_EVENT, OutcomeKind
+from crc_core.model.kind import OutcomeKind
+from crc_core.outcomes import KINDS, TIME_TO_EVENT
 from crc_core.planning.guesses import Guesses
+from crc_core.reporting.common.outcome_words import words_of
 from crc_ui.planning.start import DEFAULT_GUESSES, kept
 
 
@@ -49,7 +51,7 @@ def factor_of(kind: OutcomeKind) -> int:
 
 def mean_label(kind: OutcomeKind) -> str:
     """With braces for the treatment."""
-    return with_unit(f"{kind.words.unnamed.capitalize()} on {{}}", kind.scale(1).mean_unit)
+    return with_unit(f"{words_of(kind).unnamed.capitalize()} on {{}}", kind.scale(1).mean_unit)
 
 
 def with_unit(label: str, unit: str) -> str:

@@ -6,8 +6,9 @@ import streamlit as st
 
 from crc_core import Scenario
 from crc_core.errors import require
-from crc_core.estimation.family import Response
-from crc_core.outcomes import CONTINUOUS
+from crc_core.scenarios.distributions import distribution_of
+from crc_core.scenarios.distributions.base import Response
+from crc_core.scenarios.distributions.continuous import NormalMixture
 from crc_core.scenarios.scenario import Stratum
 from crc_core.support.defaults import sum_rule
 from crc_ui.planning.fields import PERCENT, POSITIVE, SHARE, Fields, Range
@@ -142,11 +143,11 @@ def _stratum(row: dict[str, Any], base: Scenario) -> Stratum:
 
     def response(index: int, name: str) -> Response:
         mean, sd = float(row[f"mean{index}"]) / factor, float(row.get(f"sd{index}", 0)) / factor
-        if before is None or len(mixture := kind.mixture(base.strata[before].response[name])) == 1:
-            return kind.response(mean, sd)
+        if before is None or len(mixture := distribution_of(kind).mixture(base.strata[before].response[name])) == 1:
+            return distribution_of(kind).response(mean, sd)
         # A mixture keeps its shape under the new mean and SD.
         old_mean, old_sd = float(base.stratum_means[before, index]), float(base.stratum_sds[before, index])
-        return CONTINUOUS.moved(mixture, old_mean, mean, sd / old_sd)
+        return NormalMixture().moved(mixture, old_mean, mean, sd / old_sd)
 
     return Stratum(
         " ".join(str(row["name"]).split()),

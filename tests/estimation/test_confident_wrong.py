@@ -8,7 +8,7 @@ from scipy import stats
 
 from crc_core import InputError, analyze, plan, read_study, simulate
 from crc_core.model.reference_arm import likely_control
-from crc_core.reporting import analysis_text as text
+from crc_core.reporting.analysis import text
 from crc_core.scenarios.scenario import Scenario, Stratum
 from tests.studies import ROOT, frame, note, row, study_of
 

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from crc_core import InputError, analyze, plan, simulate
 from crc_core.estimation.estimators.crc import crc
-from crc_core.estimation.family import Normal
 from crc_core.estimation.methods import recommended_limits
 from crc_core.model.quantities import Quantity
 from crc_core.planning.guesses import Guesses, cohort_only_means, scenario_from_study
@@ -16,6 +15,7 @@ from crc_core.planning.sensitivity import what_ifs
 from crc_core.planning.sweep import sweep_around
 from crc_core.randomization.allocation import CELL_FLOOR, targeted_allocation, targeted_range
 from crc_core.reading.cell_counts import study_from_counts
+from crc_core.scenarios.distributions.base import Normal
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS
 from tests.planning.person_by_person import many_studies
 from tests.studies import TUNISIA, note, row

@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.crc import WeightedMeans, crc, family_of
 from crc_core.estimation.estimators.pooling import Pooling
 from crc_core.estimation.estimators.streams import stream1
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.results import Effect, Gain, MissingRange, defined
 from crc_core.estimation.settings import Settings
+from crc_core.model.arrays import Floats, divide
 from crc_core.model.quantities import Quantity, has_width
-from crc_core.model.samples import each_stratum, own_choice
 from crc_core.model.study import Study
-from crc_core.model.table import Floats, Table, divide
+from crc_core.model.table import Table
+from crc_core.model.views import each_stratum, own_choice
 from crc_core.support.defaults import DEFAULT_ZERO_CELL
 from crc_core.support.formatting import group_name
 
@@ -52,7 +53,7 @@ def _loss_to_censoring(table: Table) -> float:
         return 1.0
     pooled = crc(table).pooled
     samples = pooled.samples[:, None]
-    cells = table.kind.cells(Pooling(samples.size, samples), 0.0)
+    cells = family_of(table.kind).cells(Pooling(samples.size, samples), 0.0)
     return float(divide(samples.size.sum(), cells.size.sum(), 1.0))
 
 

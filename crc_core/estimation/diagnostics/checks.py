@@ -10,6 +10,7 @@ from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.results import DesignCheck, Shift
 from crc_core.model.samples import Samples
 from crc_core.model.study import Records, Study
+from crc_core.model.views import by_arm
 
 ALARM_BELOW = 0.025
 """Half the usual 5%, which leaves room for the large-sample tests among them to err in small studies."""
@@ -43,7 +44,7 @@ def random_sample(study: Study, targeted: bool) -> DesignCheck:
 
 
 def consistency(study: Study, shift: Shift | None) -> DesignCheck:
-    cells, own = Samples.of(study.table), np.arange(study.table.treatment_count)
+    cells, own = by_arm(study.table), np.arange(study.table.treatment_count)
     inside, outside = cells[:, own, own], cells[:, own, -1]
     comparable = np.flatnonzero((inside.size * outside.size).sum(0) > 0)
     if len(comparable) == 0:

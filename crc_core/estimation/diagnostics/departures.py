@@ -27,7 +27,7 @@ class Refusal:
     findings: list[Finding] = field(default_factory=list)
 
 
-def refusal_in(study: Study, fit: WeightedMeans, differences: Sequence[Quantity], level: float) -> Refusal:
+def refusal_in(study: Study, fit: WeightedMeans, differences: Sequence[Quantity], settings: Settings) -> Refusal:
     records, names, count = study.people, study.treatments, len(study.treatments)
     if records is None or records.received is None:
         return Refusal()
@@ -38,6 +38,8 @@ def refusal_in(study: Study, fit: WeightedMeans, differences: Sequence[Quantity]
         np.bincount(records.arm[rows], minlength=count).tolist() for rows in (recorded, records.received == records.arm)
     )
     refusal = Refusal([Uptake(*row) for row in zip(names, offered, took, strict=False)])
+    if (settings.margin or 0) < 0:
+        refusal.findings.append(finding("margin_and_refusal", warning=True))
     if records.follow_up is not None:
         refusal.findings.append(finding("complier_not_offered"))
         return refusal
@@ -45,7 +47,7 @@ def refusal_in(study: Study, fit: WeightedMeans, differences: Sequence[Quantity]
     for difference in differences:
         assert difference.reference is not None
         pair = {"treatment": names[difference.treatment], "reference": names[difference.reference]}
-        row, share = complier(study.table, takers, fit, difference, level)
+        row, share = complier(study.table, takers, fit, difference, settings.level)
         if declines_alike_p(takers, difference) < _UNLIKE_BELOW:
             refusal.findings.append(finding("complier_unlike", warning=True, **pair))
         elif np.isnan(row.estimate):

@@ -11,11 +11,13 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.crc import WeightedMeans, crc, family_of
 from crc_core.estimation.estimators.ridge import left_out_predictions
-from crc_core.model.samples import PseudoValues, receivers
+from crc_core.model.arrays import Floats, Integers, divide
+from crc_core.model.samples import PseudoValues
 from crc_core.model.study import Records, tabulate
-from crc_core.model.table import Floats, Integers, Table, divide
+from crc_core.model.table import Table
+from crc_core.model.views import receivers
 
 _UNEQUAL_MISSINGNESS_Z = 3.0
 
@@ -44,7 +46,7 @@ def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
     sample_only = _recorded_differently(people, table)
     averaged = ~sample_only[people.group] | (people.arm < count)
 
-    predictions = left_out_predictions(people, count, block, averaged, table.kind)
+    predictions = left_out_predictions(people, count, block, averaged, family_of(table.kind))
     modelled = np.asarray(predictions.any(axis=1))
     for group in np.flatnonzero(sample_only[:count]):
         # The group's own choice was mostly received outside Stream 2, so it keeps its plain mean.
@@ -56,7 +58,7 @@ def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
     # Taking off the centred prediction leaves cells whose means are adjusted and whose spread is the residuals'.
     outcome = people.outcome - predictions[assigned, np.arange(len(block))]
     strata = table.people.sum((1, 2)).tolist()
-    residuals = receivers(tabulate(replace(people, outcome=outcome), count, strata, table.kind.of_residuals))
+    residuals = receivers(tabulate(replace(people, outcome=outcome), count, strata, family_of(table.kind).of_residuals))
     plain = crc(table).pooled
     if isinstance(plain.samples, PseudoValues):
         residuals = PseudoValues(*residuals.sums, *plain.samples.sums[-2:])

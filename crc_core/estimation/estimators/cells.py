@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.pooling import Pooling
+from crc_core.model.arrays import Floats, divide
 from crc_core.model.quantities import Limits
-from crc_core.model.table import Floats, divide
 
 PRIOR_DF = 2
 """The degrees of freedom by which a cell's variance is shrunk toward its treatment's."""

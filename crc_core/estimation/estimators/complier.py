@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crc_core.estimation.diagnostics.independence import same_outcome_p
-from crc_core.estimation.estimators.crc import WeightedMeans, crc
+from crc_core.estimation.estimators.crc import WeightedMeans, crc, family_of
 from crc_core.estimation.methods import Series, recommended_limits
+from crc_core.model.arrays import Floats, divide
 from crc_core.model.quantities import Limits, Quantity
-from crc_core.model.samples import Measurements, Samples, receivers
+from crc_core.model.samples import Measurements, Samples
 from crc_core.model.study import Records, tabulate
-from crc_core.model.table import Floats, Table, divide
+from crc_core.model.table import Table
+from crc_core.model.views import by_arm, receivers
 
 
 class Takers(NamedTuple):
@@ -48,13 +50,13 @@ def complier(
     def fit(outcome: Any, uptake: Any) -> WeightedMeans:
         """Of `outcome` x Y + `uptake` x D."""
         y, d = (np.asarray(factor)[..., None, None, None] for factor in (outcome, uptake))
-        parts = [(Samples.of(part), contrast[taken] / 2) for part, taken in takers]
+        parts = [(by_arm(part), contrast[taken] / 2) for part, taken in takers]
         sums = (
             Measurements(part.size, y * part.total + d * took * part.size, y * y * part.deviations, 0 * part.size)
             for part, took in parts
         )
         _, total, squares, cubes = reduce(Measurements.merged, sums).sums
-        return crc(replace(table, kind=table.kind.of_residuals, total=total, powers=(squares, 0 * cubes)))
+        return crc(replace(table, kind=family_of(table.kind).of_residuals, total=total, powers=(squares, 0 * cubes)))
 
     def variance(outcome: Any, uptake: Any) -> Floats:
         return fit(outcome, uptake).variance(contrast[:-1])

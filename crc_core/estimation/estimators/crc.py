@@ -15,31 +15,38 @@ With strata or covariates, ȳ(g,k) is the regression estimator of `pooling`, and
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 from crc_core.estimation.estimators.cells import Cells
 from crc_core.estimation.estimators.design_weights import receiver_weights
 from crc_core.estimation.estimators.pooling import Pooling
-from crc_core.model.samples import arms, receivers
-from crc_core.model.table import Floats, Table, divide, weighted_sum
+from crc_core.model.arrays import Floats, divide, weighted_sum
+from crc_core.model.kind import OutcomeKind
+from crc_core.model.table import Table
+from crc_core.model.views import arms, receivers
 
 if TYPE_CHECKING:
-    from crc_core.estimation.family import OutcomeKind
+    from crc_core.estimation.family import Family
 
 _GROUPS, _TREATMENTS = -2, -1
+
+
+def family_of(kind: OutcomeKind) -> "Family":
+    """Every kind is a `Family`. The model names only the part that needs no estimation."""
+    return cast("Family", kind)
 
 
 @dataclass(frozen=True, eq=False)
 class WeightedMeans:
     """The formulas above. The comparators take the same form, with other groups. Leading axes hold many studies."""
 
-    kind: "OutcomeKind"
+    kind: OutcomeKind
     pooled: Pooling
     zero_cell: float = 0.0
 
     @cached_property
     def cells(self) -> Cells:
-        return self.kind.cells(self.pooled, self.zero_cell)
+        return family_of(self.kind).cells(self.pooled, self.zero_cell)
 
     @property
     def weight(self) -> Floats:
@@ -48,7 +55,7 @@ class WeightedMeans:
     @cached_property
     def estimate(self) -> Floats:
         """Equation 3, with shape (*batch, treatment)."""
-        return self.kind.bounded(weighted_sum(self.weight, self.cells.estimate, _GROUPS))
+        return family_of(self.kind).bounded(weighted_sum(self.weight, self.cells.estimate, _GROUPS))
 
     def variance(self, contrast: Floats) -> Floats:
         within_groups = weighted_sum(self.weight**2, self.cells.variance, _GROUPS)

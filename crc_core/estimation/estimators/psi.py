@@ -4,8 +4,10 @@ import numpy as np
 
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.estimators.pooling import Pooling
-from crc_core.model.samples import Samples, receivers
-from crc_core.model.table import Floats, Table
+from crc_core.model.arrays import Floats
+from crc_core.model.samples import Samples
+from crc_core.model.table import Table
+from crc_core.model.views import receivers
 
 
 class Psi(WeightedMeans):

@@ -7,9 +7,9 @@ import numpy as np
 from crc_core.estimation.estimators.cells import PRIOR_DF, Cells
 from crc_core.estimation.intervals.score import Proportions, score_limits
 from crc_core.estimation.intervals.student import critical_t
+from crc_core.model.arrays import Floats, divide
 from crc_core.model.quantities import Limits
 from crc_core.model.samples import Measurements, PseudoValues
-from crc_core.model.table import Floats, divide
 
 _ROUNDING = 1e-12
 

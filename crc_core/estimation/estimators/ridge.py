@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.model_terms import Terms, sums_by_block
+from crc_core.model.arrays import Floats, Integers, divide
 from crc_core.model.study import Records
-from crc_core.model.table import Floats, Integers, divide
 
 if TYPE_CHECKING:
-    from crc_core.estimation.family import OutcomeKind
+    from crc_core.estimation.family import Family
 
 PENALTIES = np.logspace(-1, 6, 15)
 _LEAST_DF = 10
@@ -24,7 +24,7 @@ _ROUNDING = 1e-12
 
 
 def left_out_predictions(
-    people: Records, treatment_count: int, block: Integers, averaged: NDArray[np.bool_], kind: "OutcomeKind"
+    people: Records, treatment_count: int, block: Integers, averaged: NDArray[np.bool_], kind: "Family"
 ) -> Floats:
     """Shape (treatment, person), and 0 for a treatment with too few outcomes for a model.
 

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.estimation.estimators.crc import WeightedMeans
+from crc_core.estimation.estimators.crc import WeightedMeans, family_of
 from crc_core.estimation.estimators.pooling import Pooling
 from crc_core.estimation.methods import Series, recommended_limits
+from crc_core.model.arrays import Floats, divide
 from crc_core.model.quantities import Limits, Quantity
-from crc_core.model.samples import Samples
-from crc_core.model.table import Floats, Table, divide
+from crc_core.model.table import Table
+from crc_core.model.views import by_arm
 
 
 class ShiftEstimate(NamedTuple):
@@ -27,7 +28,7 @@ class ShiftEstimate(NamedTuple):
 
 def estimate_shift(table: Table, level: float) -> ShiftEstimate:
     """Σ h (inside − outside) / Σ h over strata and choices, with h = n m / (n + m) from the two samples' sizes."""
-    own, samples = np.arange(table.treatment_count), Samples.of(table)
+    own, samples = np.arange(table.treatment_count), by_arm(table)
 
     def paired(sums: Floats) -> Floats:
         """Each stratum's choices act as strata, and inside and outside as two groups on one treatment."""
@@ -37,7 +38,7 @@ def estimate_shift(table: Table, level: float) -> ShiftEstimate:
     pairs = type(samples)(*map(paired, samples.sums))
     precision = divide(pairs.size.prod(-2, keepdims=True), pairs.size.sum(-2, keepdims=True), 0.0)
     pooled = Pooling(np.broadcast_to(precision, pairs.size.shape), pairs, divide(precision, pairs.size, 0.0))
-    cells = table.kind.cells(pooled, 0.0)
+    cells = family_of(table.kind).cells(pooled, 0.0)
     sign, comparable = np.array([[1.0], [-1.0]]), precision.any((-3, -2, -1))
     figures = (pooled.mean * sign).sum((-2, -1)), cells.moderated_variance.sum((-2, -1))
     estimate, variance, *limits = (

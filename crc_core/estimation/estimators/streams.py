@@ -5,8 +5,8 @@ import numpy as np
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.estimators.design_weights import arm_weights
 from crc_core.estimation.estimators.pooling import Pooling
-from crc_core.model.samples import arms, choosers
 from crc_core.model.table import Table
+from crc_core.model.views import arms, choosers
 
 
 def stream1(table: Table) -> WeightedMeans:

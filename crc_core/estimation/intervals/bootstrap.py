@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from crc_core.model.arrays import Floats, Integers
 from crc_core.model.study import Records
-from crc_core.model.table import Floats, Integers, Table
+from crc_core.model.table import Table
 
 LARGE_CELL = 200
 EXTREMES = 20

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crc_core.estimation.estimators.crc import family_of
 from crc_core.estimation.intervals.percentile import DrawnMeans, enough_draws, percentile_limits
 from crc_core.estimation.results import Chance, Histogram
 from crc_core.estimation.settings import MOST_DRAWS, Settings
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Method, Quantity
-from crc_core.model.samples import sole_outcomes
 from crc_core.model.study import Study
-from crc_core.model.table import Floats
+from crc_core.model.views import sole_outcomes
 
 APPROXIMATE_DRAWS = 100_000
 """For the adjusted estimator, which has no posterior in the paper and is too slow to bootstrap."""
@@ -44,7 +45,7 @@ class Sampler(NamedTuple):
 def draw_means(
     study: Study, methods: Sequence[Method], quantities: Sequence[Quantity], settings: Settings, last_digit: float
 ) -> Draws:
-    sample, cells, other_work = study.kind.sampler(study, methods, np.random.default_rng(settings.seed))
+    sample, cells, other_work = family_of(study.kind).sampler(study, methods, np.random.default_rng(settings.seed))
     work = _WORK_FOR_A_CELL * cells + other_work
     means, precise = enough_draws(
         sample,

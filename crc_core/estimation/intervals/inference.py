@@ -11,8 +11,8 @@ from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.results import Estimate, MarginVerdict
 from crc_core.estimation.settings import Settings
+from crc_core.model.arrays import Floats, divide
 from crc_core.model.quantities import Quantity, has_width
-from crc_core.model.table import Floats, divide
 
 _LARGEST_Z = 7.0
 """Beyond it a level cannot be told from 1, so no p-value is given as less than about 3e-12."""

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Limits, Method, Quantity
-from crc_core.model.table import Floats
 
 DrawnMeans = Mapping[Method, Floats]
 """For each method, draws of the treatments' means, with shape (draw, *batch, treatment)."""

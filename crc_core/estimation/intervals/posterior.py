@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from crc_core.estimation.estimators.crc import WeightedMeans
-from crc_core.model.samples import own_choice
-from crc_core.model.table import Floats, Table, divide
+from crc_core.model.arrays import Floats, divide
+from crc_core.model.table import Table
+from crc_core.model.views import own_choice
 
 JEFFREYS = 0.5
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from crc_core.estimation.intervals.score_search import LimitSearch
 from crc_core.estimation.intervals.wald import critical_z
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Limits
-from crc_core.model.table import Floats
 
 
 class Proportions(NamedTuple):

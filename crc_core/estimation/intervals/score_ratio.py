@@ -10,8 +10,8 @@ import numpy as np
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.estimators.rates import Rates
 from crc_core.estimation.intervals.score import Proportions, rates_at_upper_limit
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Limits, Quantity
-from crc_core.model.table import Floats
 
 _SECTIONS, _ROUNDS, _LOG_SLOPE_RANGE = 40, 4, 24.0
 _AT_BOUND = 1e-9

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from crc_core.estimation.intervals.wald import critical_z
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Limits
-from crc_core.model.table import Floats
 
 _INVERSE_DF = np.linspace(1e-12, 0.5, 1025)
 

@@ -2,8 +2,8 @@
 
 from scipy.special import ndtri
 
+from crc_core.model.arrays import Floats
 from crc_core.model.quantities import Limits
-from crc_core.model.table import Floats
 
 
 def critical_z(level: float) -> float:

@@ -5,60 +5,41 @@ mean survival time, as the share of the horizon that is not lost.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import ROUND_DOWN, Context
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crc_core.errors import InputError
 from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.estimators.pooling import Pooling
 from crc_core.estimation.estimators.rates import Rates
-from crc_core.estimation.family import Measured, Mixtures, Prepared
+from crc_core.estimation.family import Measured, Prepared
 from crc_core.estimation.intervals.draws import Sampler
 from crc_core.estimation.methods import (
-    Drawing,
-    Fits,
-    Series,
-    paper_formula_series,
     recommended_limits,
-    recommended_series,
 )
 from crc_core.estimation.results import Curve, Estimate
 from crc_core.estimation.settings import Settings
+from crc_core.model.arrays import Floats
 from crc_core.model.findings import finding
 from crc_core.model.quantities import Limits, Method, Quantity
-from crc_core.model.samples import Samples, own_choice, receivers
+from crc_core.model.samples import Samples
 from crc_core.model.study import Study, tabulate
-from crc_core.model.table import Floats, Integers, Table, View, divide
+from crc_core.model.table import Table, View
+from crc_core.model.views import own_choice
 from crc_core.outcomes.binary import BINARY, Binary
-from crc_core.outcomes.survival.follow_up import BinnedViews, Curves
+from crc_core.outcomes.survival.follow_up import Curves
 from crc_core.support.formatting import group_name
 
 _POINTS_ON_A_CURVE = 120
-_CENSORING_TIMES = np.array([1, 5]) / 6
-"""Half of a simulation's censoring falls at each. That is Simpson's rule for the variance under even censoring."""
 
 
-@dataclass(frozen=True)
 class TimeToEvent(Binary):
-    censoring: float = 0.0
-    """In a simulation, the share whose follow-up ends before the horizon."""
-
     name = "time_to_event"
     comparators = ()
-    usually_a_harm = True
-    words = BINARY.words._replace(
-        mean="risk",
-        unnamed="risk by the horizon",
-        guesses="risks by the horizon of {means}",
-        cell_summary="events by the horizon",
-        intervals="score intervals on the effective size of each Kaplan-Meier or Aalen-Johansen estimate",
-        why_this_interval="The score interval is recommended because Wald's runs short when few were switched.",
-        draws="approximate draws from the posterior",
-    )
 
     def prepared(self, study: Study, settings: Settings) -> Prepared:
         records, horizon = study.people, settings.horizon or 0.0
@@ -76,13 +57,15 @@ class TimeToEvent(Binary):
         findings = [finding("clock", competing=bool(records.follow_up.competing.any()))]
         if settings.margin is not None and settings.higher_is_better:
             findings.append(finding("event_taken_as_good", warning=True))
-        risks = _measured(table, curves, time_lost=False)
+        risks = _measured(table, curves, settings.zero_cell, time_lost=False)
+        # The time lost needs the rule for zero counts only to fill an empty cell.
+        empty = np.isnan(crc(risks.table).estimate).any()
+        lost = _measured(table, curves, settings.zero_cell * empty, time_lost=True)
         course = crc(replace(table, views={"receivers": curves.course()}))
         return Prepared(
-            replace(study, table=_with_own_curves(risks.table, curves)),
-            risks.by_person,
+            risks._replace(table=_with_own_curves(risks.table, curves)),
             findings,
-            _restricted_means(_measured(table, curves, time_lost=True), horizon, settings.zero_cell),
+            [(lost, partial(_restricted_mean, horizon))],
             tuple(_curves(study, course, times, curves, settings.level)),
         )
 
@@ -98,49 +81,6 @@ class TimeToEvent(Binary):
         observed[..., :-1] = np.minimum(effective.size, people[..., :-1])
         total[..., :-1] = observed[..., :-1] * effective.mean
         return BINARY.sampler(replace(study, table=Table(BINARY, people, observed, total)), methods, rng)
-
-    def simulate_table(self, people: Floats, observed: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Table:
-        """Each stratum's hazard is constant."""
-        weight, risk, _ = mixtures
-        times = np.append(_CENSORING_TIMES, 1.0)
-        reached = np.array([(weight * (1 - (1 - risk) ** time)).sum(-1) for time in (0, *times)])
-        leaving = self.censoring / (len(_CENSORING_TIMES) - self.censoring * np.arange(len(_CENSORING_TIMES)))
-        counts = simulate_follow_up(observed, reached, 0 * reached, leaving, rng)
-        table = Table(self, people, observed.astype(float), counts[1].sum(0))
-        return replace(table, views=BinnedViews(table, counts))
-
-    def refused(self, table: Table) -> NDArray[np.bool_]:
-        followed, observed = (receivers(each).size.sum(-3) for each in (table, replace(table, views=None)))
-        return np.asarray((followed < observed).any((-2, -1)))
-
-    def simulated_series(
-        self, table: Table, fits: Fits, quantities: Sequence[Quantity], level: float, drawing: Drawing
-    ) -> Iterator[Series]:
-        yield from paper_formula_series(fits, quantities, level)
-        yield from recommended_series({"crc": fits["crc"]}, quantities, level)
-
-
-def simulate_follow_up(
-    observed: Integers, risk: Floats, competing_risk: Floats, leaving: Floats, rng: np.random.Generator
-) -> Floats:
-    """Counts for `BinnedViews`. The risks run from time 0; `leaving` is the hazard of censoring at each time."""
-    steps, remaining = len(risk) - 1, observed
-    # Studies lie side by side in memory, as they do in a table.
-    counts = np.zeros((3, steps, *observed.T.shape)).transpose(0, 1, *range(observed.ndim + 1, 1, -1))
-    free, rises = 1 - risk - competing_risk, np.diff([risk, competing_risk], axis=1)
-
-    def take(chance: Floats) -> Integers:
-        return rng.binomial(remaining.T, np.clip(np.broadcast_to(chance, risk.shape[1:]), 0, 1).T[..., None]).T
-
-    for step in range(steps):
-        for cause in range(1 + competing_risk.any()):
-            counts[1 + cause, step] = happened = take(
-                divide(rises[cause, step], free[step] - cause * rises[0, step], 0.0)
-            )
-            remaining = remaining - happened
-        counts[0, step] = left = take(leaving[step]) if step < len(leaving) else remaining
-        remaining = remaining - left
-    return counts
 
 
 def latest_horizon(study: Study) -> float:
@@ -167,11 +107,11 @@ def _require_follow_up(study: Study, latest: Floats, horizon: float | None) -> N
         )
 
 
-def _measured(table: Table, curves: Curves, *, time_lost: bool) -> Measured:
+def _measured(table: Table, curves: Curves, zero_cell: float, *, time_lost: bool) -> Measured:
     received, by_person = curves.at_horizon("receivers", time_lost=time_lost)
     others: tuple[View, ...] = ("choosers",) if table.targeted else ("choosers", "arms")
     views = {name: curves.at_horizon(name, time_lost=time_lost)[0] for name in others}
-    return Measured(replace(table, views={"receivers": received, **views}), by_person)
+    return Measured(replace(table, views={"receivers": received, **views}), by_person, zero_cell)
 
 
 def _with_own_curves(table: Table, curves: Curves) -> Table:
@@ -185,18 +125,12 @@ def _with_own_curves(table: Table, curves: Curves) -> Table:
     return replace(table, views=views)
 
 
-def _restricted_means(lost: Measured, horizon: float, zero_cell: float) -> Callable[..., list[Estimate]]:
-    def times(shares: Sequence[float | None], start: float) -> list[float | None]:
-        return [None if share is None else horizon * (start - share) for share in shares]
-
-    def in_time(row: Estimate) -> Estimate:
-        estimate, lower, upper = times((row.estimate, row.upper, row.lower), row.reference is None)
-        row = replace(row, measure="rmst" if row.reference is None else "rmst_difference")
-        return replace(row, estimate=estimate, se=row.se and horizon * row.se, lower=lower, upper=upper)
-
-    # The rule for zero counts is needed here only to fill an empty cell.
-    empty = np.isnan(crc(lost.table).estimate).any()
-    return lambda estimates_of: list(map(in_time, estimates_of(lost, zero_cell * empty)))
+def _restricted_mean(horizon: float, lost: Estimate) -> Estimate:
+    """From a row for the share of the horizon that is lost, to one for the time without the event."""
+    is_mean, shares = lost.reference is None, (lost.estimate, lost.upper, lost.lower)
+    estimate, lower, upper = (None if share is None else horizon * (is_mean - share) for share in shares)
+    row = replace(lost, measure="rmst" if is_mean else "rmst_difference")
+    return replace(row, estimate=estimate, se=lost.se and horizon * lost.se, lower=lower, upper=upper)
 
 
 def _curves(study: Study, fit: WeightedMeans, times: Floats, curves: Curves, level: float) -> Iterator[Curve]:

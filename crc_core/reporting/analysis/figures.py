@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from crc_core.estimation.results import Estimate, Histogram, Results
-from crc_core.model.table import Floats
+from crc_core.model.arrays import Floats
 from crc_core.reporting.analysis.intervals_text import limits_text
 from crc_core.reporting.analysis.text import why_this_interval
 from crc_core.reporting.common.labels import COLOURS, INTERVALS, METHODS, contrast_name, same_quantity
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.plotting import RULE_COLOUR, Figure, axis, figure, label, rule, translucent
 from crc_core.support.formatting import exact_percent, listed
 
@@ -175,7 +176,8 @@ def histogram_caption(analysis: Results) -> str:
     kind = analysis.study.kind
     plain = ", without covariates," if analysis.recommended().method == "adjusted" else ""
     return (
-        f"The answer gives the interval to report; these histograms of {analysis.draws:,} {kind.words.draws}{plain} "
+        "The answer gives the interval to report; "
+        f"these histograms of {analysis.draws:,} {words_of(kind).draws}{plain} "
         f"mark the {INTERVALS[kind.drawn_interval]} interval, for comparison."
     )
 
@@ -191,7 +193,7 @@ def drawn_row(analysis: Results, treatment: str, reference: str | None) -> Estim
 
 def _axis_title(analysis: Results, treatment: str, reference: str | None) -> str:
     """In short lines, since plotly cuts off what is longer than its figure."""
-    name, words, sign = contrast_name(treatment, reference), analysis.study.kind.words, analysis.scale.mean_unit
+    name, words, sign = contrast_name(treatment, reference), words_of(analysis.study.kind), analysis.scale.mean_unit
     if reference is None:
         return fill(f"{words.mean.capitalize()} on {name}{sign and f' ({sign})'}", _TITLE_WIDTH)
     unit = words.difference_unit.format(name=analysis.study.outcome_name)

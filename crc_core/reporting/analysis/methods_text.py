@@ -4,13 +4,14 @@ from crc_core.estimation.results import Results
 from crc_core.reporting.analysis.survival_views import horizon_text
 from crc_core.reporting.analysis.text import adjusted_for, outcome_phrase
 from crc_core.reporting.common.labels import CITATION
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.formatting import exact_percent, head_count, listed
 from crc_core.version import __version__
 
 
 def methods_paragraph(analysis: Results) -> str:
     study, settings, table = analysis.study, analysis.settings, analysis.study.table
-    words, sampling = study.kind.words, "by simple random sampling"
+    words, sampling = words_of(study.kind), "by simple random sampling"
     if settings.targeted or len(study.strata) > 1:
         layers = ["provider-choice groups"] * settings.targeted + [f"{len(study.strata)} strata"] * (
             len(study.strata) > 1

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from crc_core.estimation.family import OutcomeKind
 from crc_core.estimation.results import MissingRange, Results
+from crc_core.model.kind import OutcomeKind
 from crc_core.model.notes import Note
 from crc_core.reporting.analysis.check_text import worded_check
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.wording import Wording, worded
 from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
 from crc_core.support.formatting import Scale, group_name, head_count, listed, percent, small_percent
@@ -40,7 +41,7 @@ def _sole_outcome(treatments: Names, of: Names, outcome: int) -> str:
 
 
 def _empty_cell(names: Names, group: int, treatment: int, share: float, stand_in: float, kind: OutcomeKind) -> str:
-    rule = kind.words.empty_cell.format(treatment=names[treatment], stand_in=percent(stand_in))
+    rule = words_of(kind).empty_cell.format(treatment=names[treatment], stand_in=percent(stand_in))
     if math.isnan(stand_in):
         rule = "With zero counts left as they are, the capture-recapture estimate is undefined."
     return (

@@ -6,6 +6,7 @@ from crc_core.estimation.results import Effect, Estimate, Results
 from crc_core.model.study import Study
 from crc_core.reporting.analysis.intervals_text import limits_text, p_text, value_text
 from crc_core.reporting.common.labels import INTERVALS, METHODS, contrast_name, quantity_name
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.formatting import exact_percent, group_name, percent
 
@@ -53,7 +54,7 @@ def group_by_arm(analysis: Results) -> Sheet:
         text, known = f"{everyone[group, arm]:,.0f}", observed[group, arm]
         if known == 0:
             return text
-        summary = study.kind.words.cell_figure.format(
+        summary = words_of(study.kind).cell_figure.format(
             total=total[group, arm], mean=analysis.scale.mean(total[group, arm] / known)
         )
         return f"{text} ({summary}{f' of {known:,.0f}' if known < everyone[group, arm] else ''})"
@@ -70,7 +71,7 @@ def group_by_arm(analysis: Results) -> Sheet:
     ]
     totals = ("Everyone", *(f"{size:,.0f}" for size in everyone.sum(0)), f"{study.population:,}", "100.0%")
     return Sheet(
-        f"People by group and arm, with {study.kind.words.cell_summary} in brackets",
+        f"People by group and arm, with {words_of(study.kind).cell_summary} in brackets",
         ("Group", *(f"Randomized to {name}" for name in study.treatments), "Not sampled", "Total", "Share"),
         [*rows, totals],
         emphasised=frozenset({len(rows)}),

@@ -8,6 +8,7 @@ from crc_core.model.study import Study
 from crc_core.reporting.analysis import departure_text, survival_views
 from crc_core.reporting.analysis.intervals_text import interval_text, limits_text, ratio_text
 from crc_core.reporting.common.labels import contrast_name
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.formatting import exact_percent, head_count, listed, probability
 
 _TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
@@ -18,7 +19,7 @@ def outcome_phrase(study: Study) -> str:
     column = [study.outcome_name] * (study.outcome_name.casefold() != "outcome")
     event = [study.event] if study.event and study.event.casefold() not in ("yes", "y", "true", "checked") else []
     name = " = ".join(column + event)
-    return f"{study.kind.words.mean} of {f'“{name}”' if name else 'the outcome'}"
+    return f"{words_of(study.kind).mean} of {f'“{name}”' if name else 'the outcome'}"
 
 
 def headline(analysis: Results) -> list[str]:
@@ -90,7 +91,7 @@ def _result(analysis: Results, rows: Sequence[Estimate], opening: str, adjusted:
         verdict = "the data do not settle which is higher"
         if row.lower > 0 or row.upper < 0:
             direction = "higher" if row.lower > 0 else "lower"
-            verdict = f"the {analysis.study.kind.words.mean} is {direction} {on} {row.treatment}"
+            verdict = f"the {words_of(analysis.study.kind).mean} is {direction} {on} {row.treatment}"
         sentences.append(f"{subject} ({interval_text(analysis, row)}), so {verdict}.")
     return sentences
 
@@ -105,7 +106,7 @@ def _verdict(analysis: Results, row: Estimate) -> str:
 
 
 def why_this_interval(analysis: Results) -> str:
-    return analysis.study.kind.words.why_this_interval
+    return words_of(analysis.study.kind).why_this_interval
 
 
 def other_measures(analysis: Results) -> Iterator[str]:
@@ -120,7 +121,7 @@ def other_measures(analysis: Results) -> Iterator[str]:
             needed = number_needed_to_treat(
                 difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
             )
-            if analysis.study.kind.usually_a_harm and analysis.settings.higher_is_better:
+            if words_of(analysis.study.kind).usually_a_harm and analysis.settings.higher_is_better:
                 # The default direction would call a death doing well.
                 needed = "For the number needed to treat, say that the event is a harm (--lower-is-better), if it is."
             if {difference.treatment, difference.reference}.isdisjoint(too_rare):
@@ -171,7 +172,7 @@ def probabilities(analysis: Results) -> Iterator[str]:
     if analysis.recommended().method == "adjusted":
         kind = "approximate probability, after adjustment,"
     else:
-        kind = analysis.study.kind.words.probability
+        kind = words_of(analysis.study.kind).probability
     good = f"taking a {'higher' if settings.higher_is_better else 'lower'} outcome as good"
     for chance in analysis.chances:
         if chance.difference_positive is not None:

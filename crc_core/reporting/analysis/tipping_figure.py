@@ -5,6 +5,7 @@ from typing import Any
 
 from crc_core.estimation.results import Results, TippingPoint
 from crc_core.reporting.common.labels import COLOURS, contrast_name
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.plotting import RULE_COLOUR, Figure, axis, figure, label, rule
 
 CAPTION = (
@@ -63,7 +64,7 @@ def tipping_chart(analysis: Results, point: TippingPoint) -> Figure:
         )
         side = "right" if math.copysign(1, point.shift) > 0 else "left"
         labels.append(label("tipping point", factor * point.shift, threshold, xanchor=side, yanchor="top", yshift=-6))
-    unit = analysis.study.kind.words.axis_unit
+    unit = words_of(analysis.study.kind).axis_unit
     return figure(
         data,
         height=340,

@@ -11,6 +11,7 @@ from crc_core.planning.performance import Performance
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Runs
 from crc_core.reporting.common.labels import COLOURS, INTERVALS, METHODS, quantity_name
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.plotting import Figure, axis, figure, label, legend_above, rule
 from crc_core.reporting.plan.text import power_text, scenario_scale
 from crc_core.support.formatting import percent
@@ -50,7 +51,7 @@ def power_and_width(curve: Curve, plan: Sizing) -> Figure:
     labels.append(label(whose, size, 0.5, yref="paper", xanchor="right" if last else "left"))
     sizes = [point.sample_size for point in curve.with_cohort]
     widths = [width for line in data if line["yaxis"] == "y2" for width in line["y"]]
-    width_title = f"Interval width\n({plan.scenario.kind.words.axis_unit})"
+    width_title = f"Interval width\n({words_of(plan.scenario.kind).axis_unit})"
     return figure(
         data,
         height=400,
@@ -148,7 +149,7 @@ def sweep(simulation: Runs, statistic: str, quantity: str, plan: Sizing, *, ever
     if plan.reachable and simulation.results[0].p2 <= plan.p2 <= simulation.results[-1].p2:
         shapes.append(rule(x=plan.sample_size))
         labels.append(label("your plan", plan.sample_size, 0, yref="paper", xanchor="left", yanchor="bottom"))
-    unit = " (%)" if statistic in _SHARES else f" ({kind.words.axis_unit})"
+    unit = " (%)" if statistic in _SHARES else f" ({words_of(kind).axis_unit})"
     return figure(
         data,
         height=400,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from crc_core.planning.sample_size import Sizing
 from crc_core.reporting.common.labels import CITATION, INTERVALS
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.plan.text import cohort_text, means_text, p2_text, power_text, scenario_scale, target_text
 from crc_core.support.formatting import exact_percent, head_count, listed, percent
 from crc_core.version import __version__
@@ -51,7 +52,7 @@ def _hypothesis(plan: Sizing) -> Iterator[str]:
 def _power(plan: Sizing) -> Iterator[str]:
     scenario, goal, scale = plan.scenario, plan.goal, scenario_scale(plan.scenario)
     sds = listed([scale.bare(sd) for sd in scenario.true_sds])
-    outcomes = plan.design.kind(scenario).words.guesses.format(means=means_text(scenario), sds=sds)
+    outcomes = words_of(plan.design.distribution(scenario).kind).guesses.format(means=means_text(scenario), sds=sds)
     shares = {
         "of outcomes missing at random": goal.dropout,
         "declining the treatment offered (analysed as assigned)": goal.refusal,

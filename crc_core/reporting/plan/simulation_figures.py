@@ -5,6 +5,7 @@ from typing import Any
 from crc_core.planning.performance import Performance
 from crc_core.planning.simulation import Runs
 from crc_core.reporting.common.labels import COLOURS, METHODS, contrast_name
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.plotting import Figure, axis, figure, legend_above, literal, rule
 
 
@@ -36,7 +37,7 @@ def performance(simulation: Runs, treatment: str, *, every_method: bool = False)
         margin={"l": 8, "r": 8, "t": 80, "b": 8},
         xaxis=axis("Sampling rate, p2 (%)", anchor="y3"),
         yaxis=axis("Power\n(%)", domain=[0.7, 1], range=[-4, 104]),
-        yaxis2=axis(f"Interval width\n({kind.words.axis_unit})", domain=[0.35, 0.65], rangemode="tozero"),
+        yaxis2=axis(f"Interval width\n({words_of(kind).axis_unit})", domain=[0.35, 0.65], rangemode="tozero"),
         yaxis3=axis("Coverage\n(%)", domain=[0, 0.3]),
         shapes=[rule(y=100 * simulation.level) | {"yref": "y3"}],
         **legend_above(),

@@ -7,6 +7,7 @@ from crc_core.planning.sample_size import Sizing
 from crc_core.planning.sensitivity import WhatIf
 from crc_core.planning.simulation import Runs
 from crc_core.reporting.common.labels import INTERVALS, METHODS, quantity_name
+from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.reporting.plan.text import p2_text, power_text, scenario_scale
 from crc_core.scenarios.scenario import Scenario
@@ -110,7 +111,7 @@ def assumptions(scenario: Scenario) -> Sheet:
     scale, names = scenario_scale(scenario), scenario.treatments
 
     def outcome(mean: float, sd: float) -> str:
-        return scenario.kind.words.guess.format(mean=scale.mean(mean), sd=scale.bare(sd))
+        return words_of(scenario.kind).guess.format(mean=scale.mean(mean), sd=scale.bare(sd))
 
     rows = [
         (
@@ -141,7 +142,7 @@ def performance(simulation: Runs, rows: Iterable[Performance] | None = None) -> 
     def share(value: float | None, error: float | None) -> str:
         return "" if value is None else f"{percent(value, 1)} ({100 * (error or 0):.1f})"
 
-    unit = f"in {simulation.scenario.kind.words.table_unit}"
+    unit = f"in {words_of(simulation.scenario.kind).table_unit}"
     return Sheet(
         f"{simulation.replicates:,} simulated studies at each rate, {unit}, with Monte Carlo SEs in brackets",
         ("p2", "Quantity", "Method", "Interval", "Truth", "Bias", "SD", "Width", "Coverage", "Power"),
