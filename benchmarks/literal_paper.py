@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 
 Z = 1.959964
 # The first of n1 to n16 for each (provider's choice, arm), where 2 is outside the cohort or not sampled.

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from crc_core import InputError, Study, analyze
-from crc_core.model.study import Records, tabulate
+from crc_core.model import Records, tabulate
 from crc_core.outcomes import CONTINUOUS
 
 PEOPLE = 1_000_000

@@ -6,7 +6,7 @@ from crc_core.api.randomization import Draw, draw
 from crc_core.api.reading import read_study
 from crc_core.api.simulation import Simulation, simulate
 from crc_core.errors import InputError
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.scenarios.files import read_scenario
 from crc_core.scenarios.scenario import Scenario
 from crc_core.version import __version__ as __version__

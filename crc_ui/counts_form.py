@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from crc_core import Study, read_study
-from crc_core.model.study import MAX_POPULATION
+from crc_core.model import MAX_POPULATION
 from crc_core.reading import NamedBytes
 from crc_core.reading.cell_counts import CELL_NAMES, CELL_PAIRS, counts_csv
 from crc_core.support.formatting import group_name

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from crc_core.errors import InputError
-from crc_core.model.notes import Note
+from crc_core.model import Note
 
 _PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
 # Streamlit turns :smile:, -> and >= into symbols even when they are escaped, unless they are split invisibly.

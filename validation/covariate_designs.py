@@ -8,8 +8,7 @@ import pandas as pd
 from scipy.special import expit, logit
 from scipy.stats import skew
 
-from crc_core.model.arrays import Floats, Integers
-from crc_core.model.study import FollowUp, Records, Study, tabulate
+from crc_core.model import Floats, FollowUp, Integers, Records, Study, tabulate
 from crc_core.outcomes import BINARY, CONTINUOUS, TIME_TO_EVENT
 
 FEWEST_IN_AN_ARM = 12

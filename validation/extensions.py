@@ -17,9 +17,8 @@ from crc_core.estimation.estimators.adjusted import adjusted
 from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.estimators.streams import stream2
 from crc_core.estimation.methods import recommended_limits
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Records, tabulate
 from crc_core.model.quantities import Quantity, means_and_differences
-from crc_core.model.study import Records, tabulate
 from crc_core.outcomes import CONTINUOUS
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL

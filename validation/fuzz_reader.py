@@ -23,7 +23,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from crc_core.errors import InputError
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading import QuestionsError, option_flags, read_study
 from crc_core.reading.cell_counts import CELL_NAMES
 from crc_core.reading.findings import with_answer

@@ -9,8 +9,8 @@ import numpy as np
 
 from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.methods import recommended_limits
+from crc_core.model import Table
 from crc_core.model.quantities import means_and_differences
-from crc_core.model.table import Table
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.defaults import DEFAULT_LEVEL
 from crc_core.support.formatting import percent

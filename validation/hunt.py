@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, divide
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.formatting import percent
 from validation.random_designs import KINDS, RandomDesign, random_design

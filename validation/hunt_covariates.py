@@ -16,10 +16,8 @@ import numpy as np
 from crc_core.estimation.estimators.adjusted import adjusted
 from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.methods import recommended_limits
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Records, Study, Table
 from crc_core.model.quantities import means_and_differences
-from crc_core.model.study import Records, Study
-from crc_core.model.table import Table
 from crc_core.outcomes.survival.follow_up import Curves
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_ZERO_CELL

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from crc_core.model.arrays import Floats, Integers
-from crc_core.model.study import Records, Study, tabulate
+from crc_core.model import Floats, Integers, Records, Study, tabulate
 from crc_core.outcomes import BINARY, CONTINUOUS
 
 

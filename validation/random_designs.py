@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from crc_core.model.arrays import Floats, Integers, divide
-from crc_core.model.table import Table
+from crc_core.model import Floats, Integers, Table, divide
 from crc_core.planning.design import Design, design_for, expected_people, size_range
 from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes
 from crc_core.scenarios.distributions import distribution_of

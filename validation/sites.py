@@ -15,9 +15,8 @@ import pandas as pd
 from crc_core import analyze, draw, plan, read_study
 from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.methods import recommended_limits
+from crc_core.model import Table, tabulate
 from crc_core.model.quantities import Quantity
-from crc_core.model.study import tabulate
-from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import cell_mixtures

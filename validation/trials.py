@@ -14,9 +14,8 @@ from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.estimators.shift import estimate_shift, shift_robust
 from crc_core.estimation.intervals.inference import level_for_each, loadings
 from crc_core.estimation.methods import recommended_limits
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Table
 from crc_core.model.quantities import Limits, Quantity, comparisons, means_and_differences
-from crc_core.model.table import Table
 from crc_core.model.views import by_arm
 from crc_core.outcomes.survival.follow_up import BinnedViews
 from crc_core.outcomes.survival.time_to_event import TIME_TO_EVENT

@@ -9,7 +9,7 @@ from crc_core.api.recipes import saved_settings
 from crc_core.estimation.analysis import results_of
 from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.randomization.audit import RecordSource, audit
 from crc_core.reading.recipe import Recipe, RecipeSource
 from crc_core.support.options import takes

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from crc_core.api.display import Previewed, frame_of, one_of, plotly_figure
 from crc_core.estimation.diagnostics import description
 from crc_core.estimation.results import Estimate, Results
-from crc_core.model.notes import Note
+from crc_core.model import Note
 from crc_core.model.quantities import Measure
 from crc_core.reporting.analysis.check_text import Check, worded_check
 from crc_core.reporting.analysis.figures import forest

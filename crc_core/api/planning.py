@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from crc_core.api.display import Previewed, frame_of, plotly_figure
-from crc_core.model.notes import Note
+from crc_core.model import Note
 from crc_core.planning.curve import curve_around
 from crc_core.planning.goal import Goal
 from crc_core.planning.sample_size import Sizing, sizing_for

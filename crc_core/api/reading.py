@@ -4,7 +4,7 @@ from typing import Unpack
 
 from crc_core import reading
 from crc_core.api.recipes import read_by_recipe
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading.recipe import RecipeSource
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 from crc_core.errors import InputError
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading import File, Findings, QuestionsError, ReadOptions, reader
 from crc_core.reading.findings import listed
 from crc_core.reading.options import checked_options, typed_flags

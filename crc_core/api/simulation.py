@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from crc_core.api.display import Previewed, frame_of, one_of, plotly_figure
-from crc_core.model.notes import Note
+from crc_core.model import Note
 from crc_core.planning.simulation import Progress, Runs, RunSettings, runs_at
 from crc_core.reporting.documents.previews import Preview, simulation_preview
 from crc_core.reporting.documents.summaries import simulation_summary

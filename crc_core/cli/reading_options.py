@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from crc_core.api.reading import read_study
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading.options import READ_OPTIONS, flag_name, split_names, split_pair
 
 _GROUP_FROM = {"population": "the study file", "trial": "a separate trial file", "sheet": "when a file is ambiguous"}

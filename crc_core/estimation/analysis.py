@@ -11,9 +11,8 @@ from crc_core.estimation.intervals import inference
 from crc_core.estimation.intervals.draws import chances, draw_means, histogram
 from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings, named, settings_rules
-from crc_core.model.findings import finding
+from crc_core.model import Study, finding
 from crc_core.model.reference_arm import reference_findings
-from crc_core.model.study import Study
 
 
 def results_of(study: Study, given: Settings) -> Results:

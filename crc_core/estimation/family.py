@@ -13,12 +13,8 @@ from crc_core.estimation.intervals.draws import Sampler
 from crc_core.estimation.methods import Fits, Series
 from crc_core.estimation.results import Curve, Estimate
 from crc_core.estimation.settings import Settings
-from crc_core.model.arrays import Floats
-from crc_core.model.findings import Finding
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import Finding, Floats, OutcomeKind, Study, Table
 from crc_core.model.quantities import Limits, Method, Quantity
-from crc_core.model.study import Study
-from crc_core.model.table import Table
 
 
 class Measured(NamedTuple):

@@ -25,9 +25,8 @@ from crc_core.estimation.methods import (
 from crc_core.estimation.results import Estimate
 from crc_core.estimation.settings import Settings, target_array
 from crc_core.estimation.tidy import tidy_estimates
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Study
 from crc_core.model.quantities import RATIOS, Method, Quantity, comparisons, means_and_differences
-from crc_core.model.study import Study
 from crc_core.support.defaults import DEFAULT_LEVEL
 from crc_core.support.formatting import Scale
 

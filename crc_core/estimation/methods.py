@@ -14,9 +14,8 @@ from crc_core.estimation.intervals.percentile import DrawnMeans, percentile_limi
 from crc_core.estimation.intervals.posterior import posterior_tables, with_prior
 from crc_core.estimation.intervals.posterior_moments import moment_limits, posterior_cumulants
 from crc_core.estimation.intervals.wald import critical_z, wald_limits
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Table
 from crc_core.model.quantities import RATIOS, Interval, Limits, Method, Quantity
-from crc_core.model.table import Table
 
 Fit = WeightedMeans | Chapman
 Fits = Mapping[Method, Fit]

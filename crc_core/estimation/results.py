@@ -6,10 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from crc_core.estimation.settings import Settings
-from crc_core.model.arrays import Floats
-from crc_core.model.findings import Finding
+from crc_core.model import Finding, Floats, Study
 from crc_core.model.quantities import Interval, Measure, Method
-from crc_core.model.study import Study
 from crc_core.support.formatting import Scale
 
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crc_core.errors import InputError, require
-from crc_core.model.arrays import Floats
-from crc_core.model.study import Study
+from crc_core.model import Floats, Study
 from crc_core.support.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.support.formatting import listed
 from crc_core.support.options import (

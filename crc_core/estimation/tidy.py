@@ -7,8 +7,8 @@ import numpy as np
 
 from crc_core.estimation.methods import Series
 from crc_core.estimation.results import Estimate, defined
+from crc_core.model import Study
 from crc_core.model.quantities import RATIOS, Method, has_width
-from crc_core.model.study import Study
 from crc_core.model.views import sole_outcomes
 
 

@@ -1,6 +1,6 @@
 """The mathematics of each kind of outcome."""
 
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import OutcomeKind
 from crc_core.outcomes.binary import BINARY
 from crc_core.outcomes.continuous import CONTINUOUS
 from crc_core.outcomes.survival.time_to_event import TIME_TO_EVENT

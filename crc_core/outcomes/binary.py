@@ -17,11 +17,8 @@ from crc_core.estimation.methods import (
     drawn_means,
     paper_formula_series,
 )
-from crc_core.model.arrays import Floats
-from crc_core.model.findings import Finding, finding
-from crc_core.model.kind import OutcomeType
+from crc_core.model import Finding, Floats, OutcomeType, Study, finding
 from crc_core.model.quantities import RATIOS, Limits, Method, Quantity
-from crc_core.model.study import Study
 from crc_core.model.views import sole_outcomes
 from crc_core.outcomes.continuous import CONTINUOUS
 from crc_core.support.formatting import Scale, decimals_for

@@ -11,10 +11,8 @@ from crc_core.estimation.intervals.bootstrap import Bootstrap
 from crc_core.estimation.intervals.draws import Sampler
 from crc_core.estimation.intervals.posterior import covariance_of
 from crc_core.estimation.methods import resampled_means
-from crc_core.model.arrays import Floats
-from crc_core.model.findings import Finding, finding
+from crc_core.model import Finding, Floats, Study, finding
 from crc_core.model.quantities import Method
-from crc_core.model.study import Study
 from crc_core.support.formatting import Scale, decimals_for
 
 

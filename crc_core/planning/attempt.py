@@ -9,9 +9,8 @@ import numpy as np
 from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.intervals.inference import level_for_each, loadings
 from crc_core.estimation.methods import Series, recommended_series
-from crc_core.model.arrays import divide
+from crc_core.model import Table, divide
 from crc_core.model.quantities import Limits, Quantity, comparisons
-from crc_core.model.table import Table
 from crc_core.planning.design import Design, offered_means
 from crc_core.planning.distinct import once_for_each_distinct
 from crc_core.planning.formula import VarianceFormula

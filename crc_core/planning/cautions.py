@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from crc_core.model.findings import Finding, finding
+from crc_core.model import Finding, finding
 from crc_core.model.reference_arm import reference_findings
 from crc_core.planning.attempt import Attempt, performance_of_means
 from crc_core.planning.design import expected_receivers

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers
-from crc_core.model.study import MAX_POPULATION
+from crc_core.model import MAX_POPULATION, Floats, Integers
 from crc_core.outcomes import BINARY
 from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range, targeting_spread
 from crc_core.scenarios.distributions import distribution_of

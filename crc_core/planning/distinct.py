@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from crc_core.estimation.methods import Series
+from crc_core.model import Table
 from crc_core.model.quantities import Limits
-from crc_core.model.table import Table
 
 _MOST_CODES = 2**53
 

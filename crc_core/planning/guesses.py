@@ -6,9 +6,7 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.estimation.estimators.crc import crc
-from crc_core.model.arrays import Floats
-from crc_core.model.kind import OutcomeKind
-from crc_core.model.study import Study
+from crc_core.model import Floats, OutcomeKind, Study
 from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.scenarios.distributions import distribution_of
 from crc_core.scenarios.scenario import Scenario, Stratum

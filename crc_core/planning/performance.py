@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.methods import Series
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.model.quantities import Interval, Limits, Measure, Method
 from crc_core.planning.design import Design, offered_means
 from crc_core.scenarios.scenario import Scenario

@@ -16,9 +16,8 @@ from crc_core.estimation.methods import (
     resampled_means,
     valid_methods,
 )
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Table
 from crc_core.model.quantities import Limits, Method, Quantity, means_and_differences
-from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study, simulate_tables
 from crc_core.scenarios.distributions import distribution_of

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.arrays import Floats
-from crc_core.model.findings import Finding
+from crc_core.model import Finding, Floats
 from crc_core.planning.cautions import on_plan
 from crc_core.planning.design import Design, expected_people, size_range, stratum_rates
 from crc_core.planning.goal import Goal

@@ -6,8 +6,7 @@ from dataclasses import astuple, dataclass, field, replace
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.findings import Finding, finding
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import Finding, OutcomeKind, finding
 from crc_core.planning.cautions import on_coverage, on_follow_up, on_scenario
 from crc_core.planning.design import conduct_rules, design_for, design_rules, size_range
 from crc_core.planning.performance import MarginTest, Performance, performance

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers, divide, split_at_random
-from crc_core.model.study import WHOLE_POPULATION, Records, Study, tabulate
-from crc_core.model.table import Table
+from crc_core.model import WHOLE_POPULATION, Floats, Integers, Records, Study, Table, divide, split_at_random, tabulate
 from crc_core.planning.design import Design, stratum_rates
 from crc_core.randomization.allocation import apportion
 from crc_core.scenarios.distributions import distribution_of

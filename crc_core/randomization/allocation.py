@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers, divide
+from crc_core.model import Floats, Integers, divide
 from crc_core.scenarios.scenario import Scenario
 
 CELL_FLOOR = 5

@@ -11,8 +11,7 @@ import numpy as np
 
 from crc_core.errors import InputError, require
 from crc_core.estimation.results import DesignCheck
-from crc_core.model.arrays import Integers
-from crc_core.model.study import Study
+from crc_core.model import Integers, Study
 from crc_core.randomization.lottery import ALGORITHM, ids_digest
 from crc_core.randomization.result import Count, Draw
 from crc_core.randomization.sample import assign_arms

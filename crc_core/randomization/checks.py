@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
-from crc_core.model.notes import Note
+from crc_core.model import Integers, Note
 from crc_core.randomization.registry import Registry
 from crc_core.randomization.settings import Sampling
 from crc_core.randomization.study_file import kept_headers

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.arrays import Floats, Integers
+from crc_core.model import Floats, Integers
 from crc_core.randomization.allocation import (
     CELL_FLOOR,
     sample_size,

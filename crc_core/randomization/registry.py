@@ -7,8 +7,7 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
-from crc_core.model.notes import Note
+from crc_core.model import Integers, Note
 from crc_core.reading import Answer, Findings, Grid, Question
 from crc_core.reading.columns.ids import EXPORT_AS_TEXT, find_rewritten, lost_digits, read_ids
 from crc_core.reading.columns.labels import read_labels

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from crc_core.model.notes import Note
-from crc_core.model.study import InputFile
+from crc_core.model import InputFile, Note
 from crc_core.randomization.lottery import ALGORITHM
 from crc_core.randomization.settings import Sampling
 from crc_core.support.strict_json import RESULT_FORMAT, strict, to_json

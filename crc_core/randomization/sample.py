@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from crc_core.errors import InputError
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.randomization.checks import draw_notes
 from crc_core.randomization.lottery import ids_digest, in_ticket_order
 from crc_core.randomization.quotas import simple_quotas, stratified_quotas, targeted_quotas

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from crc_core.errors import InputError, require
-from crc_core.model.study import MAX_TREATMENTS, name_order
+from crc_core.model import MAX_TREATMENTS, name_order
 from crc_core.randomization.registry import Registry
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.spelling import is_not_available, name_key, tidy

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.randomization.registry import Registry, has_entries
 from crc_core.reading.people.design_mark import DESIGN_HEADER, DesignMark
 from crc_core.reading.spelling import header_key

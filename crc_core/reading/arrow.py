@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.model.arrays import Floats, Integers
+from crc_core.model import Floats, Integers
 
 Texts: TypeAlias = Any
 """A pyarrow array of strings, without nulls."""

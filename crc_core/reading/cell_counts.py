@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.study import MAX_POPULATION, Study
-from crc_core.model.table import Table
+from crc_core.model import MAX_POPULATION, Study, Table
 from crc_core.outcomes import BINARY
 
 CELL_NAMES = tuple(f"n{number}" for number in range(1, 18))

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from crc_core.errors import InputError
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading.cell_counts import CELL_NAMES, study_from_counts
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.columns.roles import guess_column

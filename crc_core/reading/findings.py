@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from crc_core.errors import InputError
-from crc_core.model.arrays import Integers
-from crc_core.model.notes import Note
+from crc_core.model import Integers, Note
 
 SHOWN = 5
 LONGEST_QUOTE = 60

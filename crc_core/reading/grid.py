@@ -6,9 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers
-from crc_core.model.notes import Note
-from crc_core.model.study import InputFile
+from crc_core.model import Floats, InputFile, Integers, Note
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.findings import quoted, row_list

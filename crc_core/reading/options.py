@@ -9,8 +9,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypedDict, get_args, get_origin
 
 from crc_core.errors import InputError, require
-from crc_core.model.kind import OutcomeType
-from crc_core.model.study import MAX_POPULATION
+from crc_core.model import MAX_POPULATION, OutcomeType
 
 if TYPE_CHECKING:
     from crc_core.reading.formats.files import File

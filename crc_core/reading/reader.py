@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.study import Records, Source, Study, tabulate
+from crc_core.model import Records, Source, Study, tabulate
 from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import places

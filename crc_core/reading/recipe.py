@@ -14,7 +14,7 @@ from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hin
 
 from crc_core.errors import InputError, require
 from crc_core.estimation.settings import Settings
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading.findings import quoted
 from crc_core.reading.options import READ_OPTIONS, Options, checked_options
 from crc_core.reading.spelling import name_key

@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.kind import OutcomeKind, OutcomeType
-from crc_core.model.study import MAX_STRATA, MAX_TREATMENTS, name_order
+from crc_core.model import MAX_STRATA, MAX_TREATMENTS, Floats, OutcomeKind, OutcomeType, divide, name_order
 from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.scenarios.distributions import distribution_of
 from crc_core.scenarios.distributions.base import Normal, Response, is_share

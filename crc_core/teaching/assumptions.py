@@ -9,8 +9,8 @@ from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.estimators.shift import estimate_shift, shift_robust
 from crc_core.estimation.estimators.streams import stream2
 from crc_core.estimation.methods import Series, recommended_series
+from crc_core.model import Table
 from crc_core.model.quantities import Method
-from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import cell_mixtures, simulate_people, with_outcomes

@@ -7,10 +7,8 @@ import numpy as np
 from crc_core.estimation.estimators.crc import WeightedMeans, crc
 from crc_core.estimation.estimators.streams import stream1
 from crc_core.estimation.methods import fit_weighted
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Records, Table, tabulate
 from crc_core.model.quantities import Method, Quantity
-from crc_core.model.study import Records, tabulate
-from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.simulator import simulate_tables

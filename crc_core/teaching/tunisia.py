@@ -14,8 +14,8 @@ from crc_core.estimation.methods import (
     fit_weighted,
     paper_formula_series,
 )
+from crc_core.model import Table
 from crc_core.model.quantities import Interval, Method, means_and_differences
-from crc_core.model.table import Table
 from crc_core.planning.design import Design
 from crc_core.planning.replicates import joined
 from crc_core.planning.simulator import simulate_tables

@@ -8,8 +8,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from crc_core import Scenario
+from crc_core.model import MAX_POPULATION, name_order
 from crc_core.model.reference_arm import likely_control
-from crc_core.model.study import MAX_POPULATION, name_order
 from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.planning.design import MIN_POPULATION
 from crc_core.planning.goal import Goal

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import OutcomeKind
 from crc_core.planning.goal import AIMS, Goal
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.support.options import options_of

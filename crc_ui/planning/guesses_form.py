@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 import streamlit as st
 
-from crc_core.model.study import MAX_POPULATION, MAX_TREATMENTS
+from crc_core.model import MAX_POPULATION, MAX_TREATMENTS
 from crc_core.planning.guesses import Guesses
 from crc_core.randomization.allocation import apportion
 from crc_ui.planning.fields import POSITIVE, Fields, Range

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import OutcomeKind
 from crc_core.outcomes import KINDS, TIME_TO_EVENT
 from crc_core.planning.guesses import Guesses
 from crc_core.reporting.common.outcome_words import words_of

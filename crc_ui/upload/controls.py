@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from crc_core.model.study import MAX_POPULATION
+from crc_core.model import MAX_POPULATION
 from crc_core.reading import Answer, Grid
 from crc_core.reading.columns.events import few_codes
 from crc_core.reading.findings import with_answer

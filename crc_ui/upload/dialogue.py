@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from crc_core.errors import InputError
-from crc_core.model.study import MAX_POPULATION
+from crc_core.model import MAX_POPULATION
 from crc_core.reading import Answer, Question, QuestionsError
 from crc_core.reading.columns.events import AS_MEASUREMENT, likely_event
 from crc_core.reading.findings import with_answer

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading import Question
 from crc_core.reading.columns.roles import MEANINGS
 from crc_ui.text import plain

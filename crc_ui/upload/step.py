@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reading import Grid, study_from_grids
 from crc_core.reading.columns.events import named_events
 from crc_core.reading.counts import holds_counts

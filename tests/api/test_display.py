@@ -12,7 +12,7 @@ from plotly.graph_objects import Figure
 
 from crc_core import InputError, analyze, draw, plan, read_scenario, read_study, simulate
 from crc_core.cli import main
-from crc_core.model.notes import Note
+from crc_core.model import Note
 from crc_core.reporting.documents.previews import Preview
 from tests.studies import ROOT
 

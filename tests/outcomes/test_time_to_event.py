@@ -10,10 +10,8 @@ from statsmodels.duration.survfunc import CumIncidenceRight, SurvfuncRight
 from crc_core import InputError, analyze, plan
 from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.methods import recommended_limits
+from crc_core.model import FollowUp, PseudoValues, Records, Study, Table, tabulate
 from crc_core.model.quantities import Quantity
-from crc_core.model.samples import PseudoValues
-from crc_core.model.study import FollowUp, Records, Study, tabulate
-from crc_core.model.table import Table
 from crc_core.outcomes import BINARY, TIME_TO_EVENT
 from crc_core.outcomes.survival.follow_up import BinnedViews, Curves
 from crc_core.planning.guesses import Guesses

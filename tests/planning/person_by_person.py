@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.study import Records, tabulate
-from crc_core.model.table import Table
+from crc_core.model import Records, Table, tabulate
 
 
 def one_study(scenario, population, rng, *, arms=None, cells=None, dropout=0.0, refusal=0.0):

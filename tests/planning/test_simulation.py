@@ -6,7 +6,7 @@ import pytest
 from benchmarks import literal_paper
 from crc_core import InputError, simulate
 from crc_core.estimation.estimators.crc import crc
-from crc_core.model.table import Table
+from crc_core.model import Table
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study, simulate_tables
 from crc_core.scenarios.presets import PAPER, PAPER_CONTINUOUS, TUNISIA

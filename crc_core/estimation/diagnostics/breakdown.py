@@ -12,10 +12,8 @@ from crc_core.estimation.estimators.streams import stream1
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.results import Effect, Gain, MissingRange, defined
 from crc_core.estimation.settings import Settings
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, Study, Table, divide
 from crc_core.model.quantities import Quantity, has_width
-from crc_core.model.study import Study
-from crc_core.model.table import Table
 from crc_core.model.views import each_stratum, own_choice
 from crc_core.support.defaults import DEFAULT_ZERO_CELL
 from crc_core.support.formatting import group_name

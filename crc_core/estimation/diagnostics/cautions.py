@@ -8,11 +8,8 @@ from crc_core.estimation.estimators.adjusted import Adjusted
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.results import Estimate, Gain, MissingRange
 from crc_core.estimation.settings import Settings
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.findings import Finding, finding
+from crc_core.model import Finding, Floats, Study, Table, divide, finding
 from crc_core.model.quantities import Method
-from crc_core.model.study import Study
-from crc_core.model.table import Table
 from crc_core.support.defaults import LITTLE_GAIN, SMALLEST_VALIDATED_ARM
 from crc_core.support.formatting import Scale
 

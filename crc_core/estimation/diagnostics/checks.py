@@ -8,8 +8,7 @@ from crc_core.estimation.diagnostics.independence import association_p, same_out
 from crc_core.estimation.estimators.chapman import Captures
 from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.results import DesignCheck, Shift
-from crc_core.model.samples import Samples
-from crc_core.model.study import Records, Study
+from crc_core.model import Records, Samples, Study
 from crc_core.model.views import by_arm
 
 ALARM_BELOW = 0.025

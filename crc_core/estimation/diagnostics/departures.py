@@ -11,9 +11,8 @@ from crc_core.estimation.estimators.shift import estimate_shift, exposure, shift
 from crc_core.estimation.methods import Series
 from crc_core.estimation.results import Estimate, Shift, TippingPoint, Uptake
 from crc_core.estimation.settings import Settings
-from crc_core.model.findings import Finding, finding
+from crc_core.model import Finding, Study, finding
 from crc_core.model.quantities import Quantity, has_width
-from crc_core.model.study import Study
 
 _UNLIKE_BELOW = 0.005
 

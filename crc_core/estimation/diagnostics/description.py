@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers, divide
-from crc_core.model.study import Study
+from crc_core.model import Floats, Integers, Study, divide
 
 _MOST_LEVELS = 12
 _FEWEST_IN_A_LEVEL = 5

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc, gammaln, ndtr
 
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.samples import Measurements, Samples
+from crc_core.model import Floats, Measurements, Samples, divide
 
 _EXACT_BELOW_VARIANCE = 400
 

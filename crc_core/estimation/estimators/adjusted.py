@@ -13,10 +13,7 @@ from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.crc import WeightedMeans, crc, family_of
 from crc_core.estimation.estimators.ridge import left_out_predictions
-from crc_core.model.arrays import Floats, Integers, divide
-from crc_core.model.samples import PseudoValues
-from crc_core.model.study import Records, tabulate
-from crc_core.model.table import Table
+from crc_core.model import Floats, Integers, PseudoValues, Records, Table, divide, tabulate
 from crc_core.model.views import receivers
 
 _UNEQUAL_MISSINGNESS_Z = 3.0

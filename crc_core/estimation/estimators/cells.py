@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.pooling import Pooling
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, divide
 from crc_core.model.quantities import Limits
 
 PRIOR_DF = 2

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from crc_core.estimation.estimators.psi import effective_population
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.table import Table
+from crc_core.model import Floats, Table, divide
 from crc_core.model.views import own_choice
 
 

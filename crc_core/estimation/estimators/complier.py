@@ -15,11 +15,8 @@ import numpy as np
 from crc_core.estimation.diagnostics.independence import same_outcome_p
 from crc_core.estimation.estimators.crc import WeightedMeans, crc, family_of
 from crc_core.estimation.methods import Series, recommended_limits
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, Measurements, Records, Samples, Table, divide, tabulate
 from crc_core.model.quantities import Limits, Quantity
-from crc_core.model.samples import Measurements, Samples
-from crc_core.model.study import Records, tabulate
-from crc_core.model.table import Table
 from crc_core.model.views import by_arm, receivers
 
 

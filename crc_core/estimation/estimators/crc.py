@@ -20,9 +20,7 @@ from typing import TYPE_CHECKING, Self, cast
 from crc_core.estimation.estimators.cells import Cells
 from crc_core.estimation.estimators.design_weights import receiver_weights
 from crc_core.estimation.estimators.pooling import Pooling
-from crc_core.model.arrays import Floats, divide, weighted_sum
-from crc_core.model.kind import OutcomeKind
-from crc_core.model.table import Table
+from crc_core.model import Floats, OutcomeKind, Table, divide, weighted_sum
 from crc_core.model.views import arms, receivers
 
 if TYPE_CHECKING:

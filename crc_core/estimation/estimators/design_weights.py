@@ -8,8 +8,7 @@ A file does not state its sampling rates, so they are read from its counts. A ta
 import numpy as np
 from scipy.special import chdtrc
 
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.table import Table
+from crc_core.model import Floats, Table, divide
 from crc_core.model.views import own_choice
 
 _RATES_DIFFER_BELOW = 0.05

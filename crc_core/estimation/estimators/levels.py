@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.samples import Samples
+from crc_core.model import Floats, Samples, divide
 
 _LEAST_SHRINKAGE = 1.0
 """The least λ, in people. With none, a sample of one would be fitted exactly and leave no residual."""

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.cells import PRIOR_DF, Cells
 from crc_core.estimation.intervals.student import t_limits
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, Measurements, divide
 from crc_core.model.quantities import Limits
-from crc_core.model.samples import Measurements
 
 _PEOPLE_PER_SQUARED_SKEWNESS = 5
 

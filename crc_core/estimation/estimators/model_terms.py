@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.arrays import Floats, Integers, divide
+from crc_core.model import Floats, Integers, divide
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,8 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.levels import Levels, shrunk_levels
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.samples import Samples
+from crc_core.model import Floats, Samples, divide
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,7 @@ import numpy as np
 
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.estimators.pooling import Pooling
-from crc_core.model.arrays import Floats
-from crc_core.model.samples import Samples
-from crc_core.model.table import Table
+from crc_core.model import Floats, Samples, Table
 from crc_core.model.views import receivers
 
 

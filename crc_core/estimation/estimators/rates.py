@@ -7,9 +7,8 @@ import numpy as np
 from crc_core.estimation.estimators.cells import PRIOR_DF, Cells
 from crc_core.estimation.intervals.score import Proportions, score_limits
 from crc_core.estimation.intervals.student import critical_t
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, Measurements, PseudoValues, divide
 from crc_core.model.quantities import Limits
-from crc_core.model.samples import Measurements, PseudoValues
 
 _ROUNDING = 1e-12
 

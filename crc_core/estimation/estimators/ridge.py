@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.model_terms import Terms, sums_by_block
-from crc_core.model.arrays import Floats, Integers, divide
-from crc_core.model.study import Records
+from crc_core.model import Floats, Integers, Records, divide
 
 if TYPE_CHECKING:
     from crc_core.estimation.family import Family

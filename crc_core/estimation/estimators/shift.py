@@ -12,9 +12,8 @@ import numpy as np
 from crc_core.estimation.estimators.crc import WeightedMeans, family_of
 from crc_core.estimation.estimators.pooling import Pooling
 from crc_core.estimation.methods import Series, recommended_limits
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, Table, divide
 from crc_core.model.quantities import Limits, Quantity
-from crc_core.model.table import Table
 from crc_core.model.views import by_arm
 
 

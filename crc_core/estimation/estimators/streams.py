@@ -5,7 +5,7 @@ import numpy as np
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.estimators.design_weights import arm_weights
 from crc_core.estimation.estimators.pooling import Pooling
-from crc_core.model.table import Table
+from crc_core.model import Table
 from crc_core.model.views import arms, choosers
 
 

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers
-from crc_core.model.study import Records
-from crc_core.model.table import Table
+from crc_core.model import Floats, Integers, Records, Table
 
 LARGE_CELL = 200
 EXTREMES = 20

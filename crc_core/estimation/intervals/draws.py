@@ -10,9 +10,8 @@ from crc_core.estimation.estimators.crc import family_of
 from crc_core.estimation.intervals.percentile import DrawnMeans, enough_draws, percentile_limits
 from crc_core.estimation.results import Chance, Histogram
 from crc_core.estimation.settings import MOST_DRAWS, Settings
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Study
 from crc_core.model.quantities import Method, Quantity
-from crc_core.model.study import Study
 from crc_core.model.views import sole_outcomes
 
 APPROXIMATE_DRAWS = 100_000

@@ -11,7 +11,7 @@ from crc_core.estimation.intervals.wald import critical_z
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.results import Estimate, MarginVerdict
 from crc_core.estimation.settings import Settings
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, divide
 from crc_core.model.quantities import Quantity, has_width
 
 _LARGEST_Z = 7.0

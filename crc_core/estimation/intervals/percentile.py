@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.model.quantities import Limits, Method, Quantity
 
 DrawnMeans = Mapping[Method, Floats]

@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from crc_core.estimation.estimators.crc import WeightedMeans
-from crc_core.model.arrays import Floats, divide
-from crc_core.model.table import Table
+from crc_core.model import Floats, Table, divide
 from crc_core.model.views import own_choice
 
 JEFFREYS = 0.5

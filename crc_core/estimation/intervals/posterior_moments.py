@@ -15,9 +15,8 @@ from scipy.special import betaincinv
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.estimators.psi import Psi, shared_covariance
 from crc_core.estimation.intervals.wald import critical_z
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats, Table
 from crc_core.model.quantities import Limits, Quantity
-from crc_core.model.table import Table
 
 # The curves are tabulated by skewness and by flatness: 0 for a gamma's kurtosis, 1 for the lowest possible.
 _MAX_SKEW, _MAX_FLATNESS, _STEPS = 2.5, 0.4, 40

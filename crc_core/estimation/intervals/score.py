@@ -15,7 +15,7 @@ import numpy as np
 
 from crc_core.estimation.intervals.score_search import LimitSearch
 from crc_core.estimation.intervals.wald import critical_z
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.model.quantities import Limits
 
 

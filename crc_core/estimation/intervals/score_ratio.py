@@ -10,7 +10,7 @@ import numpy as np
 from crc_core.estimation.estimators.crc import WeightedMeans
 from crc_core.estimation.estimators.rates import Rates
 from crc_core.estimation.intervals.score import Proportions, rates_at_upper_limit
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.model.quantities import Limits, Quantity
 
 _SECTIONS, _ROUNDS, _LOG_SLOPE_RANGE = 40, 4, 24.0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 
 _TINY = 1e-100
 _TOLERANCE = 1e-5

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from crc_core.estimation.intervals.wald import critical_z
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.model.quantities import Limits
 
 _INVERSE_DF = np.linspace(1e-12, 0.5, 1025)

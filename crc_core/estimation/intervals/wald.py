@@ -2,7 +2,7 @@
 
 from scipy.special import ndtri
 
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.model.quantities import Limits
 
 

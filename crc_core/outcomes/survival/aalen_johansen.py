@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.model.arrays import Floats, divide
+from crc_core.model import Floats, divide
 
 
 class Influence(NamedTuple):

@@ -10,10 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.design_weights import arm_weights, receiver_weights
-from crc_core.model.arrays import Floats, Integers, divide
-from crc_core.model.samples import PseudoValues, Samples
-from crc_core.model.study import Records
-from crc_core.model.table import Table, View
+from crc_core.model import Floats, Integers, PseudoValues, Records, Samples, Table, View, divide
 from crc_core.model.views import own_choice
 from crc_core.outcomes.survival.aalen_johansen import Incidence
 

@@ -23,12 +23,8 @@ from crc_core.estimation.methods import (
 )
 from crc_core.estimation.results import Curve, Estimate
 from crc_core.estimation.settings import Settings
-from crc_core.model.arrays import Floats
-from crc_core.model.findings import finding
+from crc_core.model import Floats, Samples, Study, Table, View, finding, tabulate
 from crc_core.model.quantities import Limits, Method, Quantity
-from crc_core.model.samples import Samples
-from crc_core.model.study import Study, tabulate
-from crc_core.model.table import Table, View
 from crc_core.model.views import own_choice
 from crc_core.outcomes.binary import BINARY, Binary
 from crc_core.outcomes.survival.follow_up import Curves

@@ -4,9 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from crc_core.model.arrays import Floats
-from crc_core.model.kind import OutcomeKind
-from crc_core.model.study import FollowUp
+from crc_core.model import Floats, FollowUp, OutcomeKind
 from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.reading.arrow import SAMPLE_ROWS
 from crc_core.reading.columns.labels import Labels, read_labels, titles

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers
+from crc_core.model import Floats, Integers
 from crc_core.reading.columns.numbers import Numbers
 from crc_core.reading.findings import Findings
 from crc_core.reading.grid import Column

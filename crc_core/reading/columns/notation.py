@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers
+from crc_core.model import Floats, Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.findings import Answer, Findings, quoted

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.columns.dates import DATE, read_dates

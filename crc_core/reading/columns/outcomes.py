@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.outcomes import BINARY
 from crc_core.reading.columns.events import (
     AS_MEASUREMENT,

@@ -9,8 +9,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from crc_core.model.arrays import Floats
-from crc_core.model.study import MAX_TREATMENTS, name_order
+from crc_core.model import MAX_TREATMENTS, Floats, name_order
 from crc_core.reading.columns.labels import Labels, read_labels, titles
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from crc_core.errors import InputError
-from crc_core.model.study import InputFile
+from crc_core.model import InputFile
 from crc_core.reading import limits
 from crc_core.reading.findings import QuestionsError
 from crc_core.reading.formats.isolation import read_apart

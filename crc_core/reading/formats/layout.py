@@ -7,8 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from crc_core.errors import InputError, require
-from crc_core.model.arrays import Floats
-from crc_core.model.notes import Note
+from crc_core.model import Floats, Note
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, Texts
 from crc_core.reading.findings import column_letters, row_list

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.reading import arrow, limits
 from crc_core.reading.arrow import Texts
 from crc_core.reading.formats.layout import EMPTY_FILE, make_grid

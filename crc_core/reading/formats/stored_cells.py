@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_core.model.arrays import Floats
-from crc_core.model.study import InputFile
+from crc_core.model import Floats, InputFile
 from crc_core.reading import arrow, limits
 from crc_core.reading.formats.layout import make_grid
 from crc_core.reading.grid import Grid

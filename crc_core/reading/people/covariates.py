@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crc_core.model.study import name_order
+from crc_core.model import name_order
 from crc_core.reading import arrow
 from crc_core.reading.columns.dates import DATE
 from crc_core.reading.columns.labels import Labels, read_labels, titles

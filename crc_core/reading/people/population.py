@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.study import MAX_POPULATION
+from crc_core.model import MAX_POPULATION
 from crc_core.reading import arrow
 from crc_core.reading.columns.roles import Roles
 from crc_core.reading.findings import Findings, quoted, quoted_list

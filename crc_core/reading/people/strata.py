@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
-from crc_core.model.study import MAX_STRATA, WHOLE_POPULATION, name_order
+from crc_core.model import MAX_STRATA, WHOLE_POPULATION, Integers, name_order
 from crc_core.reading.columns.labels import Labels, read_labels, titles
 from crc_core.reading.columns.roles import Roles
 from crc_core.reading.columns.treatments import RARE_ROWS, misspelt

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.labels import read_labels, titles

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crc_core.model.arrays import Floats
-from crc_core.model.study import FollowUp
+from crc_core.model import Floats, FollowUp
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import titles

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.reading.columns.ids import read_ids, warn_of_twins
 from crc_core.reading.columns.roles import TRIAL_ROLES, Roles
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list, row_list

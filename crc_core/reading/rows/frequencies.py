@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from crc_core.errors import InputError
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.reading import arrow, limits
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.findings import Answer, Findings, listed, quoted, row_list

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.reading import arrow
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.findings import Findings, quoted, row_list

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers
+from crc_core.model import Floats, Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.ids import ids_to_match

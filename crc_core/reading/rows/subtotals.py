@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.reading import arrow
 from crc_core.reading.grid import Grid
 from crc_core.reading.rows.frequencies import MOST_COLUMNS

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.reading import arrow
 from crc_core.reading.findings import Answer, Findings, quoted, row_list
 from crc_core.reading.grid import Grid

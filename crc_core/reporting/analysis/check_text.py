@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from crc_core.estimation.results import DesignCheck, Results, Shift, Verdict
-from crc_core.model.arrays import Floats
-from crc_core.model.samples import Samples
+from crc_core.model import Floats, Samples
 from crc_core.reporting.analysis.departure_text import fallbacks
 from crc_core.reporting.analysis.intervals_text import limits_text
 from crc_core.support.formatting import group_name, head_count, listed, percent, small_percent

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crc_core.estimation.results import Estimate, Histogram, Results
-from crc_core.model.arrays import Floats
+from crc_core.model import Floats
 from crc_core.reporting.analysis.intervals_text import limits_text
 from crc_core.reporting.analysis.text import why_this_interval
 from crc_core.reporting.common.labels import COLOURS, INTERVALS, METHODS, contrast_name, same_quantity

@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from crc_core.estimation.results import MissingRange, Results
-from crc_core.model.kind import OutcomeKind
-from crc_core.model.notes import Note
+from crc_core.model import Note, OutcomeKind
 from crc_core.reporting.analysis.check_text import worded_check
 from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.wording import Wording, worded

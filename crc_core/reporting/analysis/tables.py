@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from crc_core.estimation.results import Effect, Estimate, Results
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reporting.analysis.intervals_text import limits_text, p_text, value_text
 from crc_core.reporting.common.labels import INTERVALS, METHODS, contrast_name, quantity_name
 from crc_core.reporting.common.outcome_words import words_of

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from crc_core.estimation.results import Estimate, Results
-from crc_core.model.study import Study
+from crc_core.model import Study
 from crc_core.reporting.analysis import departure_text, survival_views
 from crc_core.reporting.analysis.intervals_text import interval_text, limits_text, ratio_text
 from crc_core.reporting.common.labels import contrast_name

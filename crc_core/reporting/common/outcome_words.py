@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import OutcomeKind
 
 
 class Words(NamedTuple):

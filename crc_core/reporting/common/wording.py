@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from crc_core.model.findings import Finding
-from crc_core.model.notes import Note
+from crc_core.model import Finding, Note
 from crc_core.support.formatting import listed
 
 Wording = Mapping[str, str | Callable[..., str]]

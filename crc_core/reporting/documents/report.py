@@ -8,7 +8,7 @@ from typing import Any
 
 from crc_core.estimation.diagnostics.description import Characteristic, Flow
 from crc_core.estimation.results import Results
-from crc_core.model.notes import Note
+from crc_core.model import Note
 from crc_core.planning.curve import Curve
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.sensitivity import WhatIf

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from crc_core.estimation.results import Results
-from crc_core.model.notes import Note
+from crc_core.model import Note
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Runs
 from crc_core.randomization.result import Draw

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from crc_core.model.findings import Finding
-from crc_core.model.notes import Note
+from crc_core.model import Finding, Note
 from crc_core.planning.performance import Performance
 from crc_core.randomization.allocation import CELL_FLOOR
 from crc_core.reporting.common.labels import quantity_name

@@ -1,6 +1,6 @@
 """The simulation of each kind of outcome."""
 
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import OutcomeKind
 from crc_core.scenarios.distributions.base import Distribution
 from crc_core.scenarios.distributions.binary import Bernoulli
 from crc_core.scenarios.distributions.continuous import NormalMixture

@@ -8,10 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.methods import Drawing, Fits, Series, recommended_series
-from crc_core.model.arrays import Floats, Integers
-from crc_core.model.kind import OutcomeKind
+from crc_core.model import Floats, Integers, OutcomeKind, Table
 from crc_core.model.quantities import Quantity
-from crc_core.model.table import Table
 
 
 class Normal(NamedTuple):

@@ -7,9 +7,8 @@ import numpy as np
 from scipy.special import expit
 
 from crc_core.estimation.methods import Drawing, Fits, Series, credible_series, paper_formula_series, recommended_series
-from crc_core.model.arrays import Floats, Integers
+from crc_core.model import Floats, Integers, Table
 from crc_core.model.quantities import Quantity
-from crc_core.model.table import Table
 from crc_core.outcomes import BINARY
 from crc_core.scenarios.distributions.base import Distribution, Mixtures, Normal, Response, Rule, Variation, is_share
 

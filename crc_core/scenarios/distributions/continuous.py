@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from crc_core.model.arrays import Floats, Integers, split_at_random
-from crc_core.model.samples import Measurements
+from crc_core.model import Floats, Integers, Measurements, split_at_random
 from crc_core.outcomes import CONTINUOUS
 from crc_core.scenarios.distributions.base import Distribution, Mixtures, Normal, Response, Rule, Variation, is_share
 from crc_core.support.defaults import sum_rule

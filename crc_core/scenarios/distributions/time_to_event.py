@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.estimation.methods import Drawing, Fits, Series, paper_formula_series, recommended_series
-from crc_core.model.arrays import Floats, Integers, divide
+from crc_core.model import Floats, Integers, Table, divide
 from crc_core.model.quantities import Quantity
-from crc_core.model.table import Table
 from crc_core.model.views import receivers
 from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.outcomes.survival.follow_up import BinnedViews

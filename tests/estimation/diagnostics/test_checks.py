@@ -8,8 +8,7 @@ from scipy import stats
 
 from crc_core import analyze, read_study
 from crc_core.estimation.diagnostics.independence import association_p, same_outcome_p
-from crc_core.model.samples import Samples
-from crc_core.model.study import tabulate
+from crc_core.model import Samples, tabulate
 from crc_core.outcomes import CONTINUOUS
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study

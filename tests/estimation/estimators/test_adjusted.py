@@ -15,8 +15,8 @@ from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.estimators.model_terms import Terms
 from crc_core.estimation.estimators.ridge import PENALTIES, left_out_predictions
 from crc_core.estimation.methods import recommended_limits
+from crc_core.model import Records
 from crc_core.model.quantities import Quantity
-from crc_core.model.study import Records
 from crc_core.outcomes import BINARY, CONTINUOUS
 from tests.studies import ROOT
 from validation.covariate_designs import random_design

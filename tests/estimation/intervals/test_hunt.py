@@ -8,9 +8,8 @@ from scipy import stats
 
 from crc_core.estimation.estimators.crc import crc
 from crc_core.estimation.methods import recommended_limits
+from crc_core.model import Records, Table, tabulate
 from crc_core.model.quantities import Quantity
-from crc_core.model.study import Records, tabulate
-from crc_core.model.table import Table
 from crc_core.model.views import receivers
 from crc_core.outcomes import CONTINUOUS
 from crc_core.planning.design import Design

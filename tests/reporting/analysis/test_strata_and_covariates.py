@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from crc_core import InputError, analyze, read_study
-from crc_core.model.findings import finding
+from crc_core.model import finding
 from crc_core.reporting.analysis.methods_text import methods_paragraph
 from crc_core.reporting.analysis.survival_views import curves_caption, restricted_means
 from crc_core.reporting.analysis.text import headline, target_population

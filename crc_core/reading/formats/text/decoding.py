@@ -4,7 +4,7 @@ import codecs
 import re
 
 from crc_core.errors import InputError
-from crc_core.model.notes import Note
+from crc_core.model import Note
 from crc_core.reading.findings import Answer, Question, QuestionsError
 
 CODE_PAGES = {

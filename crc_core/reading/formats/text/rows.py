@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from crc_core.errors import InputError
-from crc_core.model.arrays import Integers
-from crc_core.model.notes import Note
+from crc_core.model import Integers, Note
 from crc_core.reading import arrow, limits
 from crc_core.reading.arrow import Texts
 from crc_core.reading.findings import Findings, row_list

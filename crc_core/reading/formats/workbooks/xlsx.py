@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from crc_core.model.arrays import Integers
+from crc_core.model import Integers
 from crc_core.reading.findings import column_letters
 from crc_core.reading.formats.workbooks.survey import Survey, percentage_styles
 from crc_core.reading.formats.workbooks.zipped import Parts
