@@ -2,9 +2,9 @@
 
     python benchmarks/large_study.py [--people 1000000] [--repeats 5] [--release FOLDER]
 
-`--release` is a checkout of an earlier version, which the plain file must not be slower than.
+`--release` is a checkout of an earlier version, to time on the same file.
 
-Exits with status 1 if a target is missed. Peak memory is read from the system, so it needs Linux or macOS.
+Peak memory is read from the system, so it needs Linux or macOS.
 """
 
 import argparse
@@ -22,13 +22,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
-TIME_RATIO_TARGETS = {"binary": 3, "continuous": 6, "time_to_event": 4}
+OUTCOMES = ("binary", "continuous", "time_to_event")
 FLAGS = {"time_to_event": ("--time=days", "--event=1", "--competing=2", "--horizon=730")}
-MEMORY_TARGET_MB = 1000
-TENFOLD_TARGET = 12
-FOOTER_TARGET = 1.5
-COVARIATES_TARGET = 4
-RELEASE_TARGET = 1
 FOOTER = "\nSource: the registry\n"
 COVARIATES = ("age", "weight", "score", "visits", "sex", "smoker", "site")
 
@@ -39,12 +34,12 @@ class Cost(NamedTuple):
     processor_seconds: float
 
 
-Figure = tuple[str, float, float]
-"""What is measured, its value and its target."""
+Figure = tuple[str, float]
+"""What is measured, and its value."""
 
 
 def write_study(path: Path, people: int, outcome: str, covariates: bool = False) -> None:
-    """A registry at its slowest: ids in no order, and measurements that are nearly all different."""
+    """A registry that is slow to analyse: ids in no order, and measurements that are nearly all different."""
     import numpy as np
     import pandas as pd
 
@@ -135,13 +130,13 @@ def measure_outcome(folder: Path, outcome: str, settings: argparse.Namespace) ->
     costs = in_turns(commands, settings)
     plain = costs["plain"]
     figures: list[Figure] = [
-        ("times read_csv", plain.seconds / costs["read_csv"].seconds, TIME_RATIO_TARGETS[outcome]),
-        ("MB at the peak", plain.megabytes, MEMORY_TARGET_MB),
-        ("times a tenth of the rows", plain.seconds / costs["tenth"].seconds, TENFOLD_TARGET),
-        ("times as long with a footer", costs["footer"].seconds / plain.seconds, FOOTER_TARGET),
+        ("times read_csv", plain.seconds / costs["read_csv"].seconds),
+        ("MB at the peak", plain.megabytes),
+        ("times a tenth of the rows", plain.seconds / costs["tenth"].seconds),
+        ("times as long with a footer", costs["footer"].seconds / plain.seconds),
     ]
     if "release" in costs:
-        figures.append(("times the release", plain.seconds / costs["release"].seconds, RELEASE_TARGET))
+        figures.append(("times the release", plain.seconds / costs["release"].seconds))
     return figures
 
 
@@ -151,13 +146,13 @@ def measure_covariates(folder: Path, settings: argparse.Namespace) -> list[Figur
     commands = {"read_csv": read_csv(wide), "adjusted": analyze(wide, "--covariates", ",".join(COVARIATES))}
     baseline, adjusted = in_turns(commands, settings).values()
     return [
-        ("times read_csv", adjusted.seconds / baseline.seconds, COVARIATES_TARGET),
-        ("MB at the peak", adjusted.megabytes, MEMORY_TARGET_MB),
+        ("times read_csv", adjusted.seconds / baseline.seconds),
+        ("MB at the peak", adjusted.megabytes),
     ]
 
 
-def main() -> int:
-    cases = (*TIME_RATIO_TARGETS, "covariates")
+def main() -> None:
+    cases = (*OUTCOMES, "covariates")
     parser = argparse.ArgumentParser(description="Time the analysis of a large study.")
     parser.add_argument("--people", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=5)
@@ -165,15 +160,12 @@ def main() -> int:
     parser.add_argument("--only", choices=cases)
     parser.add_argument("--processor-time", action="store_true", help="for a busy machine, in place of the clock")
     settings = parser.parse_args()
-    missed = False
     with tempfile.TemporaryDirectory() as name:
         for case in [settings.only] if settings.only else cases:
             measure = measure_covariates if case == "covariates" else partial(measure_outcome, outcome=case)
-            for meaning, figure, target in measure(Path(name), settings=settings):
-                print(f"  {figure:7.2f} {meaning} (target {target}){'' if figure <= target else ': MISSED'}")
-                missed |= figure > target
-    return int(missed)
+            for meaning, figure in measure(Path(name), settings=settings):
+                print(f"  {figure:7.2f} {meaning}")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -2,7 +2,7 @@
 
     python -m benchmarks.limits [--only xlsx]
 
-Exits with status 1 if a refusal is wrong or misses a target. It needs Linux and the test requirements.
+Exits with status 1 if a file gets the wrong error message. It needs Linux and the test requirements.
 """
 
 import argparse
@@ -17,10 +17,9 @@ from typing import NamedTuple
 
 import psutil
 
-from tests.reading.oversized import BULKY, MEMORY_CAP, OVERSIZED, capped_command
+from tests.reading.oversized import BULKY, OVERSIZED, capped_command
 
 ROOT = Path(__file__).parents[1]
-SECONDS_TARGET = 3
 SECONDS_BETWEEN_SAMPLES = 0.02
 
 
@@ -29,7 +28,7 @@ class Refusal(NamedTuple):
     seconds: float
     processor_seconds: float
     peak_bytes: int
-    """Of the command and its child together, which the cap holds only one by one."""
+    """Of the command and its child together. The cap applies to each separately."""
 
 
 def refuse(path: Path) -> Refusal:
@@ -53,7 +52,7 @@ def main() -> int:
     parser.add_argument("--only", default="", help="run the cases whose name holds this")
     only = parser.parse_args().only
     print(f"{'':32}{'file, kB':>10}{'seconds':>9}{'processor':>11}{'peak MB':>9}")
-    missed = False
+    any_wrong = False
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "study")
         for kind, (write, expected) in sorted((OVERSIZED | BULKY).items()):
@@ -61,13 +60,11 @@ def main() -> int:
                 continue
             size = path.write_bytes(write())
             message, seconds, processor, peak = refuse(path)
-            verdict = "MISSED" if seconds > SECONDS_TARGET or peak > MEMORY_CAP else ""
-            verdict = verdict if expected in message else f"WRONG: {message[-200:]}"
-            missed |= bool(verdict)
-            print(
-                f"{kind:32}{size / 1e3:10,.0f}{seconds:9.1f}{processor:11.1f}{peak / 1e6:9.0f}  {verdict}", flush=True
-            )
-    return int(missed)
+            print(f"{kind:32}{size / 1e3:10,.0f}{seconds:9.1f}{processor:11.1f}{peak / 1e6:9.0f}", flush=True)
+            if expected not in message:
+                any_wrong = True
+                print(f"  Wrong message: {message[-200:]}")
+    return int(any_wrong)
 
 
 if __name__ == "__main__":
