@@ -19,7 +19,7 @@ _TYPES = {"csv": "text/csv", "html": "text/html", "json": "application/json", "s
 
 
 class _Offers:
-    """What one visitor's newest run offers. Files are built in a thread that cannot see the session."""
+    """The downloads of one visitor's newest run. Files are built in a thread that cannot see the session."""
 
     def __init__(self) -> None:
         self.begin_run()

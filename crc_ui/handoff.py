@@ -14,7 +14,7 @@ def hand_over_plan(plan: Plan) -> None:
 
 
 def unsettle_plan() -> None:
-    """An input has changed. That may be a mistake, or the page may be left before it has an answer."""
+    """Mark the plan as out of date: the new input may be invalid, or the page left before it has an answer."""
     st.session_state[_UNSETTLED] = True
 
 

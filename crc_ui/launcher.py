@@ -13,7 +13,7 @@ def app_script() -> Path:
     return in_checkout if in_checkout.exists() else package / "_app" / "streamlit_app.py"
 
 
-def _spare_libraries_from_collection() -> None:
+def _freeze_libraries() -> None:
     """Streamlit collects garbage after every run, and sends nothing while it looks through the libraries' objects.
 
     What is frozen is never freed, so this must come before any visitor's data.
@@ -30,7 +30,7 @@ def main() -> None:
     from crc_ui.privacy import keep_data_private
 
     keep_data_private()
-    _spare_libraries_from_collection()
+    _freeze_libraries()
     cli.main(["run", str(app_script()), *sys.argv[1:]], prog_name="anchor-crc-app")
 
 

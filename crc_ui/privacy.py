@@ -1,7 +1,4 @@
-"""What keeps patient data private, and has no setting in Streamlit.
-
-This reaches into Streamlit and Starlette, so tests/browser/test_privacy.py checks it on a real server.
-"""
+"""Privacy measures that Streamlit has no setting for. They patch it, so tests/browser/test_privacy.py checks them."""
 
 import gc
 import logging
@@ -32,7 +29,7 @@ def keep_data_private() -> None:
 
 
 class _Sweeper:
-    """Frees the visits that can no longer be resumed. Streamlit waits for the next visitor to leave."""
+    """Frees expired sessions, which Streamlit would keep until the next visitor leaves."""
 
     def __init__(self, runtime: Any) -> None:
         self._loop = runtime._get_async_objs().eventloop
@@ -50,7 +47,7 @@ class _Sweeper:
         grace = config.get_option("server.disconnectedSessionTTL")
         self._loop.call_later(min(max(grace / 2, 0.5), _LONGEST_SECONDS_BETWEEN_SWEEPS), self._sweep)
         if self._some_ended:
-            # Streamlit drops a downloaded file at the second asking, and a session's parts refer to each other.
+            # Streamlit frees a downloaded file only on the second request, and sessions hold reference cycles.
             self._drop_downloads()
             gc.collect()
         self._drop_expired()

@@ -92,7 +92,7 @@ class Design:
     def _randomize(self, stratum: Integers, group: Integers, rng: np.random.Generator) -> Integers:
         count = len(self.arm_sizes)
         arm = np.full(self.size, count)
-        # Evenly spread places in each stratum's queue give it very nearly its quota.
+        # Systematic sampling gives each stratum very nearly its quota.
         order = np.argsort(stratum + rng.random(self.size))
         sizes = np.bincount(stratum, minlength=len(self.stratum_rates))
         place = np.arange(self.size) - np.repeat(sizes.cumsum() - sizes, sizes) + 0.5

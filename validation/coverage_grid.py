@@ -41,7 +41,7 @@ class Point(NamedTuple):
     setting: str
     row: Performance
     relative_width: float
-    """To the paper's credible or bootstrap interval."""
+    """The width relative to the paper's credible or bootstrap interval."""
 
 
 def points(

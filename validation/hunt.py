@@ -82,13 +82,13 @@ def measure(design: RandomDesign, studies: int, seed: int, method: str = "recomm
 
 
 def _mean(values: Floats) -> float:
-    """Of those that are defined and finite."""
+    """The mean of the values that are defined and finite."""
     finite = values[np.isfinite(values)]
     return float(finite.mean()) if len(finite) else np.nan
 
 
 def _bias_in_sds(errors: Floats, *, by_median: bool) -> float:
-    """A ratio has no mean to speak of, so its centre and SD come from its quantiles."""
+    """The bias in SDs. A ratio may have no finite mean, so its centre and SD come from its quantiles."""
     if len(errors) < 2:
         return 0.0
     low, middle, high = np.quantile(errors, [0.16, 0.5, 0.84])

@@ -87,7 +87,7 @@ def _prepared(study: Study) -> tuple[Records, Table] | None:
 
 def examine(seed: int, number: int, studies: int) -> Finding:
     design = random_design(np.random.default_rng([seed, number]))
-    # Each run of another length has new studies, so a rerun does not inherit the bad luck that chose it.
+    # Each run length uses new studies, so a rerun is free of the selection bias of the first run.
     rng = np.random.default_rng([seed, number, studies])
     fits, plain = [], []
     for _ in range(studies):

@@ -166,14 +166,14 @@ def _responses(kind: str, strata: int, treatments: int, rng: np.random.Generator
 
 
 def drawn_within_strata(scenario: Scenario, spread: float, rng: np.random.Generator) -> Scenario:
-    """The simulator draws within strata only if their rates differ, so they always do by a trace."""
+    """The simulator stratifies only if the strata's rates differ, so make them differ negligibly."""
     rates = (spread + 1e-9) ** rng.permutation(np.linspace(0, 1, len(scenario.strata)))
     strata = (replace(stratum, relative_sampling=rate) for stratum, rate in zip(scenario.strata, rates, strict=True))
     return replace(scenario, strata=tuple(strata))
 
 
 def _with_selection(scenario: Scenario, kind: str, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-    """Known strata leave something that only providers see, so the groups differ within each."""
+    """Add a prognostic factor that only providers see, so that the groups differ within each known stratum."""
     weight, mean, sd = cell_mixtures(drawn_within_strata(scenario, 1.0, rng))
     strata, groups = mean.shape[:2]
     selection = (rng.normal(0, 0.5, groups) + rng.normal(0, 0.3, (strata, groups)))[..., None, None]

@@ -197,7 +197,7 @@ def _has_every_stratum(table: Table) -> NDArray[np.bool_]:
 
 
 def _own_rng(design: RandomDesign) -> Rng:
-    """For what must be the same in every batch of a design."""
+    """A generator for what must be the same in every batch of a design."""
     return np.random.default_rng([design.number, design.design.population])
 
 

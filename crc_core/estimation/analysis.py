@@ -68,7 +68,7 @@ def results_of(study: Study, given: Settings) -> Results:
 
 
 def _resolved(study: Study, given: Settings) -> tuple[Study, Settings]:
-    """With the reference named, and the study and the settings agreed on whether the sample was targeted."""
+    """Fill in the default reference, and make the study and the settings agree on targeted sampling."""
     reference = named(given.reference or study.treatments[-1], study.treatments, "reference", "treatments")
     target_shares = None if given.target_shares is None else dict(given.target_shares)
     targeted = given.targeted or study.targeted

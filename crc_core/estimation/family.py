@@ -1,4 +1,4 @@
-"""The mathematics of a kind of outcome, as a family holds that of a generalized linear model."""
+"""The mathematics of one kind of outcome, like the family of a generalized linear model."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -40,7 +40,7 @@ class Family(OutcomeKind):
 
     @property
     def of_residuals(self) -> "Family":
-        """The kind of what is left of this outcome when a prediction is taken off."""
+        """The family of this outcome's residuals."""
         return self
 
     def prepared(self, study: Study, settings: Settings) -> Prepared:
@@ -66,19 +66,19 @@ class Family(OutcomeKind):
 
     @abstractmethod
     def sampler(self, study: Study, methods: Sequence[Method], rng: np.random.Generator) -> Sampler:
-        """The paper's draws of one study's means."""
+        """A sampler of one study's means: the paper's posterior or bootstrap."""
 
     def drawn_se(self, draws: Floats, formula: Floats) -> Floats:
         return formula
 
     @abstractmethod
     def approximate_draws(self, fit: WeightedMeans, count: int, rng: np.random.Generator) -> Floats:
-        """For an estimator that has none in the paper."""
+        """Approximate draws of the means, for an estimator that has no posterior or bootstrap in the paper."""
 
     def can_model(self, outcomes: Floats) -> bool:
-        """Whether these outcomes can teach a model anything."""
+        """Whether these outcomes vary enough to fit a model."""
         return True
 
     @abstractmethod
     def findings(self, study: Study, fit: WeightedMeans) -> Iterator[Finding]:
-        """On outcomes that do not vary."""
+        """Findings about outcomes that do not vary."""

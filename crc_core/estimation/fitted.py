@@ -78,7 +78,7 @@ class Fitted:
 
     @cached_property
     def scale(self) -> Scale:
-        """With few events the SE is far too small to say how many digits mean anything, so the width counts too."""
+        """The digits to show. They depend on the interval's width too, since few events make the SE far too small."""
         first = self.differences[0]
         width = float(np.ptp(recommended_limits(self.plain, first, DEFAULT_LEVEL)))
         se = math.sqrt(self.plain.variance(first.contrast(len(self.study.treatments))))
@@ -98,12 +98,12 @@ class Fitted:
         yield from drawn_series(self._fits, {"crc": draws.means["crc"]}, ratios, level)
 
     def target_rows(self) -> Iterator[Series]:
-        """For another population."""
+        """The rows for the target population."""
         if self.target_shares is not None:
             yield from self._headline_rows(self.best.for_target(self.target_shares), self.quantities)
 
     def best_draws(self, draws: Draws) -> Floats:
-        """Draws of the headline's means. The paper's do not use covariates."""
+        """Draws of the recommended estimator's means. The paper's own draws ignore covariates."""
         if self.with_covariates is None:
             return draws.means["crc"]
         rng = np.random.default_rng(self.settings.seed)

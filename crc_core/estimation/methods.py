@@ -38,7 +38,7 @@ class Series:
 
 
 class Drawing(NamedTuple):
-    """How simulated studies get the paper's intervals: by its 1,000 draws in each, or only where need be."""
+    """How to compute the paper's intervals in simulations: by 1,000 draws in every study, or only where needed."""
 
     in_every_study: bool
     rng: np.random.Generator

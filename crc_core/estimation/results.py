@@ -33,7 +33,7 @@ class Estimate:
 class Chance:
     """Probabilities about one treatment. The last two are None for the reference.
 
-    So is any that would only echo the prior, between treatments on which everyone had the same outcome.
+    A probability is also None if it would only reflect the prior, because everyone compared had the same outcome.
     """
 
     treatment: str
@@ -78,7 +78,7 @@ class Effect:
 
 @dataclass(frozen=True)
 class Gain:
-    """What the cohort bought in one comparison."""
+    """The precision that the cohort added to one comparison."""
 
     treatment: str
     reference: str
@@ -175,7 +175,7 @@ class Results:
 
     @property
     def time_scale(self) -> Scale:
-        """Times are written as finely, for their horizon, as risks are."""
+        """How to write times: with the same precision, relative to the horizon, as risks."""
         return Scale(self.scale.decimals - math.floor(math.log10(2 * (self.settings.horizon or 1))))
 
     def scale_of(self, row: Any) -> Scale:

@@ -13,7 +13,7 @@ from crc_core.model.views import sole_outcomes
 
 
 def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tuple[Estimate, ...]:
-    """What says nothing is withheld: an interval of no width, and an SE or a ratio where nobody's outcome varies."""
+    """Build the rows, withholding intervals of zero width, and SEs and ratios where the outcome does not vary."""
     kind, sole = study.kind, sole_outcomes(study.table)
     natural_range = {"mean": kind.bounds, "difference": (-kind.span, kind.span)}
 
@@ -34,7 +34,7 @@ def tidy_estimates(study: Study, rows: Iterable[Series], headline: Method) -> tu
         if low is None or high is None or not has_width(low, high) or (se is None and row.interval == "wald"):
             low = high = None
         elif row.interval == "credible" and value is not None and not np.isnan(outcomes).all():
-            # The prior keeps a posterior off the bound at which the estimate lies.
+            # The prior keeps a credible interval from reaching an estimate of 0 or 1.
             low, high = min(low, value), max(high, value)
         return Estimate(
             row.method,

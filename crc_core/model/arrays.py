@@ -11,7 +11,7 @@ Integers = NDArray[np.integer[Any]]
 
 def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:
     """numerator / denominator, and `empty` where the denominator is not positive."""
-    # Most batches have no empty cell, and choosing costs more than dividing.
+    # Most batches have no empty cell, and masking is slower than dividing.
     if isinstance(empty, float) and np.asarray(denominator).min(initial=1) > 0:
         return np.asarray(np.divide(numerator, denominator))
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -19,7 +19,7 @@ def divide(numerator: Any, denominator: Any, empty: Any = np.nan) -> Floats:
 
 
 def weighted_sum(weight: Floats, values: Floats, axis: int) -> Floats:
-    """A value without weight may be undefined, as the mean of a group that holds nobody is."""
+    """A weighted sum that ignores undefined values of weight 0, such as the mean of an empty group."""
     terms = weight * values
     total = terms.sum(axis)
     return np.where(weight > 0, terms, 0.0).sum(axis) if np.isnan(total).any() else total

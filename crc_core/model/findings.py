@@ -1,4 +1,4 @@
-"""What an analysis, a plan or a simulation noticed, as data. `reporting/` words it."""
+"""What an analysis, a plan or a simulation noticed, as data. `reporting/` turns it into sentences."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from typing import Any, Literal
 class Finding:
     code: str
     facts: Mapping[str, Any]
-    """The arguments of the function that words this code."""
+    """The values from which this code's sentence is written."""
     severity: Literal["info", "warning"]
 
 

@@ -19,16 +19,16 @@ OutcomeType = Literal["binary", "continuous", "time_to_event"]
 class OutcomeKind(ABC):
     name: OutcomeType
     interval: Interval
-    """The recommended one. The rule does not look at the data, so its coverage is that of the interval itself."""
+    """The recommended interval. It is fixed in advance, since choosing it from the data would alter its coverage."""
     drawn_interval: Interval
-    """The paper's."""
+    """The paper's interval: credible or bootstrap."""
     resamples_people = False
     """Whether that interval needs each person's outcome, and not only the table."""
     comparators: tuple[Method, ...] = ()
     """The paper's other ways to combine the streams."""
     ratios: tuple[Measure, ...] = ()
     bounds: tuple[float, float] = (-math.inf, math.inf)
-    """Of a mean."""
+    """The lowest and highest possible mean."""
 
     def __reduce__(self) -> str:
         """Kinds are compared by identity, so each is pickled as the name of its one instance."""
@@ -48,5 +48,5 @@ class OutcomeKind(ABC):
         return self.scale(sd / 30)
 
     def powers(self, deviations: Callable[[], Floats]) -> Sequence[Floats]:
-        """What a table sums beside the outcomes, from each person's deviation from their cell's mean."""
+        """The terms that a table sums into `Table.powers`, given each person's deviation from their cell's mean."""
         return ()

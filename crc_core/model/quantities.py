@@ -56,5 +56,5 @@ def means_and_differences(treatment_count: int, reference: int) -> list[Quantity
 
 
 def has_width(lower: Any, upper: Any) -> Any:
-    """An interval of no width comes from a sample without variation, and claims a certainty that nobody has."""
+    """False for an interval of zero width, which comes from a sample without variation and must not be reported."""
     return upper * (1 - 1e-13 * np.sign(upper)) > lower

@@ -1,4 +1,4 @@
-"""Which treatment's name says that it is the control."""
+"""Guess the reference arm from the treatments' names."""
 
 import re
 import unicodedata
@@ -21,7 +21,7 @@ def likely_control(treatments: Sequence[str]) -> str | None:
 
 
 def reference_findings(treatments: Sequence[str], reference: str, of: str) -> Iterator[Finding]:
-    """For the reference of an analysis or a scenario, when nobody chose it."""
+    """Findings about a reference that was chosen by default, in an analysis or a scenario."""
     controls = [name for name in treatments if _looks_like_control(name)]
     if controls and reference not in controls:
         yield finding("reference_not_control", warning=True, reference=reference, control=controls[0], of=of)

@@ -50,7 +50,7 @@ class Samples:
         return type(self)(size, total, *map(np.add, self._about(size, total), other._about(size, total)))
 
     def _about(self, size: Floats, total: Floats) -> list[Floats]:
-        """The further sums, taken about the mean of a larger sample."""
+        """The sums of squared and cubed deviations, if kept, about the mean of a larger sample."""
         return []
 
 
@@ -82,7 +82,7 @@ class PseudoValues(Measurements):
     extra_value: Floats
     """What one more person with an unusual outcome would add to n p (1 − p): 1 for a risk."""
     extra_square: Floats
-    """What they would add to the squares. Censoring raises it, since each person seen then stands for others."""
+    """What that person would add to the squares. Censoring raises it, since each person seen stands for others."""
 
     @property
     def sums(self) -> list[Floats]:

@@ -10,7 +10,7 @@ from crc_core.model.table import Table
 
 
 def by_arm(table: Table) -> Samples:
-    """By (stratum, group, arm). A resample has no further sums, since only its means are wanted."""
+    """Samples by (stratum, group, arm). A resample has no `powers`, since only its means are needed."""
     if table.views:
         return table.views["cells"]
     return (Measurements if table.powers else Samples)(table.observed, table.total, *table.powers)
@@ -58,7 +58,7 @@ def each_stratum(table: Table) -> Table:
 
 
 def sole_outcomes(table: Table) -> Floats:
-    """For each treatment of one study: the bound of the outcome at which everyone on it is, or NaN if there is none."""
+    """For each treatment of one study: the outcome's bound (such as 0 or 1) if everyone had that value, else NaN."""
     received, (lowest, highest) = receivers(table), table.kind.bounds
     mean = divide(received.total.sum((0, 1)), received.size.sum((0, 1))).round(12)
     return np.where((mean == lowest) | (mean == highest), mean, np.nan)

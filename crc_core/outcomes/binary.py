@@ -40,7 +40,7 @@ class Binary(Family):
         return CONTINUOUS
 
     def scale(self, se: float) -> Scale:
-        """Rates get a tenth of a point at least."""
+        """Rates are shown to at least a tenth of a percentage point."""
         return Scale(min(max(decimals_for(se), 3), 7) if se < 0.005 else 3, 100, "%", " points")
 
     def guess_scale(self, sd: float) -> Scale:

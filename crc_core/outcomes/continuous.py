@@ -1,4 +1,4 @@
-"""An outcome that is measured, and averaged."""
+"""A continuous outcome."""
 
 from collections.abc import Callable, Iterator, Sequence
 

@@ -29,11 +29,11 @@ class Attempt:
     design: Design
     rows: tuple[Performance, ...]
     fits: tuple[WeightedMeans, ...]
-    """None are kept of a trial alone."""
+    """The fit of each batch of studies. Empty for a trial alone."""
     power: float
     coverage: float
     level: float
-    """Of each comparison."""
+    """The confidence level of each comparison."""
 
     @property
     def width(self) -> float:

@@ -51,7 +51,7 @@ def _point(search: Search, size: int) -> Point:
 
 
 def _sizes(plan: Sizing, search: Search) -> list[int]:
-    """Far enough to show where a trial alone catches up, and not down to arms that nobody would run."""
+    """Sizes up to where a trial alone catches up, leaving out those with impractically small arms."""
     size = plan.sample_size
     highest = min(max(_REACH * size, 1.1 * (plan.trial_alone_sample_size or 0)), search.most)
     lowest = max(size / _REACH, min(search.fewest, size))

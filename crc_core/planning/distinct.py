@@ -1,4 +1,4 @@
-"""Simulated trials of counts repeat: 10,000 of 300 people hold under a thousand different tables."""
+"""Analyse each distinct simulated table once: 10,000 binary trials of 300 people have under 1,000 of them."""
 
 import math
 from collections.abc import Callable

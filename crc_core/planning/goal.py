@@ -64,7 +64,7 @@ class Goal:
 
     @property
     def budget(self) -> int | None:
-        """The people to randomize, where that is given and not sought."""
+        """The number of people to randomize, if the goal fixes it."""
         if self.p2 is not None:
             return sample_size(self.population, self.p2)
         return None if self.size is None else int(self.size)

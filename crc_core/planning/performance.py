@@ -138,7 +138,7 @@ def _average(values: Floats) -> _Figure:
 
 
 def _spread(values: Floats, mean: float | None) -> _Figure:
-    """The SD. Its error comes from that of the mean square, which does not assume normal estimates."""
+    """The SD and its Monte Carlo SE, which comes from that of the mean square and does not assume normality."""
     if mean is None:
         return None, None
     mean_square, error = _average((values - mean) ** 2)

@@ -39,7 +39,7 @@ class Sizing:
     sample_size: int
     expected_switches: float
     expected_offers: float
-    """Of a switch. Those who decline make it more than `expected_switches`."""
+    """People offered a switch. It exceeds `expected_switches` by those who decline."""
     level_for_each: float
     trial_alone_sample_size: int | None
     power: float
@@ -117,7 +117,7 @@ def _trial_size(scenario: Scenario, goal: Goal) -> int | None:
 
 
 def _trial_size_as_precise(scenario: Scenario, goal: Goal, width: float) -> int | None:
-    """By width, which tells designs apart even where all have full power, or none."""
+    """The size of a trial alone with the same width. Unlike power, width does not level off at 0 or 100%."""
     if not 0 < width < math.inf:
         return None
     same_width = replace(goal, width=width, size=None, p2=None)

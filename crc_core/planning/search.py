@@ -46,7 +46,7 @@ class Search:
         """The smallest design that meets the goal or, if none does, the best one."""
         sizes = np.unique(np.rint(np.geomspace(max(self.fewest, 1), max(self.most, 1), 25)).astype(np.int64))
         shortfalls = np.array([self._shortfall_by_formula(self.design(int(size))) for size in sizes])
-        # Past some size, Stream 2 takes more from the cohort's cells than it gives.
+        # Past some size, a larger Stream 2 costs the cohort's cells more precision than it adds.
         best = len(sizes) - 1 - int(shortfalls[::-1].argmin())
         curve = np.log(np.clip(np.minimum.accumulate(shortfalls[: best + 1]), 1e-30, 1e30))
         log_sizes, most = np.log(sizes[: best + 1]), int(sizes[best])

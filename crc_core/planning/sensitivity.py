@@ -22,7 +22,7 @@ class WhatIf:
     power: float
     mean_width: float
     coverage: float
-    """With `power` and `mean_width`, what the planned size would then give."""
+    """The coverage at the planned size under this change, as are `power` and `mean_width`."""
 
 
 def what_ifs(plan: Sizing) -> Iterator[WhatIf]:
@@ -37,7 +37,7 @@ def what_ifs(plan: Sizing) -> Iterator[WhatIf]:
         size = needed.design.sample_size if needed and search.meets(needed) else None
         yield WhatIf(change, amount, size, as_planned.power, as_planned.width, as_planned.coverage)
 
-    # A fifth of an SD, which is 10 points for an even chance, and away from the nearer bound.
+    # A fifth of an SD (10 points at a rate of 50%), away from the nearer bound.
     low, high = scenario.kind.bounds
     shift = float(f"{scenario.true_sds.mean() / 5:.1g}") * (
         1 if high - scenario.true_means.max() >= scenario.true_means.min() - low else -1

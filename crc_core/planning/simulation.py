@@ -110,7 +110,7 @@ def runs_at(
     for rate in rates:
         design = design_for(scenario, population, sample_size(population, rate), dropout=dropout, targeted=targeted)
         design = replace(design, refusal=refusal, censoring=censoring)
-        # Each size has its own stream, so a row does not depend on which other rates were asked for.
+        # Each size has its own random stream, so a row does not depend on which other rates were asked for.
         rng = np.random.default_rng([seed, design.sample_size])
         batches = []
         for batch in Replicator(scenario, design, level, zero_cell, draw_by_draw).batches(replicates, rng):

@@ -18,7 +18,7 @@ _MOST_PEOPLE_RESAMPLED = 50_000_000
 
 
 def default_range(plan: Sizing) -> tuple[float, float]:
-    """Around the plan, and not down to arms so small that nobody would run them."""
+    """A range of rates around the plan's, leaving out those with impractically small arms."""
     highest = min(2.5 * plan.p2, 1.0)
     sensible = SMALLEST_VALIDATED_ARM * len(plan.scenario.treatments) / plan.goal.population
     return max(plan.p2 / 2.5, min(sensible, plan.p2, highest / 2)), highest

@@ -1,1 +1,1 @@
-"""Populations that are expected, for the planner and for a targeted draw."""
+"""Assumed populations, for planning, simulation and a targeted draw."""

@@ -1,7 +1,4 @@
-"""Write files whole or not at all. Half an allocation list would read as a whole one, of a smaller population.
-
-The content goes to a draft in the same folder, which takes the file's name only once it is all on the disk.
-"""
+"""Write files atomically, since half an allocation list would read as a whole one of a smaller population."""
 
 import errno
 import os
@@ -90,7 +87,7 @@ def _replaceable(target: Path) -> os.stat_result | None:
 
 
 def _copy_access(earlier: os.stat_result, draft: Path) -> None:
-    """As far as the user's rights and the file system allow."""
+    """Copy the file's access rights, as far as the user's own rights and the file system allow."""
     if hasattr(os, "chown"):
         for owner, group in ((-1, earlier.st_gid), (earlier.st_uid, -1)):
             with suppress(OSError):

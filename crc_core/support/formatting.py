@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Format numbers for display."""
 
 import math
 from collections.abc import Sequence
@@ -61,7 +61,7 @@ class Scale:
     """How one outcome's results are written. Rates are percentages, and their differences points."""
 
     decimals: int
-    """Of the outcome's own unit, so 3 is a tenth of a percentage point."""
+    """Decimals in the outcome's own unit, so 3 is a tenth of a percentage point."""
     factor: int = 1
     mean_unit: str = ""
     difference_unit: str = ""

@@ -21,7 +21,7 @@ POPULATION = sum(GROUP_SIZES)
 TRUE_RATES = (0.6, 0.5)
 METHODS: tuple[Method, ...] = ("stream1", "stream2", "crc")
 _SEED = 31
-"""Its one study is a typical one: a class should not meet the method through a freak draw."""
+"""Chosen so that the lesson's single study is a typical one."""
 DIFFERENCE = Quantity("difference", 0, 1)
 
 

@@ -1,4 +1,4 @@
-"""The horizon of a time to event. It defines the question, so it stands in plain view and has no default."""
+"""The horizon of a time to event. It defines the question, so it is always visible and has no default."""
 
 from collections.abc import Mapping
 from typing import Any

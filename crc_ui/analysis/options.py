@@ -69,7 +69,7 @@ def analysis_options(study: Study) -> dict[str, Any]:
         ):
             options["target_shares"] = _target_shares(study, shares or {}, file, *start)
         for name, default, described in options_of(Settings):
-            # An option without a control of its own still applies, in sight.
+            # An option without a control of its own still applies, and is shown.
             is_set = name not in (*options, "target_shares") and saved.get(name, default) != default
             label = plain(f"From the recipe: {name} = {saved.get(name)}")
             if is_set and st.checkbox(label, True, help=described.meaning, **_kept(name, "saved", *start)):

@@ -35,7 +35,7 @@ _LARGEST_EXACT = 2**53 - 1
 
 
 class Fields:
-    """Mistakes wait for `check`, so that none hides the field that would mend it."""
+    """Number fields whose errors are deferred to `check`, so that an error never hides the field to correct."""
 
     def __init__(self) -> None:
         self._problems: list[str] = []
@@ -67,7 +67,7 @@ class Fields:
         return typed
 
     def read(self, subject: str, typed: float, allowed: Range, factor: float = 1) -> float:
-        """With the digits typed: 0.7 / 100 is not 0.007 in binary."""
+        """Convert to the core's unit, keeping the typed digits: 0.7 / 100 is not 0.007 in floating point."""
         value = float(f"{typed / factor:.15g}")
         self.expect(allowed.holds(value), f"{subject} is {_written(typed)}. {allowed.advice(factor)}")
         return value

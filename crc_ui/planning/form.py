@@ -26,7 +26,7 @@ from crc_ui.text import plain
 
 
 def plan_inputs(start: SavedPlan, beside: DeltaGenerator, below: DeltaGenerator) -> SavedPlan:
-    """Draw every input, and only then check them, so that a mistake never hides the way to mend it."""
+    """Draw every input before checking any, so that an error never hides the field to correct."""
     fields, table = Fields(), StrataTable(None if start.guesses else start.scenario)
     registry, seen, aim = beside.container(), beside.container(), beside.container()
     treatments = beside.expander("Outcome and treatments")

@@ -59,7 +59,7 @@ class GoalForm:
         return values | {"targeted": sampling == _TARGETED}
 
     def ask_the_rest(self, treatment_count: int, *, timed: bool) -> dict[str, Any]:
-        """A new option of `Goal` appears here by itself."""
+        """Draw the remaining options of `Goal`, so that a new one needs no code here."""
         relevant = {"simultaneous": treatment_count > 2}
         return self._ask_margin(timed) | {
             name: self._ask(name)

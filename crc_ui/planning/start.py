@@ -41,7 +41,7 @@ def started_from_study() -> bool:
 
 
 def key(name: str) -> str:
-    """Starting from something else gives every widget a new key, and so its new value."""
+    """A widget's key. It changes with the starting point, which resets the widget to its new value."""
     return f"plan.{st.session_state.get(_GENERATION, 0)}.{name}"
 
 

@@ -115,7 +115,7 @@ def table_rows(scenario: Scenario) -> Rows:
 
 
 def scenario_of(rows: Rows, base: Scenario) -> Scenario:
-    """`Scenario` would refuse the same mistakes, but in fractions."""
+    """Build the scenario, checking first so that errors use the table's units and not `Scenario`'s fractions."""
     import pandas as pd
 
     empty = "Row {} of the table has an empty cell. Fill it in, or delete the row."

@@ -1,4 +1,4 @@
-"""What lies behind a comparison: the cohort's bias and worth, and the effect in each group and stratum."""
+"""The parts of a comparison: the cohort's bias and gain in precision, and the effect in each group and stratum."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ GROUP_SHARES = "The groups' sizes"
 
 
 def gain(study: Study, fit: WeightedMeans, difference: Quantity, settings: Settings) -> Gain:
-    """The variance's sources use the shrunk spreads, since a cell without events would otherwise claim to be exact."""
+    """The cohort's gain in precision. Variances are moderated, so a cell without events does not count as exact."""
     contrast = difference.contrast(study.table.treatment_count)
     parts = np.where(fit.weight * contrast != 0, fit.weight**2 * fit.cells.moderated_variance, 0.0)
     shares = fit.share_variance(contrast)
@@ -46,7 +46,7 @@ def gain(study: Study, fit: WeightedMeans, difference: Quantity, settings: Setti
 
 
 def _loss_to_censoring(table: Table) -> float:
-    """How many people it takes to equal one who is followed to the horizon. A trial alone would lose as much."""
+    """The design effect of censoring: people per effective observation. A trial alone would lose as much."""
     if not table.views:
         return 1.0
     pooled = crc(table).pooled
@@ -92,7 +92,7 @@ def group_effects(study: Study, fit: WeightedMeans, difference: Quantity, level:
         coefficient = np.zeros(fit.cells.mean.shape)
         coefficient[group] = contrast
         known = fit.pooled.filled[group, contrast != 0].all()
-        # Between two cells with the same sole outcome, the zero-count rule would be the whole difference.
+        # If everyone in both cells had the same outcome, any difference would come from the zero-count rule.
         same = difference.of(fit.cells.mean[group]) == 0
         estimate = (0.0 if same else difference.of(fit.cells.estimate[group])) if known else np.nan
         limits = fit.cells.limits(coefficient, np.zeros(()), level)

@@ -13,19 +13,19 @@ from crc_core.model.quantities import Method
 from crc_core.support.defaults import LITTLE_GAIN, SMALLEST_VALIDATED_ARM
 from crc_core.support.formatting import Scale
 
-_MUCH = 0.1
-"""Of the strata that lack an arm, or of an arm's outcomes missing."""
+_WARNING_SHARE = 0.1
+"""The share of strata that lack an arm, or of an arm's outcomes missing, above which to warn."""
 
 
 def on_cells(study: Study, fit: WeightedMeans, best: WeightedMeans, target_shares: Floats | None) -> Iterator[Finding]:
-    """`best` is `fit` with any covariates."""
+    """Warn of empty cells, thin strata and small arms. `best` is `fit`, adjusted for any covariates."""
     names, pooled = study.treatments, fit.pooled
     fits = [best] if target_shares is None else [best, best.for_target(target_shares)]
     for group, treatment in np.argwhere(~pooled.filled & (fit.weight > 0)):
         facts = {"share": fit.weight[group, 0], "stand_in": fit.cells.estimate[group, treatment], "kind": study.kind}
         yield finding("empty_cell", warning=True, names=names, group=group, treatment=treatment, **facts)
 
-    if lacking := _strata_not_of_the_draw(study.table):
+    if lacking := _thin_strata_count(study.table):
         yield finding("thin_strata", warning=True, lacking=lacking, strata=len(study.strata))
     doubtful = np.any([each.cells.doubtful for each in fits], axis=0)
     if doubtful.any():
@@ -35,7 +35,7 @@ def on_cells(study: Study, fit: WeightedMeans, best: WeightedMeans, target_share
         yield finding("small_arm", warning=True, arms=small)
 
 
-def _strata_not_of_the_draw(table: Table) -> int:
+def _thin_strata_count(table: Table) -> int:
     """How many strata have nobody in some arm, if they are many and no draw within the strata could have left them.
 
     Such a draw gives each stratum its share of the sample, and each arm its share of that, to within rounding.
@@ -47,7 +47,7 @@ def _strata_not_of_the_draw(table: Table) -> int:
     due = randomized.sum(-1, keepdims=True) * divide(randomized.sum(0), randomized.sum((0, 2))[:, None], 0.0)
     lacking = int((table.people[..., :-1].sum(1) == 0).any(-1).sum())
     uneven = (np.abs(randomized - due) >= 1).any()
-    return lacking if uneven and lacking > _MUCH * table.stratum_count else 0
+    return lacking if uneven and lacking > _WARNING_SHARE * table.stratum_count else 0
 
 
 def on_missing_outcomes(study: Study, ranges: Sequence[MissingRange], scale: Scale) -> Iterator[Finding]:
@@ -62,7 +62,7 @@ def on_missing_outcomes(study: Study, ranges: Sequence[MissingRange], scale: Sca
         if total
     ]
     if missing.any():
-        many = any(absent > _MUCH * total for *_, absent, total in tallies)
+        many = any(absent > _WARNING_SHARE * total for *_, absent, total in tallies)
         yield finding(
             "missing_outcomes", warning=many, count=missing.sum(), tallies=tallies, ranges=ranges, scale=scale
         )

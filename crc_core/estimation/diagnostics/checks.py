@@ -1,4 +1,4 @@
-"""Checks of the assumptions that the data can speak to."""
+"""Checks of the assumptions that the data can test."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from crc_core.model import Records, Samples, Study
 from crc_core.model.views import by_arm
 
 ALARM_BELOW = 0.025
-"""Half the usual 5%, which leaves room for the large-sample tests among them to err in small studies."""
+"""Half the usual 5%, since the large-sample tests can reject too often in small studies."""
 TOLERATED_NONADHERENCE = 0.05
 
 
@@ -33,7 +33,7 @@ def random_sample(study: Study, targeted: bool) -> DesignCheck:
     if not tested.any():
         return _untested("random_sample", "one_group", arms=counts.sum((0, 1))[:-1])
     share = tested.sum(-1).max() / tested.sum()
-    missed = _unnoticed(1 / (tested[:, :-1].sum() * share * (1 - share)))
+    missed = _detectable_shortfall(1 / (tested[:, :-1].sum() * share * (1 - share)))
     sampling_p = association_p(np.stack([counts[..., :-1].sum(-1), counts[..., -1]], axis=-1))
     allocation_p = association_p(counts[..., :-1])
     p_value = min(1.0, 2 * sampling_p, 2 * allocation_p)
@@ -81,7 +81,7 @@ def population_size(study: Study, targeted: bool) -> DesignCheck:
         both=both.sum(),
         expected=expected,
         suggested=suggested,
-        missed=_unnoticed(1 / max(expected, 1e-9) - 1 / sampled),
+        missed=_detectable_shortfall(1 / max(expected, 1e-9) - 1 / sampled),
     )
 
 
@@ -102,8 +102,8 @@ def adherence(records: Records, count: int) -> DesignCheck:
     )
 
 
-def _unnoticed(variance_of_log: float) -> float:
-    """The share by which a count must fall for a check to alarm four times in five."""
+def _detectable_shortfall(variance_of_log: float) -> float:
+    """The relative shortfall in a count that a check detects with 80% power."""
     return 1 - np.exp(-(critical_z(1 - ALARM_BELOW) + critical_z(0.6)) * np.sqrt(max(variance_of_log, 0)))
 
 

@@ -65,7 +65,7 @@ def refusal_in(study: Study, fit: WeightedMeans, differences: Sequence[Quantity]
 def shift_in(
     study: Study, fit: WeightedMeans, differences: Sequence[Quantity], settings: Settings
 ) -> tuple[Shift | None, list[Series]]:
-    """A targeted design means to put nobody in Stream 2 on their provider's choice."""
+    """Estimate the shift. By design, a targeted sample randomizes nobody to their provider's choice."""
     shift = estimate_shift(study.table, settings.level)
     if settings.targeted or not has_width(*shift.limits):
         return None, []

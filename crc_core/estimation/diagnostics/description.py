@@ -10,7 +10,7 @@ from crc_core.model import Floats, Integers, Study, divide
 
 _MOST_LEVELS = 12
 _FEWEST_IN_A_LEVEL = 5
-"""A rarer level may be somebody's own words, and is not named."""
+"""A rarer level may be free text that identifies someone, so it is not named."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Characteristic:
     mean: Floats
     sd: Floats
     standardized_difference: Floats
-    """From the reference, over the root of the two groups' mean variance."""
+    """The difference from the reference, divided by the square root of the two groups' mean variance."""
 
 
 def flow(study: Study) -> Flow:

@@ -1,4 +1,4 @@
-"""Tests that hold whatever the margins are, within strata. They avoid `scipy.stats`, which is slow to import."""
+"""Stratified tests, conditional on the margins. They avoid `scipy.stats`, which is slow to import."""
 
 import numpy as np
 from scipy.special import chdtrc, gammaln, ndtr
@@ -25,7 +25,7 @@ def association_p(counts: Floats) -> float:
 
 
 def same_outcome_p(first: Samples, second: Samples) -> float:
-    """Two-sided, that two samples differ only by a random split of each stratum. Exact for sparse counts."""
+    """The two-sided p-value of a stratified permutation test of two samples. Exact for sparse counts."""
     both = first.merged(second)
     variance = (divide(first.size * second.size, both.size, 0.0) * both.variance).sum()
     if variance <= 0:
@@ -41,7 +41,7 @@ def _hypergeometric_p(part: Samples, whole: Samples) -> float:
     chances, lowest = np.ones(1), 0.0
     for drawn, size, marked in np.column_stack([part.size.flat, whole.size.flat, whole.total.flat]).tolist():
         centre = round(drawn * marked / max(size, 1))
-        # Beyond ten standard deviations of the largest variance that comes here, nothing is left.
+        # The probability is negligible beyond ten SDs, even at the largest variance that reaches this point.
         counts = np.arange(max(0, drawn + marked - size, centre - 200), min(drawn, marked, centre + 200) + 1)
         cells = (counts, marked - counts, drawn - counts, size - marked - drawn + counts)
         logs = -np.sum([gammaln(cell + 1) for cell in cells], axis=0)

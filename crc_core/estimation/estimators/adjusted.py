@@ -21,7 +21,7 @@ _UNEQUAL_MISSINGNESS_Z = 3.0
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Adjusted(WeightedMeans):
-    """Equation 3 on outcomes less their centred predictions."""
+    """Equation 3, applied to the outcomes minus their centred predictions."""
 
     prediction_covariance: Floats
     """What averaging predictions adds to the covariance of the means, by (stratum, group, treatment, treatment)."""

@@ -32,14 +32,14 @@ class Cells(ABC):
     @property
     @abstractmethod
     def variance(self) -> Floats:
-        """Of `estimate`."""
+        """The variance of `estimate`."""
 
     @abstractmethod
     def limits(self, coefficient: Floats, share_variance: Floats, level: float) -> Limits:
         """The recommended interval for any sum of coefficient x mean. `share_variance` is that of the coefficients."""
 
     def expected_sums(self, sizes: Floats) -> Sequence[Floats]:
-        """A table's further sums, if arms of these sizes had exactly the spread of one study's population."""
+        """The expected `Table.powers` of arms of these sizes, sampled from one study's estimated population."""
         return ()
 
     @property
@@ -49,12 +49,12 @@ class Cells(ABC):
 
     @property
     def size(self) -> Floats:
-        """The size of a simple random sample that is as precise."""
+        """The effective sample size: that of a simple random sample with the same precision."""
         return self.pooled.size
 
     @property
     def doubtful(self) -> NDArray[np.bool_]:
-        """The treatments whose intervals cannot be vouched for."""
+        """True for each treatment whose intervals may cover less often than their level."""
         if not self.pooled.stratified:
             return np.zeros_like(self.pooled.filled[..., 0, :])
         return self.pooled.people_behind_variance < _FEWEST_BEHIND_A_VARIANCE
@@ -67,13 +67,13 @@ class Cells(ABC):
 
     @cached_property
     def person_variance(self) -> Floats:
-        """The moderated variance (equation 6): a few people cannot tell their own."""
+        """One person's variance, shrunk toward the treatment's pooled variance (equation 6)."""
         df = self.pooled.residual_df
         return (df * self.pooled.residual_variance + PRIOR_DF * self.treatment_variance) / (df + PRIOR_DF)
 
     @cached_property
     def moderated_variance(self) -> Floats:
-        """Of the mean. An empty cell counts as one person drawn from the whole population."""
+        """The variance of the cell's mean. An empty cell counts as one person drawn from the whole population."""
         variance = divide(self.person_variance, self.pooled.size, 0.0)
         if self.pooled.filled.all():
             return variance
@@ -81,7 +81,7 @@ class Cells(ABC):
 
     @cached_property
     def deviation(self) -> Floats:
-        """Of each stratum's and group's predicted mean from the whole."""
+        """Each stratum's and group's predicted mean, minus the population's mean."""
         pooled, estimate = self.pooled, self.estimate[..., None, :, :]
         means = np.where(np.isnan(estimate), 0.0, estimate) + pooled.stratum_offset
         if pooled.target_shares is None:
@@ -91,6 +91,6 @@ class Cells(ABC):
 
     @cached_property
     def population_variance(self) -> Floats:
-        """Of one person's outcome across the whole population. Shape (*batch, treatment)."""
+        """The variance of one person's outcome in the whole population. Shape (*batch, treatment)."""
         within = self.person_variance[..., None, :, :]
         return (self.pooled.stratum_weight * (within + self.deviation**2)).sum((-3, -2))

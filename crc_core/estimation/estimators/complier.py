@@ -28,7 +28,7 @@ class Takers(NamedTuple):
 
 
 def takers_of(records: Records, table: Table) -> list[Takers]:
-    """Someone with no record is taken to have had what they were assigned."""
+    """Tabulate the treatments taken. Someone with no record is assumed to have taken the one assigned."""
     assert records.received is not None
     count, strata = table.treatment_count, table.people.sum((1, 2)).tolist()
     taken = np.where(records.received < 0, records.assigned(count), records.received)
@@ -45,7 +45,7 @@ def complier(
     contrast = np.append(difference.contrast(table.treatment_count), 0.0)
 
     def fit(outcome: Any, uptake: Any) -> WeightedMeans:
-        """Of `outcome` x Y + `uptake` x D."""
+        """Capture-recapture for the combination `outcome` x Y + `uptake` x D."""
         y, d = (np.asarray(factor)[..., None, None, None] for factor in (outcome, uptake))
         parts = [(by_arm(part), contrast[taken] / 2) for part, taken in takers]
         sums = (
@@ -68,7 +68,7 @@ def complier(
     correlation = divide(together - apart, together + apart, 0.0)
 
     def limit(offer_reach: Floats, side: int) -> Floats:
-        """A root of (Y − t D)² = a² − 2 r a b t + b² t², where a and b are the reaches of the two intervals."""
+        """A root of (Y − t D)² = a² − 2 r a b t + b² t², where a and b are the distances from Y and D to a limit."""
         curvature, middle = share**2 - reach**2, effect * share - correlation * offer_reach * reach
         spread = np.sqrt(np.maximum(middle**2 - curvature * (effect**2 - offer_reach**2), 0.0))
         return divide(middle + side * spread, np.where(share > 0, curvature, 0.0), side * np.inf)
@@ -79,7 +79,7 @@ def complier(
 
 
 def declines_alike_p(takers: Sequence[Takers], difference: Quantity) -> float:
-    """That, group by group, as many take neither treatment when offered one as when offered the other."""
+    """The p-value for equal shares taking neither treatment in the two arms, stratified by group."""
     sizes = [(receivers(part).size, taken) for part, taken in takers]
     pair = (difference.treatment, difference.reference)
     everyone, neither = (

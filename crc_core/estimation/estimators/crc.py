@@ -30,7 +30,7 @@ _GROUPS, _TREATMENTS = -2, -1
 
 
 def family_of(kind: OutcomeKind) -> "Family":
-    """Every kind is a `Family`. The model names only the part that needs no estimation."""
+    """Narrow the type: every `OutcomeKind` is a `Family`, which the model layer cannot import."""
     return cast("Family", kind)
 
 
@@ -65,12 +65,12 @@ class WeightedMeans:
         return (self._weight_per_person * effect**2).sum((-3, -2, -1))
 
     def for_target(self, shares: Floats) -> Self:
-        """The same, in a population where the strata have these shares."""
+        """The same fit, standardized to a population whose strata have these shares."""
         return replace(self, pooled=replace(self.pooled, target_shares=shares))
 
     @cached_property
     def _weight_per_person(self) -> Floats:
-        """w(g) / N, in a form that holds for another population too."""
+        """w(g) / N, in a form that also holds for a target population."""
         return divide(self.pooled.stratum_weight**2, self.pooled.group_size, 0.0)
 
 

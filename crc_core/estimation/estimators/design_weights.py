@@ -31,7 +31,7 @@ def arm_weights(table: Table) -> Floats:
 
 
 def _chances(table: Table) -> tuple[Floats, Floats]:
-    """Of being sampled, and then of each arm."""
+    """The probability of being sampled, and that of each arm once sampled."""
     people = table.people if table.targeted else table.people.sum(-2, keepdims=True)
     randomized = people[..., :-1]
     in_or_out = np.concatenate([randomized.sum(-1, keepdims=True), people[..., -1:]], axis=-1)

@@ -20,7 +20,7 @@ class Levels(NamedTuple):
 
     prediction: Floats
     leverage: Floats
-    """How far one person's outcome moves their own prediction."""
+    """The weight of one person's outcome in their own prediction."""
     shrinkage: list[Floats]
     """λ for the strata, and λ′ for the groups within them."""
 
@@ -54,5 +54,5 @@ def _shrinkage(samples: Samples, squares: Floats, df: Floats, people: Floats) ->
 
 
 def _total(values: Any) -> Floats:
-    """Over all the samples of each treatment."""
+    """Sum over all the samples of each treatment."""
     return np.asarray(values.sum((-3, -2), keepdims=True))

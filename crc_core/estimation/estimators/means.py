@@ -1,4 +1,4 @@
-"""Cells whose means are of measurements, with the t interval."""
+"""Cells of a continuous outcome, with the t interval."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -30,13 +30,13 @@ class Means(Cells):
 
     @cached_property
     def degrees_of_freedom(self) -> Floats:
-        """The prior's are not added: counting them leaves the interval short when cells differ in variance."""
+        """Residual degrees of freedom, without the prior's: adding those undercovers when cells' variances differ."""
         df = self.pooled.residual_df
         return np.maximum(np.where(self.pooled.filled, df, df.sum(-2, keepdims=True)), PRIOR_DF)
 
     @property
     def doubtful(self) -> NDArray[np.bool_]:
-        """Also those on which too few people show a long tail, or nobody's outcome varies."""
+        """Also true where the sample is too small for its skewness, or the outcome does not vary."""
         samples = self.pooled.samples
         people, squares = samples.size.sum((-3, -2)), samples.deviations.sum((-3, -2))
         variance = divide(squares, np.maximum(samples.size - 1, 0).sum((-3, -2)), 0.0)
@@ -45,14 +45,14 @@ class Means(Cells):
 
     @cached_property
     def _third_moment(self) -> Floats:
-        """Of one person's outcome on each treatment, pooled within samples and unbiased."""
+        """The unbiased third central moment of each treatment's outcome, pooled within samples."""
         samples = self.pooled.samples
         assert isinstance(samples, Measurements)
         df = divide(np.maximum(samples.size - 1, 0) * np.maximum(samples.size - 2, 0), samples.size, 0.0)
         return divide(samples.cubes.sum((-3, -2)), df.sum((-3, -2)), 0.0)[..., None, :]
 
     @cached_property
-    def _own_part(self) -> Floats:
+    def _own_weight(self) -> Floats:
         """The weight of a cell's own people in its moderated variance."""
         df = self.pooled.residual_df
         return (df + PRIOR_DF * divide(df, df.sum(-2, keepdims=True), 0.0)) / (df + PRIOR_DF)
@@ -71,8 +71,8 @@ class Means(Cells):
         parts = squared * self.variance
         variance = total(parts) + share_variance
         inverse_df = divide(total(parts**2 / self.degrees_of_freedom), variance**2, 0.0)
-        # A cell's own variance is lowest just when it has missed the tail, so the skewness uses its treatment's.
+        # A cell that missed the long tail underestimates its variance, so scale the skewness by the pooled one.
         usual = total(squared * divide(self.treatment_variance, self.size, self.variance)) + share_variance
         thirds = squared * coefficient * self._third_moment * self.pooled.skewness_factor
-        skew, tied = (divide(total(each), usual, 0.0) for each in (thirds, thirds * self._own_part))
+        skew, tied = (divide(total(each), usual, 0.0) for each in (thirds, thirds * self._own_weight))
         return t_limits(total(coefficient * self.estimate), variance, inverse_df, skew, tied, level)

@@ -46,13 +46,13 @@ class _Number:
 
 
 class _Category:
-    """An indicator for each common category. None is left out as a baseline, which would let names matter."""
+    """An indicator for each common category. There is no baseline, so the fit does not depend on their names."""
 
     def __init__(self, codes: Integers) -> None:
         sizes = np.bincount(codes.astype(np.intp) + 1)
         kept = (sizes >= _FEWEST_IN_A_CATEGORY) & (sizes < len(codes))
         if kept.sum() > _MOST_CATEGORIES:
-            # Only a name could break a tie for the last place, so the tied stay or go together.
+            # Categories tied for the last place are kept or dropped together, so that their names do not matter.
             last = np.sort(sizes)[-_MOST_CATEGORIES]
             kept = sizes >= last if (sizes >= last).sum() <= 2 * _MOST_CATEGORIES else sizes > last
         self._codes, self._kept = codes, (np.flatnonzero(kept) - 1).astype(codes.dtype)

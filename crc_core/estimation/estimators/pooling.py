@@ -20,7 +20,7 @@ from crc_core.model import Floats, Samples, divide
 
 @dataclass(frozen=True, eq=False)
 class Pooling:
-    """Its inputs have the axes (stratum, group, treatment). A cell's figures have the last two."""
+    """Pools samples by (stratum, group, treatment) into cells by (group, treatment)."""
 
     group_size: Floats
     """How many people each sample stands for. An axis that does not matter has length 1."""
@@ -31,7 +31,7 @@ class Pooling:
     target_shares: Floats | None = None
     """The strata's shares in another population; by default those of this one."""
     shrinkage: Sequence[Floats] | None = None
-    """That of the strata's levels; by default estimated from these samples."""
+    """λ and λ′ of the strata's levels; by default estimated from these samples."""
 
     @property
     def stratified(self) -> bool:
@@ -73,19 +73,19 @@ class Pooling:
 
     @cached_property
     def mean(self) -> Floats:
-        """0 in an empty cell."""
+        """The regression estimate of each cell's mean; 0 in an empty cell."""
         if not self.stratified:
             return self.samples.mean[..., 0, :, :]
         return (self._mean_prediction + self._mean_residual)[..., 0, :, :] * self.filled
 
     @cached_property
     def stratum_offset(self) -> Floats:
-        """How far the model puts each stratum from its cell's mean."""
+        """Each stratum's predicted outcome, minus the cell's mean prediction."""
         return self._levels.prediction - self._mean_prediction if self.stratified else np.zeros((1, 1, 1))
 
     @cached_property
     def residual_variance(self) -> Floats:
-        """Of one person's leave-one-out residual, with people weighted by u². It is 0 in a cell of one."""
+        """The variance of the leave-one-out residuals, with people weighted by u². It is 0 in a cell of one."""
         if not self.stratified:
             return self.samples.variance[..., 0, :, :]
         samples, (prediction, leverage, _) = self.samples, self._levels
@@ -103,15 +103,15 @@ class Pooling:
 
     @cached_property
     def skewness_factor(self) -> Floats:
-        """Σ (u / Σ u)³: the third cumulant of the cell's mean, for each unit of one person's."""
+        """Σ (u / Σ u)³: the ratio of the third cumulant of the cell's mean to that of one outcome."""
         return self._moment(3)
 
     @cached_property
     def people_behind_variance(self) -> Floats:
-        """For each treatment: (Σ u²)² / Σ u⁴ over those whom the design expects to observe.
+        """The effective number of people behind each treatment's variance: (Σ u²)² / Σ u⁴ in the expected sample.
 
-        It is small when much of the population rests on a stratum that often has nobody, whose weight the sample in
-        hand may then not show. A stratum that nobody was drawn from counts as if one person had been.
+        It is small when a large stratum often has nobody sampled, which the observed weights may not reveal.
+        A stratum that nobody was drawn from counts as if one person had been.
         """
         weight = np.where(self.design_weight > 0, self.design_weight, self.stratum_size * self.samples.size.shape[-1])
         expected = divide(self.group_size, weight, 0.0)
@@ -120,7 +120,7 @@ class Pooling:
         return divide((expected * share**2).sum((-3, -2)) ** 2, (expected * share**4).sum((-3, -2)), np.inf)
 
     def tuned_as(self, other: "Pooling") -> "Pooling":
-        """With the other's weights and shrinkage. A resample has twice the study's noise, and would misjudge both."""
+        """Reuse `other`'s weights and shrinkage. A resample has twice the study's noise, and would misjudge both."""
         if not self.stratified:
             return self
         return replace(self, design_weight=other.design_weight, shrinkage=other._levels.shrinkage)

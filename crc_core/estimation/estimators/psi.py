@@ -48,7 +48,7 @@ def _as_groups(choosers: Floats, everyone: Floats) -> Floats:
 
 
 def shared_covariance(table: Table, fit: WeightedMeans, first: int, second: int) -> Floats:
-    """The covariance of two treatments' estimates, whose f both count the unsampled people."""
+    """The covariance of two treatments' estimates, which arises because both shares f count the unsampled."""
     unsampled = table.people[..., 0, :, -1]
     effective = fit.pooled.group_size.sum((-3, -2))
     share, gap = fit.weight[..., 0, :], fit.cells.mean[..., 0, :] - fit.cells.mean[..., 1, :]

@@ -16,16 +16,18 @@ _ROUNDING = 1e-12
 class Rates(Cells):
     @cached_property
     def mean(self) -> Floats:
-        """A model can carry a rate past 0 or 1."""
+        """The pooled rate, clipped to [0, 1] since a regression estimate can fall outside."""
         mean = self.pooled.mean
-        return mean if self._counted else np.where(mean < _ROUNDING, 0.0, np.where(mean > 1 - _ROUNDING, 1.0, mean))
+        return (
+            mean if self._plain_counts else np.where(mean < _ROUNDING, 0.0, np.where(mean > 1 - _ROUNDING, 1.0, mean))
+        )
 
     @cached_property
     def estimate(self) -> Floats:
         rates = divide(*self._counts_without_zeros)
         if self.zero_cell == 0:
             return rates
-        # With no event at all on a treatment, the rule would be all that its rate rests on.
+        # If everyone on a treatment had the same outcome, report 0 or 1 and not an artefact of the zero-count rule.
         filled = self.pooled.filled
         some, not_all = ((filled & seen).any(-2, keepdims=True) for seen in (self.mean > 0, self.mean < 1))
         return np.where(some == not_all, rates, some)
@@ -34,7 +36,7 @@ class Rates(Cells):
     def variance(self) -> Floats:
         rate = divide(*self._counts_without_zeros)
         binomial = divide(rate * (1 - rate), self._counts_without_zeros[1])
-        if self._counted:
+        if self._plain_counts:
             return binomial
         measured = self._residual_squares / np.maximum(self.pooled.size, 1) ** 2
         return np.where((self.mean > 0) & (self.mean < 1) & (measured > 0), measured, binomial)
@@ -43,9 +45,9 @@ class Rates(Cells):
     def size(self) -> Floats:
         """Korn and Graubard's effective size (equation 9)."""
         pooled, samples = self.pooled, self.pooled.samples
-        if self._counted:
+        if self._plain_counts:
             return pooled.size
-        # One more person enters both variances, so that a cell with few events is not credited with a gain.
+        # Add one person to both variances, so that a cell with few events does not overstate its effective size.
         value, square = np.ones(2)
         if isinstance(samples, PseudoValues):
             value, square = samples.extra_value.max(-3), samples.extra_square.max(-3)
@@ -53,7 +55,7 @@ class Rates(Cells):
         return pooled.size * divide(binomial_squares + value, self._residual_squares + square, 0.0)
 
     def score_size(self, coefficient: Floats, level: float) -> Floats:
-        """The sizes for the score interval of Σ coefficient x rate, which pays for what it estimates (equation 10)."""
+        """Effective sizes for the score interval of Σ coefficient x rate, corrected for small samples (equation 10)."""
         size, pooled = self.size, self.pooled
         parts = divide(coefficient**2, size, 0.0)
         if pooled.stratified:
@@ -76,13 +78,13 @@ class Rates(Cells):
         return score_limits(Proportions(*(array[..., used] for array in arrays)), share_variance, level)
 
     @property
-    def _counted(self) -> bool:
+    def _plain_counts(self) -> bool:
         """Whether the cells are plain counts, with no weights, model or censoring."""
         return not (self.pooled.stratified or isinstance(self.pooled.samples, Measurements))
 
     @cached_property
     def _residual_squares(self) -> Floats:
-        """n p (1 − p), for plain counts."""
+        """The residual sum of squares, which is n p (1 − p) for plain counts."""
         return self.pooled.residual_variance * np.maximum(self.pooled.size - 1, 0.0)
 
     @cached_property

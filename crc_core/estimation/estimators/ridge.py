@@ -100,7 +100,7 @@ class _Ridge:
     def without_each(self, values: Floats, centred: Floats, outcomes: Floats, block: Integers) -> Floats:
         """For people who were in the fit, slopes x `centred` as if the model had been fitted without each."""
         sizes = self._sizes[block]
-        # A person who leaves also moves their block's means, which this factor allows for.
+        # Leaving a person out also moves their block's means, which this factor allows for.
         stretch = np.sqrt(divide(sizes, sizes - 1, 0.0))
         own = self._axes.T @ (values - self._means.take(block, axis=1)) * stretch
         centred = self._axes.T @ centred

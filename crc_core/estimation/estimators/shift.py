@@ -30,7 +30,7 @@ def estimate_shift(table: Table, level: float) -> ShiftEstimate:
     own, samples = np.arange(table.treatment_count), by_arm(table)
 
     def paired(sums: Floats) -> Floats:
-        """Each stratum's choices act as strata, and inside and outside as two groups on one treatment."""
+        """Treat each (stratum, choice) as a stratum, and inside and outside Stream 2 as two groups on one treatment."""
         pairs = np.stack([sums[..., own, own], sums[..., own, -1]], axis=-1)
         return pairs.reshape(*sums.shape[:-3], -1, 2, 1)
 
@@ -47,7 +47,7 @@ def estimate_shift(table: Table, level: float) -> ShiftEstimate:
 
 
 def exposure(table: Table, fit: WeightedMeans, difference: Quantity) -> Floats:
-    """How far the difference moves for each unit of shift. What stands in for an empty cell is from Stream 2."""
+    """The bias of the difference per unit of shift. An empty cell's stand-in counts as part of Stream 2."""
     pooled = fit.pooled
     inside = (pooled.person_share * table.observed[..., :-1]).sum(-3)
     total = difference.of((fit.weight * np.where(pooled.filled, inside, 1.0)).sum(-2))
@@ -55,11 +55,7 @@ def exposure(table: Table, fit: WeightedMeans, difference: Quantity) -> Floats:
 
 
 def shift_robust(table: Table, fit: WeightedMeans, shift: ShiftEstimate, difference: Quantity, level: float) -> Series:
-    """The difference less E x the estimated shift.
-
-    A cell's mean is uncorrelated with the gap between its two parts, so the two terms' errors add in squares, on
-    each side of the interval by itself (Zou and Donner's recovery of variances).
-    """
+    """The difference minus E x the estimated shift. The terms are uncorrelated, and their limits combined by MOVER."""
     plain, slope = difference.of(fit.estimate), exposure(table, fit, difference)
     lower, upper = recommended_limits(fit, difference, level)
     estimate = plain - slope * shift.estimate

@@ -37,7 +37,7 @@ class Draws:
 class Sampler(NamedTuple):
     take: Callable[[int], DrawnMeans]
     cells: int
-    """In each draw."""
+    """The number of table cells in each draw."""
     outcomes_resampled: int = 0
 
 

@@ -1,4 +1,4 @@
-"""What follows from the recommended interval: several that hold together, p-values, and verdicts on a margin."""
+"""Simultaneous intervals, p-values and verdicts on a margin, all derived from the recommended interval."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -15,7 +15,7 @@ from crc_core.model import Floats, divide
 from crc_core.model.quantities import Quantity, has_width
 
 _LARGEST_Z = 7.0
-"""Beyond it a level cannot be told from 1, so no p-value is given as less than about 3e-12."""
+"""Beyond this z a level is too near 1 to compute, so no p-value is below about 3e-12."""
 _COMMON = np.linspace(-9, 9, 361)[:, None]
 _COMMON_WEIGHTS = np.exp(-(_COMMON[:, 0] ** 2) / 2) / np.exp(-(_COMMON**2) / 2).sum()
 
@@ -46,14 +46,14 @@ def familywise_error(z: float, loading: Floats) -> float:
 
 
 def level_for_each(level: float, loading: Floats) -> float:
-    """The level that each interval needs, for all to hold together at `level`."""
+    """The level of each interval that gives a simultaneous coverage of `level`."""
     if len(loading) < 2:
         return level
     return _level_at(_root(lambda z: math.log(familywise_error(z, loading) / (1 - level)), 0.5, _LARGEST_Z))
 
 
 def p_value(fit: WeightedMeans, difference: Quantity, level: float, loading: Floats) -> float | None:
-    """Two-sided: the error rate at which the interval just touches zero. With several `loading`s, that of them all."""
+    """The two-sided p-value, by inverting the interval. With several `loading`s it is adjusted for multiplicity."""
     each = level_for_each(level, loading)
     lower, upper = recommended_limits(fit, difference, each)
     if not has_width(lower, upper):
@@ -68,7 +68,7 @@ def p_value(fit: WeightedMeans, difference: Quantity, level: float, loading: Flo
         lambda z: clearance(_level_at(z)), *((critical_z(each), _LARGEST_Z) if excludes else (1e-6, critical_z(each)))
     )
     p = familywise_error(z, loading) if len(loading) > 1 else math.erfc(z / math.sqrt(2))
-    # Rounding must not put it on the other side of the level from the interval.
+    # Keep the p-value consistent with the interval despite rounding.
     return min(p, (1 - level) * (1 - 1e-9)) if excludes else min(max(p, (1 - level) * (1 + 1e-9)), 1.0)
 
 
@@ -86,7 +86,7 @@ def _level_at(z: float) -> float:
 
 
 def _root(falling: Callable[[float], float], low: float, high: float) -> float:
-    """Where a falling function crosses 0, or the end nearer to that. SciPy's would add 0.2 s to every start."""
+    """The root of a decreasing function, or the end nearer to it. Importing SciPy's solver would take 0.2 s."""
     above, below = falling(low), falling(high)
     if above <= 0 or below >= 0:
         return low if above <= 0 else high
@@ -96,7 +96,7 @@ def _root(falling: Callable[[float], float], low: float, high: float) -> float:
         value = falling(middle)
         if abs(value) * (high - low) < 1e-6 * (above - below):
             break
-        # Anderson and Björck: shrinking an end that stays twice keeps the secant from creeping.
+        # Anderson-Björck: scale down the value at an end that is kept twice, or convergence is slow.
         shrink = 1.0 if value * last <= 0 else 1 - value / last if abs(value) < abs(last) else 0.5
         if value > 0:
             low, above, below = middle, value, below * shrink

@@ -25,7 +25,7 @@ def with_prior(table: Table) -> Table:
 
 
 def posterior_tables(table: Table, draws: int, rng: np.random.Generator) -> Table:
-    """Tables in proportion to Dirichlet draws, on a new first axis. The estimators ignore their scale."""
+    """Tables proportional to Dirichlet draws, on a new first axis. The estimators ignore their scale."""
     posterior = with_prior(table)
 
     def gammas(shape: Floats) -> Floats:

@@ -38,7 +38,7 @@ class Cumulants(NamedTuple):
 
 
 def posterior_cumulants(table: Table, fit: WeightedMeans, quantities: Sequence[Quantity]) -> list[Cumulants]:
-    """Of means and differences. `table` has the prior added, and `fit` is `crc` or `psi` applied to it."""
+    """Cumulants of means and differences. `table` includes the prior, and `fit` is `crc` or `psi` applied to it."""
     rates = _rate_cumulants(fit)
     parameters = np.broadcast_to(fit.pooled.group_size[..., 0, :, :], rates.mean.shape)
     means = [_mixture_cumulants(parameters[..., k], rates.at(k)) for k in range(table.treatment_count)]

@@ -20,7 +20,7 @@ from crc_core.model.quantities import Limits
 
 
 class Proportions(NamedTuple):
-    """Each on the last axis of three arrays that broadcast."""
+    """Independent proportions, along the last axis of three arrays that broadcast."""
 
     coefficient: Floats
     rate: Floats
@@ -41,7 +41,7 @@ def rates_at_upper_limit(cells: Proportions, share_variance: Floats, level: floa
 
 
 def _search(cells: Proportions, share_variance: Floats, level: float) -> tuple[LimitSearch, list[int]]:
-    """With the studies of all batch axes side by side, and the shape of those axes."""
+    """The search, with the batch axes flattened into one, and their original shape."""
     *arrays, extra = np.broadcast_arrays(*cells, np.asarray(share_variance)[..., None])
     *batch, count = extra.shape
     coefficient, rate, size = (np.ascontiguousarray(array.reshape(-1, count).T, float) for array in arrays)

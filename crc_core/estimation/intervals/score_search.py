@@ -13,12 +13,12 @@ from crc_core.model import Floats
 _TINY = 1e-100
 _TOLERANCE = 1e-5
 _SHORT_STEP = 1e-3
-"""A step this short is the last, and is taken along the tangent: what that misses is of the order of its square."""
+"""A Newton step this short ends the search by linear extrapolation, whose error is of the order of its square."""
 _NEWTON_STEPS, _MAX_STEPS = 30, 500
 
 
 class LimitSearch:
-    """It holds what the lower and the upper limit share."""
+    """Finds either limit, from terms that are computed once for both."""
 
     def __init__(self, coefficient: Floats, rate: Floats, size: Floats, extra: Floats, z: float) -> None:
         self.coefficient, self._rate, self._extra, self._z = coefficient, rate, extra, z
@@ -55,14 +55,14 @@ class LimitSearch:
         """How far each rate moves, with the sign of its coefficient."""
         cells, per_person = [self._half_size, side * self._lean, self._spread], self._per_person
         extra, headroom, position = self._extra, self._headroom[side], self._first_guess(side)
-        # One step brings nearly every study within a short one of its limit, so only the rest pay for the safeguards.
+        # One plain Newton step nearly converges for most studies, so take it before the costlier safeguarded loop.
         position += _test_at(position, cells, extra, self._z).step
 
         result, active = np.empty_like(per_person), np.arange(len(position))
         low, high, last_step = np.repeat([[-np.inf], [np.inf], [np.inf]], len(position), 1)
         for turn in range(_MAX_STEPS):
             lift, root, distance, excess, step = _test_at(position, cells, extra, self._z)
-            # A rate of 0 starts to rise at a corner, where the root is 0 and no tangent holds.
+            # A rate of 0 starts to rise at a kink, where `root` is 0 and linear extrapolation fails.
             short = np.abs(step) < _SHORT_STEP * root.min(0, initial=1)
             at_bound = ~(headroom > 0) | ((excess <= 0) & (distance > headroom * (1 - 1e-13)))
             done = short | (np.abs(excess) < _TOLERANCE) | (high - low < 1e-13) | at_bound
@@ -82,7 +82,7 @@ class LimitSearch:
 
             low, high = np.where(excess > 0, low, position), np.where(excess > 0, position, high)
             stalls = (np.abs(step) > last_step / 2) | (position + step <= low) | (position + step >= high)
-            # Doubling and then bisecting always ends, so the last turns use nothing else.
+            # Doubling and then bisecting always converges, so the last iterations use nothing else.
             stalls |= turn >= _NEWTON_STEPS
             if stalls.any():
                 outward = np.copysign(np.minimum(2 * last_step, 2), step)
@@ -96,13 +96,13 @@ class _Test(NamedTuple):
     lift: Floats
     """Twice each cell's tilt, times the rise of its rate."""
     root: Floats
-    """The square root in each cell's rate. A rise grows with the position at the relative pace 1 / root."""
+    """The square root r in each cell's rate. d log(rise) / d position = 1 / r."""
     distance: Floats
     """How far the sum rises."""
     excess: Floats
-    """The log of that over what the test allows."""
+    """The log of `distance` over the largest distance that the score test accepts."""
     step: Floats
-    """Newton's, toward an excess of 0."""
+    """The Newton step toward an excess of 0."""
 
 
 def _test_at(position: Floats, cells: Sequence[Floats], extra: Floats, z: float) -> _Test:
@@ -128,7 +128,7 @@ def _test_at(position: Floats, cells: Sequence[Floats], extra: Floats, z: float)
     allowed = normal + skew
     excess = np.log(moved / allowed)
 
-    # Each slope is against `position`.
+    # Each slope is a derivative with respect to `position`.
     moved_slope = plain + by_root
     third_slope = 2 * times_root - by_root - _dot(over_root, linear)
     allowed_slope = (normal / 2 - skew) * (moved_slope + 2 * added) / variance + weight * third_slope

@@ -1,4 +1,4 @@
-"""The estimate plus and minus z standard errors."""
+"""The Wald interval: the estimate ± z standard errors."""
 
 from scipy.special import ndtri
 

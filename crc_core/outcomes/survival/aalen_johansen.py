@@ -54,7 +54,7 @@ class Incidence:
 
     @cached_property
     def free_before(self) -> Floats:
-        """S(j−)."""
+        """S(j−), the probability of being event-free just before each time."""
         free = _running(np.multiply, 1 - self.hazards[1][:-1])
         return np.concatenate([np.ones((1, *free.shape[1:])), free])
 
@@ -91,7 +91,7 @@ class Incidence:
 
 
 def _running(operation: np.ufunc, values: Floats) -> NDArray[Any]:
-    """Accumulated over time. NumPy's own way is slow for a few times in each of many simulated studies."""
+    """Accumulate over time. NumPy's `accumulate` is slow for few times and many simulated studies."""
     if len(values) ** 2 >= values.size:
         return np.asarray(operation.accumulate(values, axis=0))
     result = values.copy("K")

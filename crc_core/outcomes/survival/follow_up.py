@@ -26,7 +26,7 @@ def _weights(name: View, table: Table) -> Floats:
 def _pseudo_values(
     size: Floats, total: Floats, squares: Floats, centre: Floats, extra_value: Floats, extra_square: Floats
 ) -> PseudoValues:
-    """From sums of the influence values. A curve that stops short has no `extra_square`, and counts as empty."""
+    """Pseudo-values from sums of influence values. An unfinished curve has no `extra_square`, and counts as empty."""
     squares, finished = np.maximum(squares - divide(total**2, size, 0.0), 0.0), extra_square > 0
     sums = (part * finished for part in (size, size * centre + total, squares))
     return PseudoValues(*sums, *np.broadcast_arrays(0.0, extra_value, extra_square, size)[:3])

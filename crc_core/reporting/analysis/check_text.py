@@ -25,8 +25,6 @@ _UNTESTED = {
 
 @dataclass(frozen=True)
 class Check:
-    """A check of the design, with what was found and what to do."""
-
     code: str
     question: str
     verdict: Verdict

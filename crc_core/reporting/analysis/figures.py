@@ -19,7 +19,7 @@ _LINE_HEIGHT = 18
 _LETTER_WIDTH = 6.6
 """These three are in pixels."""
 _TITLE_WIDTH, _LONGEST_HEADING = 26, 32
-"""In letters."""
+"""In characters."""
 _STREAMS = ("stream1", "stream2")
 
 
@@ -159,7 +159,7 @@ def _framed(
     yaxis: dict[str, Any],
     **layout: Any,
 ) -> Figure:
-    """With margins set here: to find them itself, plotly draws the figure twice."""
+    """The figure with fixed margins. Automatic margins make plotly draw it twice."""
     bottom = 54 + _LINE_HEIGHT * title.count("\n")
     return figure(
         data,
@@ -192,7 +192,7 @@ def drawn_row(analysis: Results, treatment: str, reference: str | None) -> Estim
 
 
 def _axis_title(analysis: Results, treatment: str, reference: str | None) -> str:
-    """In short lines, since plotly cuts off what is longer than its figure."""
+    """Wrap the title into short lines, since plotly cuts off text that is wider than the figure."""
     name, words, sign = contrast_name(treatment, reference), words_of(analysis.study.kind), analysis.scale.mean_unit
     if reference is None:
         return fill(f"{words.mean.capitalize()} on {name}{sign and f' ({sign})'}", _TITLE_WIDTH)

@@ -28,7 +28,7 @@ def limits_text(row: Estimate | Effect | Shift, scale: Scale) -> str:
         return UNDEFINED
     if not isinstance(row, Estimate) or row.measure not in RATIOS:
         return f"{scale.bare(row.lower)} to {scale.bare(row.upper)}"
-    # The draws that settle a difference's last digit leave a wide ratio's third digit uncertain.
+    # There are enough draws for a difference's last digit, but not for a wide ratio's third.
     rough = row.interval == "credible" and row.upper > 2 * row.lower
     return " to ".join(ratio_text(limit, -(rough and 1 <= limit < 2)) for limit in (row.lower, row.upper))
 
@@ -42,7 +42,7 @@ def interval_text(analysis: Results, row: Estimate | Effect | Shift) -> str:
 
 
 def p_text(p_value: float | None, level: float) -> str:
-    """With the digits that it takes to stay on its side of the level."""
+    """A p-value, with enough digits that rounding does not carry it across the significance level."""
     if p_value is None or p_value < 0.001:
         return "" if p_value is None else "under 0.001"
     shown = (f"{p_value:.{digits}f}" for digits in range(2 if p_value >= 0.1 else 3, 12))

@@ -15,7 +15,7 @@ Names = Sequence[str]
 
 
 def analysis_notes(results: Results) -> tuple[Note, ...]:
-    """Warnings come first."""
+    """The findings as notes, with warnings first."""
     alarms = (worded_check(results, check) for check in results.design_checks if check.verdict == "alarm")
     notes = [
         *results.study.notes,

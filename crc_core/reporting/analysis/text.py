@@ -15,7 +15,7 @@ _TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
 
 
 def outcome_phrase(study: Study) -> str:
-    """In the file's own words, since nothing else says whether an event is a cure or a death."""
+    """Name the outcome in the file's own words, since nothing else says whether an event is a cure or a death."""
     column = [study.outcome_name] * (study.outcome_name.casefold() != "outcome")
     event = [study.event] if study.event and study.event.casefold() not in ("yes", "y", "true", "checked") else []
     name = " = ".join(column + event)
@@ -122,7 +122,7 @@ def other_measures(analysis: Results) -> Iterator[str]:
                 difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
             )
             if words_of(analysis.study.kind).usually_a_harm and analysis.settings.higher_is_better:
-                # The default direction would call a death doing well.
+                # The default direction would count a death as a good outcome.
                 needed = "For the number needed to treat, say that the event is a harm (--lower-is-better), if it is."
             if {difference.treatment, difference.reference}.isdisjoint(too_rare):
                 yield (

@@ -14,7 +14,7 @@ _COLUMNS_ON_A_PHONE = 6
 
 @dataclass(frozen=True)
 class Sheet:
-    """It is false when it has no rows."""
+    """A table of formatted cells. It is falsy when it has no rows."""
 
     title: str
     header: Sequence[str]

@@ -69,7 +69,7 @@ def power_and_width(curve: Curve, plan: Sizing) -> Figure:
 
 
 def _tick_letters(values: Sequence[float]) -> int:
-    """Room for the longest tick of an axis from 0. Plotly writes very large and small numbers with a prefix."""
+    """Characters in the longest tick label of an axis from 0. Plotly abbreviates extreme numbers with SI prefixes."""
     highest = max(values, default=1) or 1
     return 3 if 1 <= highest < 1000 else 4 if highest >= 1 else min(4 + math.ceil(-math.log10(highest)), 7)
 

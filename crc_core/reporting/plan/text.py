@@ -48,7 +48,7 @@ def _to_show(plan: Sizing) -> str:
 
 
 def power_text(power: float) -> str:
-    """No simulation shows that a study is certain to succeed."""
+    """Power as text, never 100%: a simulation cannot show that a study is certain to succeed."""
     return "over 99%" if power >= _NEARLY_CERTAIN else percent(power)
 
 

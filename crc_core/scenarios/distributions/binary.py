@@ -13,7 +13,7 @@ from crc_core.outcomes import BINARY
 from crc_core.scenarios.distributions.base import Distribution, Mixtures, Normal, Response, Rule, Variation, is_share
 
 _LOG_ODDS_GAP = 2.0
-"""Between the first and the last treatment's patients, at a selection of 1."""
+"""The log odds ratio between the first and the last treatment's patients, at a selection of 1."""
 
 
 class Bernoulli(Distribution):
@@ -31,7 +31,7 @@ class Bernoulli(Distribution):
         yield is_share(f"The response rate of {where}", _rate(response))
 
     def moved(self, response: Response, mean: float, new_mean: float) -> Response:
-        """Rates go a common part of the way to 0 or to 1."""
+        """Every rate moves the same fraction of its distance to 0 or to 1."""
         rate, new_mean = _rate(response), float(np.clip(new_mean, 0, 1))
         if new_mean < mean:
             return rate * new_mean / mean

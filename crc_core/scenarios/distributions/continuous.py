@@ -57,7 +57,7 @@ class NormalMixture(Distribution):
         counts = split_at_random(sizes, weight, rng).astype(float, order="F")
         totals = counts * mean + np.sqrt(counts) * sd * rng.standard_normal(counts.T.shape).T
         squares = 2 * sd**2 * rng.standard_gamma(np.maximum(counts.T - 1, 0) / 2).T
-        # Skewness comes from the mixture. What chance adds within a component is too slight to move an interval.
+        # Skewness comes from the mixture. Sampling skewness within a component is too slight to move an interval.
         return Measurements(counts, totals, squares, np.zeros((1,) * counts.ndim)).pooled(-1)[..., 0].sums[1:]
 
     def simulate_outcomes(self, mean: Floats, sd: Floats, rng: np.random.Generator) -> Floats:
