@@ -1,7 +1,6 @@
 """How many people go to each arm: in a given ratio, or targeted by group.
 
-Issued allocation lists rest on this module, and must come out the same in every version. The planner borrows it,
-so that a plan is what gets drawn. A better rule needs a new name beside the old.
+The planner and the draw share these rules. Issued lists must stay reproducible, so add new rules; never edit these.
 """
 
 from fractions import Fraction
@@ -12,7 +11,7 @@ from crc_core.model import Floats, Integers, divide
 from crc_core.scenarios.scenario import Scenario
 
 CELL_FLOOR = 5
-"""The fewest people that targeted sampling gives a cell which the cohort does not fill."""
+"""The minimum that targeted sampling assigns to each cell that the cohort leaves empty."""
 
 
 def sample_size(population: int, p2: float) -> int:
@@ -69,12 +68,12 @@ def targeted_allocation(total: int, group_sizes: Floats, spread: Floats) -> Inte
 
 
 def _positive(spread: Floats) -> Floats:
-    """A guessed SD of 0 must not starve a cell."""
+    """Floor the SDs, so that a cell with an assumed SD of 0 still gets people."""
     return np.maximum(spread, 0.05 * spread.max()) if spread.max() > 0 else np.ones_like(spread)
 
 
 def _bounds(group_sizes: Floats, spread: Floats) -> tuple[Integers, Integers]:
-    """At its ceiling a whole group is split by SD, so that its own-choice cell keeps a fair part."""
+    """Each cell's minimum and maximum. The maximum splits the whole group by SD, own-choice cell included."""
     count = spread.shape[1]
     floors = np.minimum(CELL_FLOOR, group_sizes.astype(np.int64) // count)[:, None] * np.ones(count, np.int64)
     spare = group_sizes.astype(np.int64) - floors.sum(1)

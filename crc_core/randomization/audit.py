@@ -1,4 +1,4 @@
-"""Check a study against the record of its draw: is everyone who was drawn still in Stream 2, on their own arm?"""
+"""Check that a study's Stream 2 members and arms match the record of its draw."""
 
 import json
 from collections.abc import Mapping
@@ -36,7 +36,7 @@ class _Record:
 
 
 def audit(study: Study, source: RecordSource) -> DesignCheck:
-    """Person by person where the study lists the whole registry with its ids, and otherwise by counts."""
+    """Compare person by person if the study lists the whole registry with ids, and otherwise by counts."""
     record, count = _read(source), len(study.treatments)
     index: dict[str | None, int] = {name_key(name): place for place, name in enumerate(study.treatments)}
     unknown = [name for name in record.treatments if name_key(name) not in index]
@@ -49,9 +49,8 @@ def audit(study: Study, source: RecordSource) -> DesignCheck:
     )
     drawn, found = np.zeros((count + 1, count + 1), np.int64), study.table.people.sum(0).round().astype(np.int64)
     for cell in record.counts:
-        drawn[tuple(count if name is None else index[name_key(name)] for name in (cell.group, cell.treatment))] += (
-            cell.count
-        )
+        place = tuple(count if name is None else index[name_key(name)] for name in (cell.group, cell.treatment))
+        drawn[place] += cell.count
     if not record.choices_known:
         drawn, found = drawn.sum(0, keepdims=True), found.sum(0, keepdims=True)
     regrouped = int(np.abs(drawn - found)[:, :-1].sum())
@@ -102,13 +101,8 @@ def _read(source: RecordSource) -> _Record:
         except OSError as error:
             raise InputError(f"The record {path} cannot be opened ({error.strerror}). {_REMEDY}") from None
     try:
-        data = (
-            json.loads(source)
-            if isinstance(source, bytes)
-            else source.to_dict()
-            if isinstance(source, Draw)
-            else source
-        )
+        source = source.to_dict() if isinstance(source, Draw) else source
+        data = json.loads(source) if isinstance(source, bytes) else source
         require((data["algorithm"] == ALGORITHM, "The record is of a later kind of draw. Upgrade Anchor CRC."))
         names = [*map(str, data["treatments"])]
         counts = [

@@ -1,4 +1,4 @@
-"""What to tell someone about the draw that they have made."""
+"""Notes and warnings about a completed draw."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,6 @@
-"""All the chance in a draw: a keyed hash, and exact arithmetic.
+"""The draw's source of randomness: a keyed hash, with exact arithmetic.
 
-Lists drawn with these functions are in use in trials. A change to any result needs a new `ALGORITHM`, offered
-beside this one.
+Trials use lists drawn with these functions. Any change of result needs a new `ALGORITHM` beside this one.
 """
 
 import hashlib
@@ -24,7 +23,7 @@ def in_ticket_order(seed: int, purpose: str, names: Sequence[str]) -> list[int]:
 
 
 def as_written(value: float) -> Fraction:
-    """0.1 is one tenth, and not the binary number nearest to it."""
+    """The exact decimal value: 0.1 gives 1/10, not the nearest binary float."""
     return Fraction(repr(float(value)))
 
 
@@ -50,7 +49,7 @@ def round_by_lot(seed: int, purpose: str, quotas: Mapping[str, Fraction]) -> dic
 
 
 def split_by_lot(seed: int, totals: Mapping[str, int], parts: Sequence[Fraction]) -> dict[str, list[int]]:
-    """Split each stratum's total among the arms. Odd ones go by lot, and even out across the strata."""
+    """Split each stratum's total among the arms. Remainders are assigned at random, balanced across strata."""
     left = dict(totals)
     arms: dict[str, list[int]] = {name: [] for name in totals}
     for index, part in enumerate(parts):
@@ -63,5 +62,5 @@ def split_by_lot(seed: int, totals: Mapping[str, int], parts: Sequence[Fraction]
 
 
 def ids_digest(ids: Iterable[str]) -> str:
-    """The same for the same people, in any order and any file format."""
+    """A SHA-256 of the ids that does not depend on row order or file format."""
     return hashlib.sha256("".join(f"{each}\n" for each in sorted(ids)).encode()).hexdigest()

@@ -40,7 +40,7 @@ def stratified_quotas(
 
 
 def targeted_quotas(settings: Settings, treatments: Sequence[str], group_sizes: Sequence[int]) -> Integers:
-    """The planner's own allocation, worked out in the scenario's order, so that ties fall as planned."""
+    """The planner's allocation, computed in the scenario's treatment order so that ties break as planned."""
     keys, scenario = [name_key(name) for name in treatments], settings.scenario
     arms = [keys.index(name_key(name)) for name in (scenario.treatments if scenario else treatments)]
     groups = [*arms, len(arms)]
@@ -68,14 +68,14 @@ def targeted_quotas(settings: Settings, treatments: Sequence[str], group_sizes: 
 
 
 def _equal_spread(treatment_count: int) -> Floats:
-    """As in a plan, the reference counts more, since it is in every comparison."""
+    """Equal SDs, with the reference weighted up as in a plan, since it is in every comparison."""
     spread = np.ones((treatment_count + 1, treatment_count))
     spread[:, -1] = np.sqrt(treatment_count - 1)
     return spread
 
 
 def _scenario_spread(scenario: Scenario) -> Floats:
-    """A group that the scenario did not foresee has no SDs there, and must not be starved for that."""
+    """The scenario's SDs. A group absent from the scenario gets the largest SDs of the others."""
     spread, foreseen = targeting_spread(scenario), scenario.shares.sum(0) > 0
     spread[~foreseen] = spread[foreseen].max(0)
     return spread

@@ -68,7 +68,7 @@ def guess_columns(grid: Grid) -> dict[str, str | None]:
 
 def read_registry(grid: Grid, options: Options) -> Registry:
     """`options` are checked `RegistryOptions`, and perhaps `strata`. Reports all problems together."""
-    # A row that was skipped as a remark is a person with no chance of being drawn, if the reader is wrong.
+    # Warn of skipped remark rows: if one was really a person, they had no chance of being drawn.
     findings = Findings(notes=[replace(n, severity="warning") if n.code == "remark_rows" else n for n in grid.notes])
     roles = _settle_columns(grid, options, findings)
     if "id" in roles:
@@ -166,7 +166,7 @@ def _read_choices(
 
 
 def _rows_of_people(grid: Grid, roles: Roles, options: Options, findings: Findings) -> Grid:
-    """No row is skipped unasked: it would change the list that the same file, settings and seed drew before."""
+    """Ask before skipping any row, since that would change the list drawn from the same file and seed."""
     streams = [roles["stream1"]] if "stream1" in roles else []
     odd = odd_rows(grid, roles["id"], streams)
     grid = without_odd_rows(grid, OddRows(likely=odd.sure | odd.likely, evidence=odd.evidence), options, findings)
@@ -187,7 +187,7 @@ def _rows_of_people(grid: Grid, roles: Roles, options: Options, findings: Findin
 
 
 def _read_ids(column: Column, options: Options, findings: Findings) -> list[str]:
-    """A person's chance rests on the id's very text, so a rewritten id is never restored unasked."""
+    """Read the ids, asking before restoring any: the draw hashes each id's exact text."""
     found, choice = find_rewritten(column), options.get("ids")
     if found.lost.any() and choice != "as-written":
         findings.fault(f"{lost_digits(column, found.lost)} The list could not say who is meant. {EXPORT_AS_TEXT}")

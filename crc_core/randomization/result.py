@@ -14,7 +14,7 @@ from crc_core.version import __version__
 
 @dataclass(frozen=True)
 class Count:
-    """People in one cell. None is: not stratified, outside the cohort, and not drawn, in that order."""
+    """People in one cell. None means unstratified (stratum), outside the cohort (group) or not drawn (treatment)."""
 
     stratum: str | None
     group: str | None
@@ -57,7 +57,7 @@ class Draw:
         return self.sample_size / self.population
 
     def to_dict(self) -> dict[str, Any]:
-        """The record."""
+        """The record of the draw, as JSON-ready values."""
         figures = "seed sampling population sample_size p2 treatments arm_sizes switches"
         return strict(
             {

@@ -53,7 +53,7 @@ def draw(
     settings = Settings(seed, p2, size, treatments, allocation, stratum_rates, targeted, guesses)
     given = checked_options({**options, "strata": strata or None})
     if treatments:
-        # Naming a treatment answers the reader's doubts about that label.
+        # A label named as a treatment needs no question from the reader.
         given["keep"] = list(dict.fromkeys([*given.get("keep", ()), *treatments]))
     grid = read_grid(registry, given.get("sheet"), given.get("encoding"))
     return draw_from(read_registry(grid, given), settings)

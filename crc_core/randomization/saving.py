@@ -53,10 +53,7 @@ def _check_paths(out: Path, record: Path, registry: Path) -> None:
             all(path.is_file() and not is_stream(path) for path in present),
             f"“{out}” is not a file. Give --out a file's name.",
         ),
-        (
-            out.suffix.lower() not in OTHER_FORMATS,
-            "The list is a CSV file. Give --out a name ending in .csv.",
-        ),
+        (out.suffix.lower() not in OTHER_FORMATS, "The list is a CSV file. Give --out a name ending in .csv."),
     )
 
 

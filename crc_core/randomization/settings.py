@@ -41,7 +41,7 @@ def sampling_of(registry: Registry, settings: Settings) -> Sampling:
 
 
 def settled(settings: Settings, registry: Registry) -> Settings:
-    """The settings with plain numbers, the treatments sorted, and names spelled as in the list."""
+    """Validate and normalize the settings: plain numbers, sorted treatments, and names spelled as in the list."""
     treatments = _treatments(settings.treatments, registry)
     require(*_number_rules(settings, len(registry)), *_design_rules(settings, registry))
     allocation, rates, scenario = settings.allocation, settings.stratum_rates, settings.scenario
@@ -85,10 +85,7 @@ def _treatments(given: Sequence[str] | None, registry: Registry) -> tuple[str, .
             f"A draw needs from 2 to {MAX_TREATMENTS} treatments, and has {len(names)}. Name each of them.",
         ),
         (len(keys) == len(names), "Two treatments have the same name. Name each treatment once."),
-        (
-            not blanks,
-            f"A treatment called {quoted_list(blanks)} would be read as a blank. Give it another name.",
-        ),
+        (not blanks, f"A treatment called {quoted_list(blanks)} would be read as a blank. Give it another name."),
         (
             not left_out,
             f"Providers chose {quoted_list(left_out)}, but the treatments to draw are {quoted_list(names)}. "

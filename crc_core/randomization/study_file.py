@@ -14,7 +14,7 @@ OWN_HEADERS = ("id", "stream1", "stream2", "outcome", "switch")
 
 
 def kept_headers(registry: Registry) -> dict[str, str]:
-    """The list's header for each registry column that the list's own columns do not stand in for."""
+    """Map each registry column that is copied to the list to its header there, renamed if it clashes."""
     grid, options = registry.grid, registry.options
     relabelled = bool(options.get("merge") or options.get("not_in_stream"))
     kept: dict[str, str] = {}
@@ -48,7 +48,7 @@ def study_file(
         switch = np.where(sampled, "unknown", "no")
     grid, kept = registry.grid, kept_headers(registry)
     own = [registry.ids, names[group], names[arm], [None] * len(registry), switch.tolist()]
-    # A cell that is protected already must not gain a second apostrophe.
-    others = [map(restore, grid.cells[grid.headers.index(header)].to_pylist()) for header in kept]
+    # Remove any formula-escaping apostrophe, since writing the CSV adds it again.
+    others = [map(restore, grid.raw(header).to_pylist()) for header in kept]
     marks = {DESIGN_HEADER: [mark.text] * len(registry)} if mark.text else {}
     return csv_bytes([*OWN_HEADERS, *kept.values(), *marks], zip(*own, *others, *marks.values(), strict=True))

@@ -20,7 +20,7 @@ Mask = NDArray[np.bool_]
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 SAMPLE_ROWS = 2_000
-"""Quick looks take this many rows, so that the costly checks run only where they are needed."""
+"""Rows sampled by the cheap checks that decide whether a costly one is needed."""
 
 
 def compute() -> Any:
@@ -93,7 +93,7 @@ def distinct(cells: Texts) -> tuple[Texts, Integers]:
 
 
 def as_words(cells: Texts, longest: int) -> NDArray[np.uint64] | None:
-    """Each cell's bytes as a row of 64-bit words, padded with spaces. None if a cell is longer than that."""
+    """Each cell's bytes as a row of 64-bit words, padded with spaces. None if any cell exceeds `longest` bytes."""
     length = compute().max(compute().binary_length(cells)).as_py()
     if not length or length > longest:
         return None
@@ -116,7 +116,7 @@ def _bytes_and_offsets(cells: Texts) -> tuple[NDArray[np.uint8], Integers]:
 
 
 def lengths(cells: Texts) -> Integers:
-    """In bytes."""
+    """Each cell's length in bytes."""
     return np.diff(_bytes_and_offsets(cells)[1])
 
 
@@ -144,7 +144,7 @@ def any_holds(cells: Texts, characters: str) -> bool:
 
 
 def matching(cells: Texts, pattern: str, among: Mask) -> Mask:
-    """As `matches`, for the cells `among` alone, and once for each distinct text."""
+    """Like `matches`, but tests only the cells in `among`, and each distinct text once."""
     found = np.zeros(len(cells), bool)
     if among.any():
         unique, indexes = distinct(take(cells, np.flatnonzero(among)))

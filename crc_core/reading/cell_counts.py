@@ -15,7 +15,6 @@ CELL_PAIRS = ((0, 0), (0, 2), (1, 0), (1, 1), (1, 2), (0, 1), (2, 0), (2, 1))
 
 
 def study_from_counts(counts: Sequence[float], treatments: tuple[str, str] = ("A", "B")) -> Study:
-    """The study with the cell counts n1 to n17."""
     require((len(counts) == len(CELL_NAMES), f"There are {len(counts)} counts. Give all 17, n1 to n17."))
     require(
         *(

@@ -1,4 +1,4 @@
-"""What reading finds, and how it is worded: faults to mend in the file, questions for the analyst, and notes."""
+"""The results of reading a file: errors to correct, questions for the analyst, and notes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Question:
-    """Something that the file leaves open."""
+    """An ambiguity in the file that the analyst must resolve."""
 
     option: str
     """The reading option that it is mainly about."""
@@ -58,7 +58,7 @@ class Findings:
     notes: list[Note] = field(default_factory=list)
     accounting: list[tuple[str, int]] = field(default_factory=list)
     implied: dict[str, Any] = field(default_factory=dict)
-    """Options that follow from this file, and are recorded so that a later one is held to them."""
+    """Options inferred from this file, recorded so that later files are checked against them."""
 
     def fault(self, message: str) -> None:
         self.problems.append(message)
@@ -114,13 +114,13 @@ def quoted_list(texts: Sequence[str], shown: int = SHOWN) -> str:
 
 
 def row_list(rows: Integers | Sequence[int]) -> str:
-    """A row that stands for several people is named once."""
+    """Row numbers for a message. Consecutive repeats, from a frequency row, are listed once."""
     rows = np.asarray(rows)
     rows = rows[np.diff(rows, prepend=-1) != 0]
     return ("row " if len(rows) == 1 else "rows ") + listed([str(row) for row in rows[:SHOWN]], len(rows))
 
 
 def column_letters(index: int) -> str:
-    """A, B, ... Z, AA, as a spreadsheet heads its columns."""
+    """The spreadsheet letters of a zero-based column index: A, B, ... Z, AA."""
     before, last = divmod(index, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

@@ -101,6 +101,10 @@ class Grid:
         cells = self.raw(header)[: arrow.SAMPLE_ROWS] if positions is None else arrow.take(self.raw(header), positions)
         return list(arrow.trimmed(cells).to_pylist())
 
+    def spaced_rows(self, limit: int = arrow.SAMPLE_ROWS) -> Integers:
+        """Positions of up to `limit` evenly spaced rows."""
+        return np.linspace(0, len(self) - 1, min(len(self), limit)).round().astype(int)
+
     def at(self, positions: Integers) -> Self:
         cells = tuple(arrow.take(column, positions) for column in self.cells)
         stored = {index: numbers[positions] for index, numbers in self.stored.items()}

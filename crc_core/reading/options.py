@@ -106,7 +106,7 @@ def _checked(name: str, value: Any) -> Any:
 
 
 def _text(value: Any) -> str:
-    """A command line can carry bytes that are not text."""
+    """Replace the invalid Unicode that a command line can carry."""
     return str(value).encode(errors="replace").decode()
 
 

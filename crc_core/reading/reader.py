@@ -26,7 +26,7 @@ from crc_core.reading.people.population import stratum_sizes
 from crc_core.reading.people.strata import read_strata
 from crc_core.reading.people.streams import Streams, read_received, read_streams
 from crc_core.reading.people.times import read_times, with_times
-from crc_core.reading.rows.census import take_census
+from crc_core.reading.rows.census import build_roster
 from crc_core.reading.rows.roster import COHORT_FILE, TRIAL_FILE, Roster
 from crc_core.support.formatting import head_count
 
@@ -70,7 +70,7 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
         if "time" not in options:
             for each, role in zip(grids, ("outcome", "trial_outcome"), strict=False):
                 warn_of_pair(each, roles.get(role, ""), findings)
-        study = _read_people(take_census(grid, trial, roles, options, findings), roles, options, findings)
+        study = _read_people(build_roster(grid, trial, roles, options, findings), roles, options, findings)
         study = replace(study, targeted=mark.targeted)
         # Guesses are recorded, so that the study can be read again even if a later version guesses otherwise.
         options |= {role: header for role, header in roles.items() if header != role.removeprefix("trial_")}
@@ -88,7 +88,7 @@ def _account_for_rows(grid: Grid, findings: Findings) -> None:
 
 
 def _check_kind(options: Options, findings: Findings) -> None:
-    """A time column is what makes the outcome a time to event, and no other option may say otherwise."""
+    """Check that the outcome type and competing events agree with whether a time column is given."""
     is_timed, wanted = bool(options.get("time")), options.get("outcome_type")
     if wanted and is_timed != (wanted == TIME_TO_EVENT.name):
         if is_timed:

@@ -26,9 +26,9 @@ MAX_RECIPE_BYTES = 2_000_000
 KIND = "Anchor CRC recipe"
 
 SIZES = ("population", "stratum_sizes")
-"""A registry grows, so these need confirming for another file."""
+"""Options to confirm again for a new file, since a registry grows."""
 ABOUT_A_COLUMN = {"outcome": ("event", "no_event", "outcome_type", "time", "competing"), "strata": ("stratum_sizes",)}
-"""What no longer holds once another column is chosen."""
+"""The saved options that are dropped when a different column is chosen."""
 _ABOUT_LABELS = ("missing", "no_event", "not_in_stream", "keep", "merge")
 _EVENTS = ("event", "competing")
 _SAVE_AGAIN = "Mend it, or save the recipe again."
@@ -54,7 +54,7 @@ class Recipe:
         """The reading options for these files, with those `given` in place of the saved ones."""
         saved, checked = dict(self.reading), checked_options(given)
         if tuple(files) != self.files and saved.get("odd_rows") == "keep":
-            # That said who was a person in the earlier file, and would let a new row of totals pass for one.
+            # That answer was about the earlier file's rows. Here it could count a new total row as a person.
             del saved["odd_rows"]
         for column, dependent in ABOUT_A_COLUMN.items():
             if column in given and name_key(str(given[column])) != name_key(saved.get(column, column)):
@@ -62,12 +62,12 @@ class Recipe:
         if "stratum_sizes" in checked:
             saved.pop("population", None)
         if given.get("time") is not None and bool(given["time"]) != bool(saved.get("time")):
-            # Another kind of outcome: what was no event is not thereby censoring, nor the other way round.
+            # The outcome type changed, and "no event" and "censored" are not interchangeable.
             saved = {name: saved[name] for name in saved if name not in ("no_event", "outcome_type", "competing")}
         for name in _EVENTS:
             if given.get(name) is not None and "no_event" in saved:
                 saved["no_event"] = [*saved["no_event"], *_labels(saved.get(name, ()))]
-        # An answer about one label leaves the answers about the others standing.
+        # A new answer about one label keeps the saved answers about the others.
         named = {name_key(label) for name in (*_ABOUT_LABELS, *_EVENTS) for label in _labels(checked.get(name, ()))}
         if "competing" in saved:
             saved["competing"] = [label for label in _labels(saved["competing"]) if name_key(label) not in named]
@@ -86,7 +86,7 @@ class Recipe:
         return f"{text}\n".encode(errors="backslashreplace")
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write it whole. It replaces nothing but an earlier recipe."""
+        """Write the recipe atomically. Refuses to overwrite a file that is not a recipe."""
         path = Path(path)
         try:
             if not is_stream(path) and path.is_file() and holds_something(path) and not _is_recipe(path):
@@ -159,7 +159,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _check(values: Mapping[str, Any], types: Mapping[str, Any]) -> None:
-    """An option that is passed over would change the result without a sign."""
+    """Reject unknown or mistyped options, since ignoring one would silently change the result."""
     unknown = "which this version does not know. Upgrade Anchor CRC, or correct the name."
     require(
         *(

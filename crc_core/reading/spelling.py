@@ -1,4 +1,4 @@
-"""When two texts are the same name, and the words that have a fixed meaning in a cell or a header."""
+"""Normalize names for comparison, and list the words with a fixed meaning in a cell or a header."""
 
 import re
 import unicodedata

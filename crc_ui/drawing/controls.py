@@ -26,7 +26,7 @@ IN_A_ROW = 3
 
 @dataclass
 class Controls:
-    """The design, starting from `plan` if there is one. Making it draws the widgets that every draw needs."""
+    """The design widgets, initialized from `plan` if given. The constructor draws those that every draw needs."""
 
     file: OpenedFile
     plan: Plan | None
@@ -154,7 +154,7 @@ class Controls:
 
 
 def _percent(label: str, start: float | None, explanation: str, kept: dict[str, Any]) -> float | None:
-    """As a fraction, with the digits typed: 0.7 / 100 is not 0.007 in binary."""
+    """Draw a percentage input and return it as an exact decimal fraction: 0.7 / 100 is not 0.007 in binary."""
     typed = st.number_input(
         label,
         min_value=0.0,

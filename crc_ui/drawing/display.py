@@ -36,7 +36,7 @@ def remembered_draw(registry: Registry, settings: Settings) -> Draw:
 
 
 def _as_a_rate(problem: str, population: int) -> str:
-    """The draw advises in people, and such a number would be typed into a field that takes a percentage."""
+    """Restate advice given in people as a rate, since the page's field takes a percentage."""
 
     def with_rate(advice: re.Match[str]) -> str:
         people = int(advice["people"].replace(",", ""))

@@ -4,7 +4,6 @@ import random
 from dataclasses import replace
 
 import numpy as np
-import streamlit as st
 
 from crc_core import Plan, Scenario
 from crc_core.randomization.allocation import apportion
@@ -12,6 +11,7 @@ from crc_core.reading import NamedBytes
 from crc_core.scenarios.presets import PAPER
 from crc_core.support.spreadsheet_text import csv_bytes
 from crc_ui.drawing.plan_start import plan_key
+from crc_ui.memo import remember
 from crc_ui.upload import Upload
 
 STRATA_COLUMN = "site"
@@ -20,15 +20,11 @@ TWO_SITES = replace(PAPER, strata=(replace(PAPER.strata[0], name="North"), repla
 
 
 def example_registry(plan: Plan | None) -> Upload:
-    """It has the plan's population, if there is a plan."""
+    """An example registry, with the plan's population if there is a plan."""
     key = f"example.{plan_key(plan)}"
-    if st.session_state.get("draw.example.key") != key:
-        scenario, population = (plan.scenario, plan.goal.population) if plan else (TWO_SITES, POPULATION)
-        content = _registry(scenario, min(population, LARGEST_POPULATION))
-        st.session_state["draw.example"] = Upload(NamedBytes("example.csv", content), key)
-        st.session_state["draw.example.key"] = key
-    example: Upload = st.session_state["draw.example"]
-    return example
+    scenario, population = (plan.scenario, plan.goal.population) if plan else (TWO_SITES, POPULATION)
+    content = remember("draw.example", key, lambda: _registry(scenario, min(population, LARGEST_POPULATION)))
+    return Upload(NamedBytes("example.csv", content), key)
 
 
 def _registry(scenario: Scenario, population: int) -> bytes:

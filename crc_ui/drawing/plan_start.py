@@ -23,17 +23,12 @@ from crc_ui.text import plain, problems_shown
 from crc_ui.upload.dialogue import widget_key
 
 SHARE_GAP = 0.1
-"""A group whose share of the registry is this far from the plan's is worth planning again for."""
+"""Warn if a group's share of the registry differs from the plan's by more than this."""
 
 
 def plan_key(plan: Plan | None) -> str:
     """Put it in the key of each widget that a plan fills in, so that a new plan takes effect."""
-    about = plan and [
-        plan.goal.population,
-        plan.sample_size,
-        plan.goal.targeted,
-        scenario_to_dict(plan.scenario),
-    ]
+    about = plan and [plan.goal.population, plan.sample_size, plan.goal.targeted, scenario_to_dict(plan.scenario)]
     return widget_key("plan", about)
 
 
@@ -57,7 +52,7 @@ def followed_plan() -> Plan | None:
 
 
 def _plan_in_address() -> Plan | None:
-    """After a reload."""
+    """Restore the plan from the page's URL after a reload."""
     if (link := unseen_link()) is not None:
         with problems_shown():
             inputs = SavedPlan.from_link(link)
@@ -97,9 +92,9 @@ def matched_scenario(plan: Plan, registry: Registry) -> Scenario:
     if not chosen:
         return _renamed(scenario, names)
 
-    strangers = list(chosen.values())
+    unplanned = list(chosen.values())
     unmatched = [name for name, spelled in names.items() if spelled not in registry.choices]
-    if len(strangers) > len(unmatched):
+    if len(unplanned) > len(unmatched):
         st.error(
             plain(f"Providers chose {listed(registry.choices)}, but the plan has only {listed(list(names))}.")
             + " Plan again with every treatment, or untick **Start from your plan**."
@@ -107,14 +102,14 @@ def matched_scenario(plan: Plan, registry: Registry) -> Scenario:
         st.stop()
     st.markdown("The registry and the plan name the treatments differently.")
     answers = {}
-    for stranger in strangers:
-        key = widget_key("draw.match", plan_key(plan), registry.choices, stranger)
-        label = f"In the plan, {plain(stranger)} is"
+    for choice in unplanned:
+        key = widget_key("draw.match", plan_key(plan), registry.choices, choice)
+        label = f"In the plan, {plain(choice)} is"
         answer = st.radio(
             label, unmatched, index=None, format_func=plain, horizontal=True, key=key, persist_state="session"
         )
-        answers[answer] = stranger
-    if None in answers or len(answers) < len(strangers):
+        answers[answer] = choice
+    if None in answers or len(answers) < len(unplanned):
         st.info("The list will appear once each is matched with a different treatment of the plan.")
         st.stop()
     return _renamed(scenario, {name: answers.get(name, spelled) for name, spelled in names.items()})
@@ -136,7 +131,7 @@ def _renamed(scenario: Scenario, names: Mapping[str, str]) -> Scenario:
 
 
 def compare_with_plan(plan: Plan, scenario: Scenario, result: Draw) -> None:
-    """Warn of whatever voids the plan's power. `scenario` has the registry's names."""
+    """Warn of differences that invalidate the plan's power. `scenario` has the registry's names."""
     differences = []
     if result.population != plan.goal.population:
         differences.append(

@@ -11,7 +11,7 @@ from crc_core.reading import Grid
 from crc_ui.text import plain
 from crc_ui.upload import Upload
 from crc_ui.upload.dialogue import Dialogue, widget_key
-from crc_ui.upload.opening import ask_encoding, chosen_encoding, opened, preview
+from crc_ui.upload.opening import ask_encoding, chosen_encoding, opening, preview
 
 FILE = "draw.registry_file"
 NOT_KNOWN = ""
@@ -19,8 +19,6 @@ NOT_KNOWN = ""
 
 @dataclass(frozen=True, repr=False)
 class OpenedFile:
-    """An opened file, and how it is to be read."""
-
     grid: Grid
     options: Mapping[str, Any]
     scope: str
@@ -29,7 +27,9 @@ class OpenedFile:
 
 def opened_file(upload: Upload) -> OpenedFile:
     """Draw the choice of sheet and columns. Ends the page while the file or its ids cannot be read."""
-    reading = opened(FILE, upload, encoding=chosen_encoding(upload))
+    encoding = chosen_encoding(upload)
+    reading, draw_questions = opening(FILE, upload, {"encoding": encoding} if encoding else {})
+    draw_questions()
     grid = reading.result
     if grid is None:
         if chosen_encoding(upload):

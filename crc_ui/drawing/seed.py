@@ -32,6 +32,6 @@ def advise_on_seed(upload: Upload, seed: int) -> None:
 
 
 def _secret_of(upload: Upload) -> int:
-    """Kept for the whole visit, so that uploading the file again is no way to try for another list."""
+    """This file's secret seed, kept for the visit so that uploading it again cannot redraw the list."""
     seeds: dict[str, int] = st.session_state.setdefault("draw.secret_seeds", {})
     return seeds.setdefault(upload.digest, secret_seed())

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from crc_core.reading import Answer, Grid
+from crc_core.reading.columns.events import named_events
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.options import Options, checked_options, typed_flags
 from crc_core.reading.recipe import ABOUT_A_COLUMN, Recipe, read_recipe
@@ -37,22 +38,22 @@ class Origin(NamedTuple):
 
 @dataclass
 class Carried:
-    """One visitor's. It holds options and headers, and never a file."""
+    """One visitor's saved options and headers. It never holds a file."""
 
     opened: Origin = Origin(Recipe())  # noqa: RUF009
     previous: Origin | None = None
     start: Origin = Origin(Recipe())  # noqa: RUF009
-    """What the present file starts from: one of the two above."""
+    """The current file's starting options: `opened` or `previous`."""
     latest: Origin | None = None
     """The present options, which are saved as a recipe or handed to the next file."""
     generation: int = 0
-    """Part of every widget's key, so that the widgets take up a new start."""
+    """Part of every widget's key, so that incrementing it resets the widgets."""
     first_outcome: object = None
-    """The outcome that the start's margin and direction are about."""
+    """The outcome to which the saved margin and direction apply."""
     digests: dict[str, str | None] = field(default_factory=dict)
 
     def follow(self, file: Upload | None) -> bool:
-        """Take up a new file or recipe, and say whether the file is new. A bad recipe raises, and changes nothing."""
+        """Switch to a new file or recipe, and return True if the file is new. A bad recipe raises first."""
         recipe = remembered(RECIPE)
         opened = Origin(read_recipe(recipe.file.content), f"the recipe {recipe.file.name}") if recipe else None
         is_new = self._changed("file", file)
@@ -107,20 +108,16 @@ def recipe_menu(*, can_save: bool) -> None:
 
 
 def as_answers(options: Options) -> list[Answer]:
-    """Reading options, cut into the single answers that can each be taken back."""
+    """Split reading options into answers that the user can untick one by one."""
     answers, rest = [], dict(options)
     if "event" in rest:
         event = {name: rest.pop(name) for name in ABOUT_A_COLUMN["outcome"] if name in rest}
-        answers.append(Answer(f"The event is {quoted_list(_as_list(event['event']), 20)}", event))
+        answers.append(Answer(f"The event is {quoted_list(named_events(event), 20)}", event))
     for old, new in rest.pop("merge", {}).items():
         answers.append(Answer(f"{quoted(old)} is the same as {quoted(new)}", {"merge": {old: new}}))
     for name, value in rest.items():
-        for item in _as_list(value):
+        for item in value if isinstance(value, list) else [value]:
             part = {name: [item] if isinstance(value, list) else item}
             wording = "Each row is one person" if part == {"count": ""} else _WORDING.get(name)
             answers.append(Answer(wording.format(quoted(str(item))) if wording else typed_flags(**part), part))
     return answers
-
-
-def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]

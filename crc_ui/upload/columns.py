@@ -3,7 +3,7 @@
 import streamlit as st
 
 from crc_core.reading import Grid
-from crc_core.reading.columns.roles import TRIAL_ROLES, guess_roles
+from crc_core.reading.columns.roles import grid_of_role, guess_roles
 from crc_core.reading.columns.suggestions import suggest_roles
 from crc_core.reading.options import Options
 from crc_ui.memo import remember
@@ -36,7 +36,7 @@ _FOLLOWS = {"trial_outcome": "outcome", "in_stream1": "stream1", "in_stream2": "
 
 
 class Columns:
-    """The choices are known before any box is drawn, since where the boxes go depends on how the file reads."""
+    """The column choices, resolved before any box is drawn, since the layout depends on whether the file reads."""
 
     def __init__(self, grid: Grid, trial: Grid | None, scope: str, start: Options) -> None:
         self.grid, self.trial, self.scope, self._start = grid, trial, scope, start
@@ -54,12 +54,12 @@ class Columns:
             if self.shown[role] != guess:
                 self._options[role] = self.shown[role] or NO_COLUMN
                 guesses = guess_roles(grid, trial, self._options)
-        # An open box must not reach the reader as "none", which would mean a plain trial.
+        # An unanswered box must not be passed on as "none", which would mean a plain trial.
         if self.shown["stream1"] is None:
             self.shown["stream1"] = guesses.get("stream1")
 
     def options(self, others: Options) -> dict[str, str]:
-        """Options that give exactly the columns shown, even where one choice moves another guess."""
+        """Reading options that give exactly the columns shown, even where one choice changes another guess."""
         options = dict(self._options)
         while True:
             guesses = guess_roles(self.grid, self.trial, {**others, **options})
@@ -69,13 +69,13 @@ class Columns:
             options |= more
 
     def is_as_saved(self, role: str) -> bool:
-        """A saved column that this file lacks may be there under another name."""
-        saved = self._home(role).find(self._start.get(role, role))
+        """True if the role has its saved column, or the file lacks that column (it may have been renamed)."""
+        saved = grid_of_role(role, self.grid, self.trial).find(self._start.get(role, role))
         return saved is None or saved == self.shown.get(role)
 
     def draw(self, role: str) -> None:
         key, current = self._key(role), UNCHOSEN if self.shown[role] is None else self.shown[role]
-        # A box already on the page takes up a new guess only through its state.
+        # An existing selectbox changes value only through session state.
         if st.session_state.get(key) != current:
             st.session_state[key] = current
         label, explanation = ROLE_BOXES[role]
@@ -87,10 +87,7 @@ class Columns:
         if role not in self._start or (role in _FOLLOWS and not self.is_as_saved(_FOLLOWS[role])):
             return None
         name: str = self._start[role]
-        return self._home(role).find(name) or name
-
-    def _home(self, role: str) -> Grid:
-        return self.trial if self.trial is not None and role in TRIAL_ROLES else self.grid
+        return grid_of_role(role, self.grid, self.trial).find(name) or name
 
     def _may_be_absent(self, role: str) -> bool:
         return role in ("in_stream1", "in_stream2") or (role == "id" and self.trial is None)
@@ -98,10 +95,11 @@ class Columns:
     def _choices(self, role: str) -> list[str]:
         optional = [NO_COLUMN] * (self._may_be_absent(role) or role == "trial_outcome")
         optional += [NO_COLUMN] * (role == "stream1" and self.trial is None)
-        return list(dict.fromkeys([*self._home(role).headers, *filter(None, [self._saved(role)]), *optional]))
+        headers = grid_of_role(role, self.grid, self.trial).headers
+        return list(dict.fromkeys([*headers, *filter(None, [self._saved(role)]), *optional]))
 
     def _key(self, role: str) -> str:
-        home, followed = self._home(role), self.shown.get(_FOLLOWS.get(role, ""))
+        home, followed = grid_of_role(role, self.grid, self.trial), self.shown.get(_FOLLOWS.get(role, ""))
         return widget_key(role, self.scope, home.file.sha256, home.headers, followed, self.suggested.get(role))
 
 

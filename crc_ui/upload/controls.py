@@ -74,7 +74,7 @@ class Controls:
         )
 
     def stratum_sizes(self) -> None:
-        """Only those that were carried over. Others are asked for when they are needed."""
+        """Draw inputs for carried-over stratum sizes. The reader asks for others when it needs them."""
         if self._sizes:
             line = st.container(horizontal=True)
             for name, size in self._sizes.items():
@@ -95,7 +95,7 @@ class Controls:
         )
 
     def events(self) -> None:
-        """Only for an outcome of a few codes, which is otherwise averaged. Words raise a question instead."""
+        """Draw the choice of events for an outcome with a few numeric codes, which is otherwise averaged."""
         if self._codes:
             st.multiselect(
                 "Outcome values that count as the event",
@@ -156,7 +156,7 @@ class Controls:
 
     @cached_property
     def _count_headers(self) -> list[str]:
-        """Those that could hold frequencies. A strong sign of them raises a question instead."""
+        """Columns to offer as counts. Empty if the reader will ask about one itself."""
         shown = self.columns.shown
         used = [*filter(None, (*shown.values(), self.timing.time)), self._value("strata"), *self._covariates]
         headers = [header for grid in self._grids for header in whole_number_columns(grid, used)]

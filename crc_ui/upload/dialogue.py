@@ -1,7 +1,6 @@
-"""Put the reader's questions to the analyst, and read again with the answers.
+"""Show the reader's questions, and read again with the answers.
 
-Every run starts from no answers and replays those given. So an answer applies only while its very question
-is still asked, and each stays on the page to be changed.
+Every run replays the answers from the start, so each applies only while its question is asked and stays editable.
 """
 
 import hashlib
@@ -28,7 +27,7 @@ UNCHOSEN = "(choose one)"
 
 @dataclass(frozen=True, repr=False)
 class Reading(Generic[Result]):
-    """How an attempt to read ended."""
+    """The result of one attempt to read, with its errors and questions."""
 
     result: Result | None
     options: Mapping[str, Any]
@@ -167,7 +166,7 @@ class Dialogue(Generic[Result]):
 
 
 def forget_readings(*names: str) -> None:
-    """Let go of what the dialogues with these names have read."""
+    """Discard the cached results of the named dialogues."""
     for name in names:
         st.session_state.pop(f"{name}.attempts", None)
 

@@ -1,4 +1,4 @@
-"""One place for all that is open about a file: its columns, its questions, and a button to confirm them."""
+"""All the questions about a file appear in one form, with its columns and a button to confirm them."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ def unconfirmed(keys: Sequence[str]) -> list[str]:
 
 
 def confirm_button(keys: Sequence[str]) -> None:
-    """It confirms only what was on the page at the click, and not what a last change went on to raise."""
+    """Draw a button that confirms only the proposals shown when it was clicked."""
     confirmed = st.session_state.setdefault(_CONFIRMED, set())
     st.button("Confirm", type="primary", key="upload.confirm", on_click=confirmed.update, args=(keys,))
 

@@ -18,7 +18,7 @@ PREVIEW_COLUMNS = 60
 def opening(
     name: str, upload: Upload, options: Options, read: Callable[[File, str | None, str | None], Grid] = read_grid
 ) -> tuple[Reading[Grid], Callable[[], None]]:
-    """Read an upload once. The function draws the choice of sheet and any problem. `name` is unique to the uploader."""
+    """Read an upload once. Also return a function that draws its questions and errors. `name` must be unique."""
     dialogue = Dialogue(
         name,
         upload.digest,
@@ -36,15 +36,8 @@ def opening(
     return reading, draw
 
 
-def opened(name: str, upload: Upload, *, encoding: str | None = None) -> Reading[Grid]:
-    """As `opening`, drawn at once."""
-    reading, draw = opening(name, upload, {"encoding": encoding} if encoding else {})
-    draw()
-    return reading
-
-
 def offer_encoding(upload: Upload, saved: str | None) -> bool:
-    """Choose a saved encoding, once, so that it can still be changed. True if that has just been done."""
+    """Preselect a saved encoding once, so that the user can still change it. True if it was just set."""
     offered = st.session_state.setdefault("encoding.offered", set())
     if not saved or (upload.digest, saved) in offered:
         return False

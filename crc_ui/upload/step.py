@@ -1,4 +1,4 @@
-"""The whole upload step of the analysis page: a form while anything is open, and one line once the file is read."""
+"""The analysis page's upload step: a form while questions remain, and a one-line summary afterwards."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -34,7 +34,7 @@ def uploaded_study(bar: DeltaGenerator | None = None) -> Study | None:
         upload = remembered_upload("Study file", FILE, compact=True)
     with problems_shown():
         if carried().follow(upload):
-            # A trial file left over from an earlier study, and folded out of sight, must not join the next one.
+            # Clear the previous study's trial file, which the user may no longer see.
             forget(TRIAL)
             forget_readings(FILE, TRIAL, STUDY)
         study = _Step(upload, bar).study() if upload else None
@@ -45,13 +45,13 @@ def uploaded_study(bar: DeltaGenerator | None = None) -> Study | None:
 
 @dataclass(repr=False)
 class _Step:
-    """It reads first and draws afterwards, since the form folds away once nothing is open."""
+    """Reads the file before drawing the form, since the form collapses once no questions remain."""
 
     upload: Upload
     bar: DeltaGenerator
     options: dict[str, Any] = field(default_factory=dict)
     openings: list[Callable[[], None]] = field(default_factory=list)
-    """Each draws a file's choice of sheet, and what keeps it from being opened."""
+    """One function per file, which draws its choice of sheet and any errors."""
 
     def study(self) -> Study | None:
         state = carried()
@@ -74,7 +74,7 @@ class _Step:
         )
 
     def _open(self, name: str, upload: Upload, option: str, **how: Any) -> Grid | None:
-        # Only a recipe names the sheet: a workbook that gains one each month must not be read at last month's.
+        # Take the sheet from a recipe only: the last upload's sheet may be last month's.
         given = {option: carried().opened.recipe.reading.get(option), "encoding": chosen_encoding(self.upload)}
         reading, draw = opening(name, upload, {key: value for key, value in given.items() if value}, **how)
         self.options |= reading.options
@@ -104,7 +104,7 @@ class _Step:
         sizes = form.unconfirmed([widget_key("sizes", scope, files)] if is_stale else [])
         study = None if proposals or sizes or lacks_trial else reading.result
         if not (proposals or sizes or lacks_trial):
-            # Even with a fault, so that the corrected file keeps the answers.
+            # Save the answers even if the file has errors, so that the corrected file reuses them.
             given = study.source.options if study and study.source else reading.options
             state.keep(grid, files, given)
 
@@ -151,7 +151,7 @@ class _Step:
 
 
 def _summary(study: Study, origin: str) -> str:
-    """The event decides the sign of the result, so it stays in sight."""
+    """A one-line summary of the reading. It names the event, which decides the sign of the result."""
     options = study.source.options if study.source else {}
     sheet, time, competing = options.get("sheet"), options.get("time"), named_events(options, "competing")
     event = study.event or (time and "1")

@@ -19,7 +19,7 @@ _UNTIMED, _TIMED = "Yes/no or a measurement", "Time to an event"
 
 
 class Timing:
-    """It starts as was saved, or else from a pair of columns that looks like a time and a status."""
+    """The time-to-event widgets, initialized from saved answers or from a detected time and status pair."""
 
     def __init__(self, columns: Columns, start: Options) -> None:
         self._columns, self._status = columns, columns.shown["outcome"]
@@ -42,12 +42,12 @@ class Timing:
 
     @property
     def replaces_saved_answers(self) -> bool:
-        """Whether the saved answers about the outcome are these widgets' to hold, or were about another kind."""
+        """True if these widgets override the saved answers about the outcome."""
         return self.is_chosen or bool(self._saved.get("time"))
 
     @property
     def to_confirm(self) -> list[str]:
-        """The form stays open until then, so that there is time to name a competing event."""
+        """Keys that await confirmation. They keep the form open, so that the user can name a competing event."""
         return [self._key("event")] if self.is_chosen and not self._saved.get("time") else []
 
     @property

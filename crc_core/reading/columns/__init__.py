@@ -1,1 +1,1 @@
-"""Step 2: what each column is for, and from its cells to values."""
+"""Step 2: assign a role to each column, and convert its cells to values."""

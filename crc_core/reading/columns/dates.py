@@ -55,7 +55,7 @@ def _month_comes_first(
         findings.fault(f"Some dates in {title} start with the day, and some with the month. Write them all one way.")
     if day_first or month_first or (first == second).all():
         return month_first
-    # Nobody writes the month first between full stops.
+    # Dates separated by full stops always put the day first.
     if "date_order" not in options and not arrow.matches(dates, r"\d+\..*").all():
         findings.ask(
             "date_order",

@@ -1,4 +1,4 @@
-"""An outcome of categories: which of them count as the event."""
+"""Decide which categories of an outcome count as the event."""
 
 import re
 from collections.abc import Sequence
@@ -38,12 +38,12 @@ def named_events(options: Options, option: str = "event") -> list[str]:
 
 
 def groups_categories(options: Options) -> bool:
-    """Whether all other values are to count as no event. One event alone does not say so: a third may mean missing."""
+    """True if all other values count as no event. A single event does not imply it: a third value may mean missing."""
     return len(named_events(options)) > (options.get("outcome_type") != "binary")
 
 
 def likely_event(names: Sequence[str]) -> str | None:
-    """Of two values, the one that the other denies, or else the good one: a higher outcome is good by default."""
+    """Guess the event of two values: "cured" rather than "not cured", or else the favourable one."""
     pair = {name_key(name): name for name in names if not may_mean_missing(name)}
     denied = {key[found.end() :] for key in pair if (found := _NEGATION.match(key))}
     likely = pair.keys() & denied or set(filter(_GOOD.fullmatch, pair))
@@ -51,7 +51,7 @@ def likely_event(names: Sequence[str]) -> str | None:
 
 
 def few_codes(column: Column) -> list[str]:
-    """The values of an outcome that may be a scale or categories, or that has others beside yes and no."""
+    """The distinct values of an outcome that may be a short scale or categories. Empty for a plain yes/no."""
     if len(column.cells[:SAMPLE_ROWS].unique()) > 2 * MOST_CATEGORIES or column.value_labels:
         return []
     labels = read_labels([column])
@@ -103,7 +103,7 @@ def read_categories(
             "one_outcome_value",
             "Every recorded outcome is the same. A blank is a missing outcome: if blanks mean no event, fill them in.",
         )
-    _hold_to_known_values(labels, events, options, findings)
+    _check_for_new_values(labels, events, options, findings)
     name = labels.names[events[0]] if events else unseen
     return _binary(labels, numbers, events, None if name == "1" else name)
 
@@ -117,10 +117,10 @@ def _binary(labels: Labels, numbers: list[Numbers], events: list[str], name: str
 def _grouped(
     labels: Labels, numbers: list[Numbers], events: dict[str, str], options: Options, findings: Findings
 ) -> Outcomes | None:
-    """`events` has each event as it was given, by its key."""
+    """Make a binary outcome from several categories. `events` maps each event's key to its name as given."""
     absent = [name for key, name in events.items() if key not in labels.names]
     others = sorted(key for key in labels.names if key not in events)
-    # With every value spelt out, as in a recipe, one that does not occur this time is no slip of the pen.
+    # When every value is listed, as in a recipe, an event absent from this file is not a typing error.
     if "no_event" in options and len(absent) < len(events):
         events, absent = {key: name for key, name in events.items() if key in labels.names}, []
     if absent or not others:
@@ -130,7 +130,7 @@ def _grouped(
             f"{quoted_list(sorted(labels.names.values()), MOST_CATEGORIES)}."
         )
         return None
-    _hold_to_known_values(labels, list(events), options, findings)
+    _check_for_new_values(labels, list(events), options, findings)
     names = [labels.names[key] for key in events]
     rest = quoted_list([labels.names[key] for key in others], MOST_CATEGORIES)
     findings.inform(
@@ -147,12 +147,12 @@ def _grouped(
 
 
 def unusual_codes(labels: Labels) -> set[str]:
-    """The usual codes for a missing value, where they cannot be the next of the categories."""
+    """The usual missing-value codes that are too large to be a category number."""
     return {f"{code:.15g}" for code in USUAL_CODES if code > MOST_CATEGORIES or code > len(labels.names) + 1}
 
 
-def _hold_to_known_values(labels: Labels, events: list[str], options: Options, findings: Findings) -> None:
-    """Where all other values count as no event, a value that a later file brings must not join them unasked."""
+def _check_for_new_values(labels: Labels, events: list[str], options: Options, findings: Findings) -> None:
+    """Record which values count as no event, and ask about any new value in a later file."""
     others = {key: name for key, name in sorted(labels.names.items()) if key not in events}
     if "no_event" not in options:
         findings.implied |= {"no_event": list(others.values())} if others and groups_categories(options) else {}
@@ -171,7 +171,7 @@ def _hold_to_known_values(labels: Labels, events: list[str], options: Options, f
 
 
 def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[Answer], findings: Findings) -> None:
-    """More than two categories. Only a yes and a no, or two numbers, show which of them are the odd ones."""
+    """Ask about an outcome with over two categories. If two form a yes/no or numeric pair, ask only about the rest."""
     numeric = [key for key in labels.names if re.fullmatch(r"-?[\d.]+", key)]
     pair = list(truth) if len(set(truth.values())) == 2 else numeric if len(numeric) == 2 else []
     if pair:
@@ -196,7 +196,7 @@ def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[
 
 
 def event_key(name: str, columns: Sequence[Column], keys: list[str]) -> str:
-    """A labelled value may be named by its code."""
+    """The key of the named value, which may be given by its label or its numeric code."""
     key = name_key(name)
     by_code = {f"{code:.15g}": label for column in columns for code, label in column.value_labels.items()}
     return name_key(by_code[key]) if key not in keys and key in by_code else key

@@ -1,4 +1,4 @@
-"""Ids are text: 007 is not 7. A program that took them for numbers may have left 1e+05, 1001.0 or 1.23457E+11."""
+"""Read ids as text (007 is not 7), and detect ids rewritten as numbers: 1e+05, 1001.0 or 1.23457E+11."""
 
 import re
 from dataclasses import dataclass, replace
@@ -40,8 +40,8 @@ def read_ids(column: Column, findings: Findings, *, required: bool = False) -> C
     return column
 
 
-def warn_of_twins(column: Column, options: Options, findings: Findings) -> None:
-    """In a single file the ids serve only to find repeats, and a rewritten one could hide a repeat."""
+def warn_of_equivalent_ids(column: Column, options: Options, findings: Findings) -> None:
+    """Warn if ids in one file are the same number written differently, which could hide a duplicate."""
     if options.get("ids") == "as-written" or not any_holds(column.cells, ".,+"):
         return
     found = find_rewritten(column)
@@ -93,7 +93,7 @@ def _report_repeats(column: Column, findings: Findings) -> None:
 
 
 def _surely_distinct(column: Column) -> bool:
-    """Sorting a checksum of each id rules out repeats in a tenth of the time that a hash table takes."""
+    """True if all the ids' checksums differ. Sorting them is ten times faster than a hash table."""
     words = arrow.as_words(column.cells, LONGEST_QUICK_ID)
     if words is None:
         return False
@@ -118,7 +118,7 @@ def find_rewritten(column: Column) -> Rewritten:
     changed = np.zeros(len(cells), bool)
     if not arrow.any_holds(cells, ".,+"):
         return Rewritten(column, changed, lost)
-    # Beside 12.1 and 12.2, as in family and member, 12.0 is an id as it stands.
+    # If other ids are like 12.1 and 12.2 (family.member), 12.0 is a real id.
     if not arrow.matches(cells, r"\d+[.,]\d*[1-9]\d*").any():
         changed = arrow.matches(cells, _WHOLE_AS_FLOAT)
         cells = arrow.replaced(cells, r"^(\d+)[.,]0+$", r"\1") if changed.any() else cells
@@ -135,7 +135,7 @@ def find_rewritten(column: Column) -> Rewritten:
 
 
 def _in_full(text: str) -> str | None:
-    """None if digits may have been rounded away."""
+    """Expand an id in scientific notation. None if digits may have been rounded away."""
     mantissa, _, power = text.lower().partition("e+")
     digits, length = re.sub(r"\D", "", mantissa), int(power) + 1
     significant = len(digits.rstrip("0"))

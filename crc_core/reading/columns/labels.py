@@ -46,7 +46,7 @@ class Labels:
 
 
 def read_labels(columns: Sequence[Column]) -> Labels | None:
-    """None when there are so many distinct values that they cannot be names."""
+    """None if there are too many distinct values for the columns to hold names."""
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
     found, counts = [], []
     for column in columns:

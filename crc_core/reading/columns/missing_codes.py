@@ -1,4 +1,4 @@
-"""Numbers that stand for refused, unknown or not applicable, noticed by where they lie and how often."""
+"""Detect numeric missing-value codes, such as -99, by their position and frequency."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ USUAL_CODES = _EITHER_SIGN - {7, 8} | {-1}
 """These are suspect even when they occur once. Any other number has to repeat."""
 NEIGHBOURS = 5
 MOST_CODES = 6
-"""At either end of the range."""
+"""The most codes looked for at each end of the range."""
 FEWEST_LEVELS = 4
 MANY_LEVELS = 20
 SAMPLE_SIZE = 50_000
@@ -52,7 +52,7 @@ def _histogram(values: Floats) -> tuple[Floats, Integers]:
 
 
 def _repeated_below(levels: Floats, counts: Integers) -> list[float]:
-    """The values that repeat below a gap which the data above it do not explain. Real outliers seldom tie."""
+    """Repeated values that lie below an unusually wide gap. Real outliers are seldom tied."""
     last_cut = min(MOST_CODES, len(levels) - FEWEST_LEVELS)
     if last_cut < 1 or counts[:last_cut].max() < 2:
         return []
@@ -62,10 +62,10 @@ def _repeated_below(levels: Floats, counts: Integers) -> list[float]:
         quartile, median = levels[np.searchsorted(reached, [outside + inside / 4, outside + inside / 2])]
         edge, gap = levels[cut], levels[cut] - levels[cut - 1]
         step = np.median(np.diff(levels[cut : cut + NEIGHBOURS + 1]))
-        # A zero is often real, as with costs and doses, and so is a tie among other values of a long tail.
+        # Require a wider gap for zero, which is often a real cost or dose, and for ties in a long tail.
         is_far = gap > (2 if cut > 1 else 1.2 if levels[0] == 0 else 2 / 3) * (median - edge)
         if len(levels) - cut < MANY_LEVELS / 2:
-            # So few values show little of their spread, unless they are the even steps of a scale.
+            # A few values say little about the spread, unless they are evenly spaced as on a scale.
             is_scale = np.allclose(np.diff(levels[cut:]), step)
             is_far = is_far and (is_scale or gap > 2 * (levels[-1] - edge))
         is_far = is_far or (counts[:cut].min() > 1 and levels[cut - 1] < 0 <= edge and gap > (median - edge) * 2 / 3)
@@ -77,7 +77,7 @@ def _repeated_below(levels: Floats, counts: Integers) -> list[float]:
 
 
 def _spike(levels: Floats, counts: Integers) -> list[float]:
-    """One value inside the range that is far commoner than any other. A floor, a ceiling and 0 may well be."""
+    """An interior value far more frequent than any other. The minimum, the maximum and 0 are exempt."""
     top = int(counts.argmax())
     if len(levels) < MANY_LEVELS or top in (0, len(levels) - 1) or levels[top] == 0 or counts[top] < 8:
         return []

@@ -83,7 +83,7 @@ def _evident_decimal(texts: Texts, either_way: Mask, only_point: Mask, only_comm
     shown = "." if only_point.any() else "," if only_comma.any() else None
     if shown is None:
         return "." if marks == {"."} and column.comma_separated else None
-    # One mistyped 1,5 must not multiply 1.234 by a thousand: grouping has to be seen in a number of its own.
+    # One mistyped 1,5 must not turn 1.234 into 1234: require an unambiguous thousands separator too.
     thousands = "," if shown == "." else "."
     grouping_seen = (arrow.matches(texts, f".*[{thousands}].*") & (only_point | only_comma)).any()
     return shown if marks == {shown} or grouping_seen else None

@@ -62,7 +62,7 @@ def is_missing(texts: Texts, codes: Sequence[str]) -> Mask:
 
 
 def _read_plain(column: Column, codes: list[str]) -> Numbers | None:
-    """The usual column, of plain numbers and blanks, without a pattern being tried on each number."""
+    """Fast path for a column of plain numbers and blanks. None if the column needs the full parser."""
     if column.stored is not None or any(code[-1:].isdigit() and not _NUMERIC_CODE.fullmatch(code) for code in codes):
         return None
     cells = column.cells
@@ -124,7 +124,7 @@ def as_categories(column: Column, numbers: Numbers) -> Column:
 
 
 def ask_about_text(findings: Findings, column_places: str, texts: list[str], expected: str, *more: Answer) -> None:
-    """Ask whether text that stands among the values means missing."""
+    """Ask whether text found among the values is a missing-value code."""
     text = f"Among {expected} there is {quoted_list(texts)} ({column_places})."
     if any(re.match(r"[<>≤≥]", value) for value in texts):
         text += " A value beyond a limit of detection is not missing: replace it with a number."
@@ -136,7 +136,7 @@ def ask_about_text(findings: Findings, column_places: str, texts: list[str], exp
 
 
 def report_text(columns: Sequence[Column], findings: Findings) -> None:
-    """Report the cells of `columns`, which are text that stands among numbers."""
+    """Report text found in numeric columns. `columns` holds only the text cells."""
     labels = read_labels(columns)
     where = places(columns, [np.ones(len(column.rows), bool) for column in columns])
     if labels is None or len(labels.names) > MAX_CODES:
@@ -176,7 +176,7 @@ def read_variable(columns: Sequence[Column], options: Options, findings: Finding
         )
     if options.get("percent") != "fractions":
         return numbers
-    # Rounding undoes the error of the product, so that 0.07 and 7% are one value.
+    # Round away floating-point error, so that 0.07 and 7% are equal.
     return [
         replace(found, values=np.where(mask, (100 * found.values).round(10), found.values))
         for found, mask in zip(numbers, plain, strict=True)

@@ -62,7 +62,7 @@ def read_outcomes(columns: Sequence[Column], options: Options, findings: Finding
 
 
 def _are_ones_and_zeros(columns: Sequence[Column], numbers: list[Numbers]) -> bool:
-    """The commonest outcome needs no look at its labels."""
+    """True for a plain 0/1 outcome, whose labels need not be read."""
     ones, zeros = (sum(np.count_nonzero(found.values == code) for found in numbers) for code in (1, 0))
     is_plain = not any(column.value_labels for column in columns) and not any(each.has_unit.any() for each in numbers)
     return bool(
@@ -80,7 +80,7 @@ def _measurements(
         return places(columns, [np.isin(column, codes) for column in values])
 
     if wanted != "continuous":
-        odd = [] if any(found.are_dates for found in numbers) else _beyond_a_pair(values, levels)
+        odd = [] if any(found.are_dates for found in numbers) else _stray_codes(values, levels)
         if odd:
             texts = [f"{code:.15g}" for code in odd]
             ask_about_text(findings, place(odd), texts, "outcomes that look binary", AS_MEASUREMENT)
@@ -109,8 +109,8 @@ def _measurements(
     return Outcomes(values)
 
 
-def _beyond_a_pair(values: list[Floats], levels: Floats) -> list[float]:
-    """The codes or slips that alone keep an outcome from being binary: the 9 among 1s and 0s."""
+def _stray_codes(values: list[Floats], levels: Floats) -> list[float]:
+    """The stray values in an otherwise binary outcome, such as a 9 among 1s and 0s."""
     if len(levels) > 2 + MAX_CODES:
         return []
     for pair in ((0, 1), (1, 2)):

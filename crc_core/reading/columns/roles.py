@@ -30,7 +30,7 @@ Roles = dict[str, str]
 
 
 def guess_column(grid: Grid, role: str, *, taken: Collection[str] = (), one_stream: bool = False) -> str | None:
-    """The one header that has a common name for this role. Two equally good ones are no guess."""
+    """The header with a common name for this role. None if there is none, or two fit equally well."""
     names = COMMON_NAMES[role]
     keys = {
         header: header_key(written)
@@ -47,7 +47,7 @@ def guess_column(grid: Grid, role: str, *, taken: Collection[str] = (), one_stre
     for rank in [*ranks, LAST_RESORT.get(role, ())]:
         found = [header for header, key in keys.items() if key in rank]
         if role == "id":
-            found = [header for header in found if not _names_the_whole(grid, header)]
+            found = [header for header in found if not _identifies_the_study(grid, header)]
         if found:
             return found[0] if len(found) == 1 or any_will_do else None
     if role in ("stream1", "stream2", "outcome"):
@@ -58,8 +58,8 @@ def guess_column(grid: Grid, role: str, *, taken: Collection[str] = (), one_stre
     return None
 
 
-def _names_the_whole(grid: Grid, header: str) -> bool:
-    """A study id may be a person's number in the study or, as in CDISC files, the name of the study itself."""
+def _identifies_the_study(grid: Grid, header: str) -> bool:
+    """True if the column identifies the study itself, as CDISC's STUDYID does, rather than each person."""
     if header_key(header) == "id":
         return False
     values = Counter(filter(None, grid.texts(header)))
@@ -71,20 +71,20 @@ def guess_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
     """The columns that the options name, and a guess for the rest."""
     roles = {}
     for role in MEANINGS:
-        if options.get(role) and (header := _home(role, grid, trial).find(options[role])):
+        if options.get(role) and (header := grid_of_role(role, grid, trial).find(options[role])):
             roles[role] = header
     reserved = [options.get("strata", ""), options.get("time", ""), *options.get("covariates", ())]
 
     for role in MEANINGS:
-        home = _home(role, grid, trial)
+        home = grid_of_role(role, grid, trial)
         if role in options or role == "received" or (role.startswith("trial_") and trial is None):
             continue
         plain_role = role.removeprefix("trial_")
         if role.startswith("in_") and not _has_indicator(role, roles):
             continue
-        taken = [header for other, header in roles.items() if _home(other, grid, trial) is home]
+        taken = [header for other, header in roles.items() if grid_of_role(other, grid, trial) is home]
         header = home.find(roles[plain_role]) if plain_role in roles else None
-        # The other file's outcome is known by its name alone: "result" need not be the cohort's "passed".
+        # If the user named the outcome, match it by name only: the trial's "result" may not be the cohort's "passed".
         if header is None and not (role == "trial_outcome" and "outcome" in options):
             header = guess_column(home, plain_role, taken=taken, one_stream=trial is not None)
         if header and not (role == "id" and header in reserved and header_key(header) != "id"):
@@ -105,7 +105,9 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
         if role.startswith("trial_") and trial is None and options.get(role):
             findings.fault("A column of the trial file is named, but there is no trial file. Add the file.")
         elif role != "received" and role not in roles and (role in needed or options.get(role)):
-            ask_for_column(findings, _home(role, grid, trial), role, options.get(role), may_be_absent=trial is None)
+            ask_for_column(
+                findings, grid_of_role(role, grid, trial), role, options.get(role), may_be_absent=trial is None
+            )
 
     if trial is not None and options.get("count") and not {"id", "trial_id"} <= roles.keys():
         findings.fault(
@@ -115,7 +117,7 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
 
     first_role: dict[tuple[int, str], str] = {}
     for role, header in roles.items():
-        other = first_role.setdefault((id(_home(role, grid, trial)), header), role)
+        other = first_role.setdefault((id(grid_of_role(role, grid, trial)), header), role)
         if other != role and role != "received":
             findings.fault(
                 f"Column {quoted(header)} is given for both {MEANINGS[other]} and {MEANINGS[role]}. "
@@ -146,11 +148,11 @@ def ask_for_column(
     findings.ask(role, text, remedy)
 
 
-def _home(role: str, grid: Grid, trial: Grid | None) -> Grid:
+def grid_of_role(role: str, grid: Grid, trial: Grid | None) -> Grid:
     return trial if trial is not None and role in TRIAL_ROLES else grid
 
 
 def _has_indicator(role: str, roles: Roles) -> bool:
-    """S1 is an indicator only beside T1 and its like: in the contract's layout, other columns are ignored."""
+    """True if S1 or S2 may be an indicator. It is ignored when the treatment column is named stream1 or stream2."""
     stream = role.removeprefix("in_")
     return stream in roles and header_key(roles[stream]) != stream

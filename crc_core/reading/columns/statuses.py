@@ -33,7 +33,7 @@ def read_statuses(columns: Sequence[Column], options: Options, findings: Finding
     problems_before = len(findings.problems)
     events, absent = _keys(named_events(options), labels)
     competing, unseen = _keys(named_events(options, "competing"), labels)
-    # With every status spelt out, as in a recipe, one that does not occur this time is no slip of the pen.
+    # When every status is listed, as in a recipe, one absent from this file is not a typing error.
     is_spelt_out = "no_event" in options
     if not events or (absent and not is_spelt_out):
         _ask_for_event(labels, absent, findings)
@@ -66,7 +66,7 @@ def status_names(columns: Sequence[Column]) -> list[str]:
 
 
 def likely_status(header: str, names: Sequence[str]) -> str | None:
-    """The status that seems to be the event. Codes such as 1 and 2 say nothing."""
+    """The status that seems to be the event. None for uninformative codes such as 1 and 2."""
     keys = {name_key(name): name for name in names}
     truth = truth_values(list(keys))
     if marks_censoring(header):
@@ -111,7 +111,7 @@ def _ask_for_event(labels: Labels, absent: list[str], findings: Findings) -> Non
 
 
 def _ask_about_censoring(labels: Labels, censored: list[str], options: Options, findings: Findings) -> None:
-    """A status does not become censoring unasked if it may mean missing, or is new since the others were named."""
+    """Ask before treating a status as censoring if it may mean missing, or is not in the saved list."""
     if "no_event" in options:
         known = [event_key(name, labels.columns, list(labels.names)) for name in options["no_event"]]
         doubtful = [key for key in censored if key not in known]
@@ -137,7 +137,7 @@ def _ask_about_censoring(labels: Labels, censored: list[str], options: Options, 
 
 
 def _may_be_unknown(key: str) -> bool:
-    """Being lost to follow-up leaves a yes or no unknown, but here it is plain censoring."""
+    """True if the status may mean missing. Loss to follow-up and withdrawal are censoring instead."""
     return may_mean_missing(key) and not _ENDS_FOLLOW_UP.fullmatch(key)
 
 

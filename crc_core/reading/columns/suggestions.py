@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from crc_core.reading.arrow import SAMPLE_ROWS, Mask
+from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.dates import DATE
 from crc_core.reading.columns.events import MOST_CATEGORIES, likely_event
 from crc_core.reading.columns.roles import Roles, guess_roles
@@ -35,14 +35,14 @@ _BASELINE = re.compile(r"\b(?:age|sex|gender|site|cent(?:re|er)|hospital|region|
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Sample:
-    """A column, in rows from all over the file, since a sorted file starts with one treatment alone."""
+    """A column sampled at evenly spaced rows, since a sorted file starts with a single treatment."""
 
     header: str
     words: str
     keys: list[str]
     filled: Mask
     labels: Counter[str]
-    """Without what may mean that a person is not in a stream."""
+    """Counts by label, excluding labels that may mean "not in this stream"."""
 
 
 def suggest_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
@@ -78,7 +78,7 @@ def suggest_roles(grid: Grid, trial: Grid | None, options: Options) -> Roles:
 
 
 def _samples(grid: Grid) -> list[_Sample]:
-    rows = np.linspace(0, len(grid) - 1, min(len(grid), SAMPLE_ROWS)).round().astype(int)
+    rows = grid.spaced_rows()
     samples = []
     for header in grid.headers[:MOST_COLUMNS]:
         texts = grid.texts(header, rows)
@@ -88,7 +88,7 @@ def _samples(grid: Grid) -> list[_Sample]:
         empty = set(filter(is_empty, times))
         labels = Counter({key: count for key, count in times.items() if not may_be_a_blank(key)})
         if len(labels) == 1:
-            # Beside a single other label, 0 and None are treatments.
+            # If only one other label exists, 0 or None is the second treatment.
             labels = Counter({key: count for key, count in times.items() if key not in empty})
         words = re.sub(r"[\W_]+", " ", header.casefold())
         samples.append(_Sample(header, words, keys, np.array([key not in empty for key in keys]), labels))
@@ -96,7 +96,7 @@ def _samples(grid: Grid) -> list[_Sample]:
 
 
 def _best(roles: tuple[str, ...], scores: Mapping[Any, float]) -> Roles:
-    """Two equally good choices are no suggestion."""
+    """The columns with the highest positive score. Empty on a tie."""
     top = max(scores.values(), default=0)
     winners = [headers for headers, score in scores.items() if score == top]
     return dict(zip(roles, winners[0], strict=True)) if top > 0 and len(winners) == 1 else {}
@@ -107,7 +107,7 @@ def _is_distinct(sample: _Sample) -> bool:
 
 
 def _as_streams(first: _Sample, second: _Sample) -> float:
-    """Both streams use the same few labels, and Stream 2 is the smaller."""
+    """Score two columns as Streams 1 and 2: they should share a few labels, and Stream 2 should be smaller."""
     shared = first.labels.keys() & second.labels.keys()
     if first is second or len(shared) < 2 or max(len(first.labels), len(second.labels)) > MAX_LABELS:
         return 0
@@ -125,7 +125,7 @@ def _as_streams(first: _Sample, second: _Sample) -> float:
 
 
 def _as_outcome(sample: _Sample, treated: Mask, is_the_last: bool) -> float:
-    """An outcome is recorded for people in a stream, and seldom for the rest."""
+    """Score a column as the outcome, which is recorded for people in a stream and seldom for the rest."""
     values = {key for key, filled in zip(sample.keys, sample.filled, strict=True) if filled}
     is_measured = sum(map(is_number, values)) > len(values) / 2 and len(values) > 2
     if len(values) < 2 or (len(values) > MOST_CATEGORIES and not is_measured):

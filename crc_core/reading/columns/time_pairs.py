@@ -1,11 +1,8 @@
-"""Notice a time and a status column, so that censored people are not taken for people without the event."""
+"""Detect a pair of time and status columns, so that censored people are not analysed as event-free."""
 
 import re
 from typing import NamedTuple
 
-import numpy as np
-
-from crc_core.reading.arrow import SAMPLE_ROWS
 from crc_core.reading.findings import Findings, quoted
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import typed_flags
@@ -53,7 +50,7 @@ def find_pair(grid: Grid, outcome: str | None = None) -> TimePair | None:
     sure = [header for header in times if _SURE_TIME.fullmatch(keys[header])]
     pairs = [TimePair(time, status) for time in [*sure, *times] for status in statuses]
     plain = [header for header, key in keys.items() if key in _PLAIN_OUTCOME and _holds_statuses(grid, header)]
-    # Beside a status with a name of its own, such as os_event, a column called outcome is another outcome.
+    # If a status column has a specific name, such as os_event, a column called outcome is a different outcome.
     if not any(keys[status] != "status" for status in statuses):
         pairs += [TimePair(time, status) for time in sure for status in plain]
 
@@ -76,8 +73,7 @@ def warn_of_pair(grid: Grid, outcome: str, findings: Findings) -> None:
 
 
 def _values(grid: Grid, header: str) -> set[str]:
-    rows = np.linspace(0, len(grid) - 1, min(len(grid), SAMPLE_ROWS)).round().astype(int)
-    return {text for text in set(grid.texts(header, rows)) if not is_empty(text)}
+    return {text for text in set(grid.texts(header, grid.spaced_rows())) if not is_empty(text)}
 
 
 def _holds_times(grid: Grid, header: str) -> bool:

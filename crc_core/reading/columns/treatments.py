@@ -20,7 +20,7 @@ MAX_LABELS = 3 * MAX_TREATMENTS
 """Up to this many labels, the excess may be typing errors to ask about."""
 
 MAY_MEAN_NOBODY = re.compile(r"0|none|no|false|nil|[-–—_]+")
-"""Fair names for a treatment, and also common ways to write "not in this stream"."""
+"""Labels that may name a treatment, but often mean "not in this stream"."""
 HARDLY_A_TREATMENT = re.compile(
     r"unk|unknown|missing|\?+|-9+|999+|n\.a\.?|#[a-z/0]+[!?]|not (?:in|sampled|randomi|selected|appl|enrol).*"
 )
@@ -39,7 +39,7 @@ class Treatments:
     index: dict[str, float]
     """The same index by `name_key`, with merged labels."""
     settled: bool
-    """False while a label is in question, and so who is in which stream."""
+    """False while a question about a label is open, so stream membership is not yet known."""
 
 
 def read_treatments(
@@ -107,7 +107,7 @@ def _has_blanks(labels: Labels, absent: list[str]) -> list[bool]:
 
 
 def _merged(key: str, merges: dict[str, str]) -> str:
-    """Follow a chain of merges, such as Plcebo to Placbo to Placebo. A circle ends at its first name."""
+    """Follow a chain of merges, such as Plcebo to Placbo to Placebo. A cycle gives its alphabetically first name."""
     seen: list[str] = []
     while key in merges and key not in seen:
         seen.append(key)
@@ -116,10 +116,10 @@ def _merged(key: str, merges: dict[str, str]) -> str:
 
 
 def _check_headers(labels: Labels, findings: Findings) -> None:
-    """A column's name among its own values means files pasted together, or no header at all."""
+    """Report a column name found among its values: files were concatenated, or the header is missing."""
     for column, count in zip(labels.columns, labels.counts, strict=True):
         key = name_key(column.name)
-        # "Treatment" is a fair name both for a column and for one of its values.
+        # "Treatment" can be both a column name and a real value.
         if key and key in count and not (is_known_name(key) and count[key] > RARE_ROWS):
             findings.fault(
                 f"The name {quoted(column.name)} is also a value ({labels.place(key)}). "
@@ -128,7 +128,7 @@ def _check_headers(labels: Labels, findings: Findings) -> None:
 
 
 def treatment_codes(values: Floats, treatment_count: int) -> np.ndarray:
-    """As the table's axes have them: K for not in that stream."""
+    """Integer codes for the table's axes, with `treatment_count` for "not in that stream"."""
     return np.where(np.isnan(values), treatment_count, values).astype(np.int16)
 
 
@@ -162,7 +162,7 @@ class Doubts:
         return None
 
     def _marks_nobody(self, key: str) -> bool:
-        """A column that has blanks needs no other mark. Being randomized to a label also shows it is real."""
+        """True if a label such as 0 or None may mean "not in this stream", as its column has no blanks for that."""
         if not MAY_MEAN_NOBODY.fullmatch(key):
             return False
         if (self.members_only or any(self.has_blanks)) and len(sum(self.counts, Counter())) == 2:
@@ -171,7 +171,7 @@ class Doubts:
         return not self.has_blanks[deciding]
 
     def _marks_the_unsampled(self, key: str) -> bool:
-        """Stream 2 is a sample. If its column has no blanks, some third label may stand for the rest."""
+        """True if the label may mark unsampled people in a Stream 2 column that has no blanks."""
         if self.members_only or len(self.counts) < 2 or self.has_blanks[1] or len(self.counts[1]) <= 2:
             return False
         return 2 * self.counts[1][key] > self.counts[1].total() or key in ("9", "99", "-1")
@@ -185,7 +185,7 @@ def _bare(key: str) -> str:
 
 
 def misspelt(key: str, other: str, *, rare: bool) -> bool:
-    """Drug A and Drug C, or 10 mg and 20 mg, differ on purpose. Plcebo and Placebo do not."""
+    """True for a likely typo (Plcebo, Placebo), but not for Drug A and Drug C, or 10 mg and 20 mg."""
     if _bare(key) == _bare(other):
         return True
     marks = r"\d+|[^\w\s]|\b\w{1,3}\b"

@@ -1,7 +1,6 @@
-"""Read a binary format in a process of its own.
+"""Read binary formats in a child process, so that native code crashing on a damaged file cannot stop the server.
 
-The libraries for these formats are native code, which a damaged file can crash or send into a loop. That
-must not end a server that others are using. The data travels through pipes, and never touches the disk.
+The data travels through pipes, and never touches the disk.
 """
 
 import os
@@ -52,7 +51,7 @@ def read_apart(kind: str, reader: Callable[..., Grid], content: bytes, *argument
 
 
 def _run_child(request: bytes, content: bytes) -> bytes:
-    """The content follows the request as it is, as pickling would copy it."""
+    """Send the request and then the raw content, which pickling would copy. Return the reply."""
     command = [sys.executable, "-c", _CHILD, *map(str, sys.path)]
     seconds = SECONDS_TO_START + SECONDS_PER_MEGABYTE * len(content) / MEGABYTE
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
@@ -91,7 +90,7 @@ def serve() -> None:
 
 
 def _limit_resources() -> None:
-    """A crash must leave no core file of patient data, and a false size must not exhaust the machine."""
+    """Disable core dumps, which would hold patient data, and cap memory."""
     if sys.platform == "linux":
         import resource
 

@@ -24,7 +24,6 @@ EMPTY_FILE = "The file is empty. It needs a row of column names, and a row for e
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
 _NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d.,:/ TZ+-]*")
-_DIGIT = re.compile(r"\d")
 _LABEL = re.compile(r"(?s)# .*|.*[:：=]")
 
 Rows = Sequence[Sequence[str]]
@@ -85,7 +84,7 @@ def _blank_rows(columns: Sequence[Texts]) -> Mask:
 
 def _remark_rows(first_header: str, columns: Sequence[Texts]) -> Mask:
     """Rows such as "Source: registry", which would otherwise count as people in neither stream."""
-    # Ids of digits alone, the usual first column, are spared the search.
+    # Skip the pattern search for all-digit ids, the usual first column.
     remarks = arrow.to_numpy(arrow.compute().ascii_is_decimal(columns[0]), np.uint8) == 0
     remarks[remarks] = arrow.matches(arrow.take(columns[0], np.flatnonzero(remarks)), _REMARK)
     found = np.flatnonzero(remarks)
@@ -134,9 +133,9 @@ def header_index(head: Rows) -> int:
 
 
 def _ends_details(above: Rows, rest: Rows) -> bool:
-    """Whether `above` are details such as "Exported:, 2024-05-01", and `rest` is the table.
+    """True if `above` is export metadata, such as "Exported:, 2024-05-01", and `rest` is the table.
 
-    A wrong yes loses people, so the rows above must look like details, and the next one like a header.
+    A false positive drops people, so `above` must look like metadata and the next row like a header.
     """
     details, header, below = [row for row in above if row], rest[0], [row for row in rest[1:] if row]
     if not header or not below or _LABEL.fullmatch(header[0]) or any(map(_NUMBER_OR_DATE.fullmatch, header)):
@@ -148,7 +147,7 @@ def _ends_details(above: Rows, rest: Rows) -> bool:
     if any(name == cell for row in full for name, cell in zip(header, row, strict=True)):
         return False
     numbered = [
-        not _DIGIT.search(name) and _DIGIT.search(cells[0]) and sum(map(_has_digit, cells)) >= 0.8 * len(cells)
+        not _has_digit(name) and _has_digit(cells[0]) and sum(map(_has_digit, cells)) >= 0.8 * len(cells)
         for name, cells in zip(header, zip(*full, strict=True), strict=True)
     ]
     names_an_id = any(header_key(name) in COMMON_NAMES["id"] for name in header)
@@ -158,7 +157,7 @@ def _ends_details(above: Rows, rest: Rows) -> bool:
         return not is_known_name(details[0][0]) and (names_an_id or (says_what and any(numbered)))
     if all(_LABEL.fullmatch(row[0]) and not _LABEL.fullmatch(row[1]) for row in pairs):
         return names_an_id or any(numbered) or not above[-1]
-    # Without colons, a first row that names a column or is followed by a person is the header itself.
+    # Without colons, the first row is the real header if it has a known column name or data follows it.
     if any(map(is_known_name, details[0])) or any(len(row) > 2 or _has_digit(row[0]) for row in pairs):
         return False
     has_value = any(_NUMBER_OR_DATE.fullmatch(row[1]) for row in pairs)
@@ -174,4 +173,4 @@ def _describes(second: Sequence[str], first: Sequence[str]) -> bool:
 
 
 def _has_digit(text: str) -> bool:
-    return _DIGIT.search(text) is not None
+    return re.search(r"\d", text) is not None

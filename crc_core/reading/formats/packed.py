@@ -16,7 +16,7 @@ from crc_core.reading.formats.unread import HEAD_BYTES, refuse_unread, refuse_zi
 from crc_core.reading.formats.workbooks.zipped import ZIP_SIGNATURE, Parts, part_key
 
 MAX_LAYERS = 2
-"""A portal may zip a file that is already packed."""
+"""A download portal may zip a file that is already compressed."""
 MAX_ZIP_ENTRIES = 100_000
 
 _GZIP_SIGNATURE = b"\x1f\x8b"

@@ -23,7 +23,7 @@ _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
 def is_parquet(content: bytes) -> bool:
-    """A CSV file may start with a column PAR1, but not with a control character after it."""
+    """Check more than the PAR1 prefix, which could also be a CSV file's first column name."""
     return content.startswith(b"PAR1") and (content.endswith(b"\0PAR1") or content[4:5] == b"\x15")
 
 
@@ -33,7 +33,7 @@ def read_parquet(content: bytes) -> Grid:
     from pyarrow.parquet import ParquetFile
 
     metadata = ParquetFile(pa.BufferReader(content)).metadata
-    # As a dictionary, a text that many rows share can be measured before it is copied to each.
+    # Dictionary encoding lets repeated text be measured before it is expanded.
     texts = [index for index in range(metadata.num_columns) if _holds_text(metadata.schema.column(index))]
     file = ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=texts, pre_buffer=False)
     _check_size(file)

@@ -41,12 +41,12 @@ def cell_text(value: Any) -> str:
 def percentage_text(fraction: float) -> str:
     """0.455 is 45.5%, with all its digits and not only those shown."""
     digits = np.format_float_positional(float(f"{100 * fraction:.15g}") + 0.0, trim="-")
-    # 1.234 could be a thousand and more, and 1.2340 cannot.
+    # Add a zero: 1.234 could be read as 1234, but 1.2340 cannot.
     return f"{digits}0%" if digits[-4:-3] == "." else f"{digits}%"
 
 
 def date_text(start: datetime.datetime, seconds: float) -> str:
-    """The moment so long after `start`, in ISO form."""
+    """The ISO date and time `seconds` after `start`."""
     try:
         return cell_text(start + datetime.timedelta(seconds=seconds))
     except OverflowError:

@@ -1,4 +1,4 @@
-"""Formats that are recognised but not read, each with its way out."""
+"""Formats that are recognised but not supported, each with advice on converting it."""
 
 import re
 from collections.abc import Container
@@ -71,16 +71,16 @@ _ZIPPED_DOCUMENTS = (
 
 def refuse_unread(content: bytes) -> None:
     head = content[:HEAD_BYTES]
-    for start, name, way_out in _FORMATS:
+    for start, name, remedy in _FORMATS:
         if re.match(start, head, re.DOTALL):
-            raise _refusal(name, way_out)
+            raise _refusal(name, remedy)
 
 
 def refuse_zipped_document(part_names: Container[str]) -> None:
-    for part, name, way_out in _ZIPPED_DOCUMENTS:
+    for part, name, remedy in _ZIPPED_DOCUMENTS:
         if part in part_names:
-            raise _refusal(name, way_out)
+            raise _refusal(name, remedy)
 
 
-def _refusal(name: str, way_out: str) -> InputError:
-    return InputError(f"The file is {name}, not a table that can be read here. {way_out}")
+def _refusal(name: str, remedy: str) -> InputError:
+    return InputError(f"The file is {name}, not a table that can be read here. {remedy}")

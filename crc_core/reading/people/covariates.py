@@ -103,7 +103,7 @@ def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options,
 
 
 def _words(columns: Sequence[Column]) -> Labels | None:
-    """The labels of columns in which nothing could be a number or a date, which spares looking for any."""
+    """Fast path: the labels of columns with nothing like a number or a date. None otherwise."""
     if any(column.stored is not None or _starts_like_a_number(column.cells[:100]) for column in columns):
         return None
     labels = read_labels(columns)
@@ -117,7 +117,7 @@ def _starts_like_a_number(texts: arrow.Texts) -> bool:
 
 
 def _warn_of_unread_numbers(columns: Sequence[Column], keys: list[str], findings: Findings) -> None:
-    """Many values such as 70 kg or 03/04/56. Bands such as 40-49 are categories on purpose."""
+    """Warn if many categories look like measurements (70 kg, 03/04/56). Bands such as 40-49 are exempt."""
     unread = [key for key in keys if re.match(r"\W?\d", key) and not re.fullmatch(_BAND, key)]
     if len(unread) > max(MOST_MEASURED_CATEGORIES, len(keys) / 2):
         findings.warn(

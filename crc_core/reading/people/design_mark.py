@@ -1,7 +1,4 @@
-"""The column by which an allocation list says that its Stream 2 is not a simple random sample.
-
-The analysis may come years after the draw, and leaving out the strata would then bias it without a sign.
-"""
+"""The allocation list's column that records a stratified or targeted draw, so a later analysis allows for it."""
 
 from dataclasses import dataclass
 
@@ -24,7 +21,7 @@ class DesignMark:
 
 
 def read_design_mark(grid: Grid, strata_given: str | None, findings: Findings) -> DesignMark:
-    """`strata` of the result is the column to use where none was given."""
+    """Read the recorded design. The result names a strata column only if the user gave none."""
     header = grid.find(DESIGN_HEADER)
     text = next(filter(None, grid.column(header).cells.unique().to_pylist()), "") if header else ""
     says = f"Column {quoted(DESIGN_HEADER)} says that Stream 2 was"

@@ -14,7 +14,7 @@ from crc_core.reading.spelling import name_key
 from crc_core.support.formatting import head_count
 
 FEW_SHARE = 0.02
-"""When less than this share of the rows is in neither stream, they may be slips and not a full registry."""
+"""If a smaller share of rows is in neither stream, they may be data errors rather than a full registry."""
 
 
 def stratum_sizes(
@@ -72,12 +72,12 @@ def _lists_everyone(roster: Roster, streams: Streams, findings: Findings) -> boo
 
 
 def _with_empty_records(roster: Roster, roles: Roles, findings: Findings) -> int | None:
-    """In a file without ids, someone in neither stream is a row of bare separators."""
+    """The population size including all-blank rows, which are people in neither stream if there are no ids."""
     grid = roster.grids[0]
     study_columns = [roles.get(role) for role in ("stream1", "stream2", "outcome", "received")]
     if "id" in roles or grid.empty_records < max(1, FEW_SHARE * roster.size):
         return None
-    # An id or a baseline value that everyone else has would be there for them too.
+    # If some other column is filled in for everyone else, the blank rows are not people.
     others = (grid.column(header) for header in grid.headers if header not in study_columns)
     if any(not arrow.is_blank(column.cells).any() for column in others):
         return None

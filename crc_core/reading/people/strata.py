@@ -77,7 +77,7 @@ def merged_strata(labels: Labels, keys: Sequence[str], options: Options, finding
     ranked = sorted(keys, key=lambda key: (-totals[key], len(key), key))
     merged: dict[str, str] = {}
     for rank, key in enumerate(ranked):
-        alike = [other for other in ranked[:rank] if _is_slip(key, other, totals[key], totals[other])]
+        alike = [other for other in ranked[:rank] if _is_typo(key, other, totals[key], totals[other])]
         if key in real or not alike:
             continue
         if merges.get(key) in ranked[:rank]:
@@ -94,6 +94,6 @@ def merged_strata(labels: Labels, keys: Sequence[str], options: Options, finding
     return merged
 
 
-def _is_slip(key: str, other: str, rows: int, other_rows: int) -> bool:
+def _is_typo(key: str, other: str, rows: int, other_rows: int) -> bool:
     is_rare = rows <= RARE_ROWS and other_rows >= RARE_RATIO * rows
     return misspelt(key, other, rare=is_rare and abs(len(key) - len(other)) <= 1)

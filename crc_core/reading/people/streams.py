@@ -9,12 +9,7 @@ from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.labels import read_labels, titles
 from crc_core.reading.columns.roles import Roles, guess_column
-from crc_core.reading.columns.treatments import (
-    Treatments,
-    may_be_a_blank,
-    read_treatments,
-    treatment_codes,
-)
+from crc_core.reading.columns.treatments import Treatments, may_be_a_blank, read_treatments, treatment_codes
 from crc_core.reading.findings import Findings, quoted, quoted_list
 from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options
@@ -137,7 +132,7 @@ def _warn_of_unused_streams(roster: Roster, roles: Roles, findings: Findings) ->
 def read_received(
     roster: Roster, streams: Streams, roles: Roles, options: Options, findings: Findings
 ) -> tuple[str, Integers] | None:
-    """The column's name, and `Records.received`. A guessed column is dropped rather than reported."""
+    """The column's name and `Records.received`. A guessed column that has problems is ignored."""
     name = options.get("received")
     guessed = name is None
     if guessed:

@@ -1,4 +1,4 @@
-"""Each person's time to the event or to the end of follow-up, set beside their status."""
+"""Read each person's time to the event or to the end of follow-up, and pair it with their status."""
 
 from dataclasses import replace
 
@@ -50,7 +50,7 @@ def read_times(
 def with_times(
     outcomes: Outcomes, times: Floats, roster: Roster, statuses: list[Column], options: Options, findings: Findings
 ) -> Outcomes:
-    """Whoever lacks either the time or the status has a missing outcome."""
+    """Add the times to the outcomes. A person who lacks the time or the status has a missing outcome."""
     status, columns = outcomes.values[0], roster.columns(options["time"], findings)
     no_time, no_status = np.isnan(times), np.isnan(status)
     if (lone := no_status & ~no_time).any():
@@ -105,7 +105,7 @@ def _read_column(column: Column, statuses: list[Column], options: Options, findi
 
 
 def _numbers(column: Column, statuses: list[Column], options: Options, findings: Findings) -> Numbers:
-    """A status of 9 may mean unknown, while 9 months are 9 months."""
+    """Read the times, keeping plausible ones that equal a missing-status code: 9 may be "unknown" or 9 months."""
     numbers = read_numbers(column, options, findings)
     if not options.get("missing") or not numbers.missing.any():
         return numbers

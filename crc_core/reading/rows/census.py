@@ -1,28 +1,22 @@
-"""From rows to people: no row is taken for a person until the signs that it is none have been looked for."""
+"""Detect total, header and frequency rows before treating rows as people."""
 
 import numpy as np
 
 from crc_core.model import Integers
-from crc_core.reading.columns.ids import read_ids, warn_of_twins
+from crc_core.reading.columns.ids import read_ids, warn_of_equivalent_ids
 from crc_core.reading.columns.roles import TRIAL_ROLES, Roles
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list, row_list
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options
-from crc_core.reading.rows.frequencies import (
-    ask_for_count,
-    check_size,
-    frequency_columns,
-    read_frequencies,
-    repeated,
-)
+from crc_core.reading.rows.frequencies import ask_for_count, check_size, frequency_columns, read_frequencies, repeated
 from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster, join
 from crc_core.reading.rows.subtotals import margin_rows
 from crc_core.reading.rows.visits import check_for_visits
 
 
-def take_census(grid: Grid, trial: Grid | None, roles: Roles, options: Options, findings: Findings) -> Roster:
-    """Raises while it is open what the rows stand for, since every later question would rest on the answer."""
+def build_roster(grid: Grid, trial: Grid | None, roles: Roles, options: Options, findings: Findings) -> Roster:
+    """Build the roster. Raises at once if it is unclear what the rows represent, as all later steps need that."""
     files = [(grid, roles)]
     if trial is not None:
         files = [
@@ -44,7 +38,7 @@ def take_census(grid: Grid, trial: Grid | None, roles: Roles, options: Options, 
     if trial is not None:
         return join(grid, counted[1][0], roles, options, findings, [numbers for _, numbers in counted])
     if "id" in roles:
-        warn_of_twins(read_ids(grid.column(roles["id"]), findings), options, findings)
+        warn_of_equivalent_ids(read_ids(grid.column(roles["id"]), findings), options, findings)
     if counts is not None:
         grid = repeated(grid, counts)
     elif "id" not in options and not findings.problems:
@@ -78,7 +72,7 @@ def _check_count_column(files: list[tuple[Grid, Roles]], options: Options, findi
 
 
 def _counted(grid: Grid, roles: Roles, options: Options, findings: Findings) -> tuple[Grid, Integers | None]:
-    """The rows that stand for anyone, and for how many. None where each is one person."""
+    """The rows with a positive count, and their counts. The counts are None if each row is one person."""
     if "count" not in options:
         keys = [*_streams(roles), roles.get("outcome", ""), grid.find(options.get("time", "")) or ""]
         if headers := frequency_columns(grid, roles.get("id"), keys, _taken(grid, roles, options)):
@@ -97,7 +91,7 @@ def _counted(grid: Grid, roles: Roles, options: Options, findings: Findings) -> 
 
 
 def without_odd_rows(grid: Grid, odd: OddRows, options: Options, findings: Findings) -> Grid:
-    """Rows that are sure to be no people are skipped unasked, with a warning. The grid is whole while in question."""
+    """Drop total and header rows with a warning. If any is uncertain, ask and return the grid unchanged."""
     positions = sorted(odd.sure | odd.likely)
     if not positions or options.get("odd_rows") == "keep":
         return grid

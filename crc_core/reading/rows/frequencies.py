@@ -21,10 +21,10 @@ from crc_core.reading.spelling import may_name_a_count, names_a_head_count
 ONE_EACH = Answer("No: each row is one person", {"count": ""})
 
 MOST_COLUMNS = 30
-"""A table of frequencies is narrow."""
+"""A file with more columns is not considered a frequency table."""
 LIKE_PAIRS_IF_NAMED = 1
 LIKE_PAIRS_OTHERWISE = 4
-"""Among people, this many pairs of rows would be alike by chance. In a table of frequencies none are."""
+"""Identical row pairs expected by chance if rows were people. Finding none then suggests a frequency table."""
 FEWEST_COMBINATIONS = 8
 _WHOLE = re.compile(r"\d{1,12}(?:[.,]0{1,2})?|\d{1,3}(?:[.,' \u00a0\u202f]\d{3}){1,3}")
 
@@ -60,7 +60,7 @@ def read_frequencies(column: Column, options: Options, findings: Findings) -> In
 
 
 def check_size(people: int, columns: int) -> None:
-    """The limits of the same file with a row for each person, before it is built."""
+    """Check the size limits before expanding the counts to one row per person."""
     if people > limits.MAX_ROWS or people * columns > limits.MAX_CELLS:
         raise InputError(
             f"The counts add up to {people:,} people, and the limit is "
@@ -71,7 +71,7 @@ def check_size(people: int, columns: int) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RepeatedGrid(Grid):
-    """A row for each person. Only the columns that are used are ever written out."""
+    """A frequency table expanded to one row per person. Each column is expanded only when it is read."""
 
     table: Grid
     positions: Integers
@@ -96,7 +96,7 @@ def repeated(grid: Grid, counts: Integers) -> Grid:
 def repeated_pair(
     cohort: Grid, trial: Grid, trial_rows: Integers, counts: Sequence[Integers | None], findings: Findings
 ) -> tuple[Grid, Grid, Integers]:
-    """Both files person by person, and the person in each trial row. Rows that share an id are the same people."""
+    """Expand both files to one row per person, and return each trial row's person index too."""
     in_cohort, in_trial = (
         np.ones(len(grid), np.int64) if numbers is None else numbers
         for grid, numbers in zip((cohort, trial), counts, strict=True)
@@ -140,7 +140,7 @@ def frequency_columns(grid: Grid, id_header: str | None, keys: Sequence[str], ta
         if max(counts) < 2 or (header not in named and (id_header or is_row_number)):
             continue
         others = {other: texts for other, texts in sample.items() if other not in (header, id_header)}
-        # A column of percentages or of row numbers tells rows apart without being part of what they stand for.
+        # Ignore columns such as percentages or row numbers, which make rows distinct without defining a category.
         few_valued = [texts for other, texts in others.items() if other in keys or 2 * len(set(texts)) <= len(texts)]
         needed = LIKE_PAIRS_IF_NAMED if header in named and not has_ids else LIKE_PAIRS_OTHERWISE
         if any(_never_alike(columns, needed) for columns in (few_valued, list(others.values()))) or (
@@ -163,12 +163,12 @@ def _never_alike(columns: Sequence[Sequence[str]], needed: float) -> bool:
 def _fits_its_name(
     header: str, counts: list[int], few_valued: Sequence[Sequence[str]], others: Sequence[Sequence[str]]
 ) -> bool:
-    """Weaker signs, which do for a column with a name such as "count" in a file without ids."""
+    """Weaker evidence of a frequency column, enough for one named like "count" in a file without ids."""
     if names_a_head_count(header) or not others:
         return True
     rows = len(others[0])
     if len(set(zip(*others, strict=True))) == rows and min(counts) == Counter(counts).most_common(1)[0][0] == 1:
         return True
-    # Tables stacked on each other hold every combination about equally often, as people never do.
+    # Stacked frequency tables repeat every combination about equally often; rows of people do not.
     times = np.array(list(Counter(zip(*few_valued, strict=True)).values()))
     return bool(len(times) >= FEWEST_COMBINATIONS and times.mean() >= 1.8 and times.var() < times.mean() / 8)

@@ -37,14 +37,14 @@ def odd_rows(grid: Grid, id_header: str | None, treatment_headers: list[str]) ->
     headers = table.repeated_headers()
     sure, likely = set(), set(headers)
     suspects = table.rows(table.suspects())
-    # If some who are in a stream have words for ids, so may those in neither.
+    # If people in a stream have words for ids, a word id is no evidence of a summary row.
     has_worded_ids = sum(map(table.is_treated_with_a_worded_id, suspects.values())) > 1
     for position, row in suspects.items():
         if table.is_named_summary(row):
             sure.add(position)
         elif table.may_be_summary(row) and (not has_worded_ids or is_summary(row[table.labels[0]])):
             likely.add(position)
-    likely |= table.second_headers(sure | headers) | table.closing_rows(sure | likely)
+    likely |= table.second_headers(sure | headers) | table.footer_rows(sure | likely)
     if 2 * len(sure | likely) > len(grid):
         return OddRows()
     evidence = ""
@@ -58,12 +58,12 @@ class _Table:
     def __init__(self, grid: Grid, id_header: str | None, treatment_headers: list[str]) -> None:
         self.grid, self.id, self.treatments = grid, id_header, treatment_headers
         self.labels = list(dict.fromkeys(filter(None, [id_header, grid.headers[0]])))
-        """Where a row says what it is."""
+        """The columns in which a label such as "Total" would appear."""
         self.headers = list(dict.fromkeys([*self.labels, *treatment_headers, *grid.headers[:MOST_COLUMNS]]))
 
     @cached_property
     def profiles(self) -> dict[str, Profile]:
-        spread = np.linspace(0, len(self.grid) - 1, min(len(self.grid), SAMPLE_ROWS)).round().astype(int)
+        spread = self.grid.spaced_rows(SAMPLE_ROWS)
         return {header: Profile(self.grid.texts(header, spread)) for header in self.headers}
 
     def rows(self, positions: Integers) -> dict[int, Row]:
@@ -72,7 +72,7 @@ class _Table:
         return dict(zip(positions.tolist(), cells, strict=True))
 
     def repeated_headers(self) -> set[int]:
-        """Where files were pasted together."""
+        """Positions of rows that repeat the header, as in concatenated files."""
         written = dict(zip(self.grid.headers, self.grid.written_headers, strict=True))
         named = [header for header in self.headers if written[header]]
         if not named:
@@ -108,14 +108,14 @@ class _Table:
         return self._has_strange_id(row) and self._is_treated(row)
 
     def may_be_summary(self, row: Row) -> bool:
-        """Anywhere in the file."""
+        """True if the row looks like a total, summary or heading, wherever it is in the file."""
         label = row[self.labels[0]]
         if self.id and is_total(label):
             return self._id_fits(row) is not True
         if self._is_treated(row):
             return self._has_strange_id(row) and is_summary(label)
         if self._has_strange_id(row):
-            # A subtotal has a figure to give, and a heading has nothing else or text where none belongs.
+            # A subtotal row holds a number. A heading row is otherwise empty, or has text that does not fit its column.
             others = {header: text for header, text in row.items() if header != self.id and not is_empty(text)}
             is_odd = any(
                 is_number(text) or self.profiles[header].fits(text) is False for header, text in others.items()
@@ -124,7 +124,7 @@ class _Table:
         if self.id and not is_empty(label):
             return False
         first = row[self.grid.headers[0]]
-        # "Total" is also a kind of operation, but then it is common, and some who had it are in a stream.
+        # "Total" may be a real value, such as a type of operation. If so, it is frequent or occurs in treated rows.
         return self.profiles[self.grid.headers[0]].times(first) <= min(len(self.grid), SAMPLE_ROWS) / 8 and (
             is_summary(first) and first not in self._labels_of_the_treated
         )
@@ -142,20 +142,20 @@ class _Table:
             found.add(position)
         return found
 
-    def closing_rows(self, known: set[int]) -> set[int]:
-        """The rows below the last person, whatever they are called."""
+    def footer_rows(self, known: set[int]) -> set[int]:
+        """Positions of footer rows below the last person, whatever their labels."""
         tail = self.rows(np.arange(max(0, len(self.grid) - EDGE_ROWS), len(self.grid)))
         start = max((position + 1 for position, row in tail.items() if self._is_treated(row)), default=min(tail))
         found: set[int] = set()
         for position in range(start, len(self.grid)):
             row = tail[position]
             if self.id and not is_empty(row[self.id]) and not self._has_strange_id(row):
-                found = {position} if self._sums_up(row, position, means=is_summary(row[self.id])) else set()
-            elif found or position in known or self._closes(row, position):
+                found = {position} if self._is_sum_or_mean(row, position, means=is_summary(row[self.id])) else set()
+            elif found or position in known or self._is_footer(row, position):
                 found.add(position)
         return found
 
-    def _closes(self, row: Row, position: int) -> bool:
+    def _is_footer(self, row: Row, position: int) -> bool:
         first = self.grid.headers[0]
         is_foreign = self.profiles[first].fits(row[first]) is False
         strange = [text for header, text in row.items() if self.profiles[header].fits(text) is False]
@@ -164,10 +164,10 @@ class _Table:
             or (is_foreign and self.profiles[first].is_numeric)
             or any(is_total(text) or (len(text) > 3 and is_summary(text)) for text in strange)
             or (is_foreign and is_summary(row[first]))
-            or self._sums_up(row, position, means=is_foreign or self.id is not None)
+            or self._is_sum_or_mean(row, position, means=is_foreign or self.id is not None)
         )
 
-    def _sums_up(self, row: Row, position: int, *, means: bool) -> bool:
+    def _is_sum_or_mean(self, row: Row, position: int, *, means: bool) -> bool:
         """Whether a cell is the sum, or the mean, of the numbers above it."""
         for header, text in row.items():
             profile = self.profiles[header]
@@ -205,7 +205,7 @@ class _Table:
 
     @cached_property
     def _wordy(self) -> dict[str, arrow.Mask]:
-        """The labels that may be words. Most ids end in a digit and hold no space."""
+        """For each label column, the cells that may be words. Most ids end in a digit and have no space."""
         masks = {}
         for header in self.labels:
             cells = self.grid.raw(header)

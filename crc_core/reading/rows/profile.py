@@ -22,7 +22,7 @@ def is_number(text: str) -> bool:
 
 
 def shape(text: str) -> str:
-    """P-017 and Q-9 have one shape."""
+    """The pattern of letters and digits: both P-017 and Q-9 give "a-0"."""
     return re.sub(r"\d+", "0", re.sub(r"[^\W\d_]+", "a", text))
 
 
@@ -32,7 +32,7 @@ def _rough_size(text: str) -> float:
 
 
 class Profile:
-    """It has no repr, so that it cannot reach a log."""
+    """A column's value counts. It has no repr, so that its values cannot reach a log."""
 
     def __init__(self, sample: Sequence[str]) -> None:
         self._times = Counter({text: times for text, times in Counter(sample).items() if not is_empty(text)})
@@ -56,7 +56,7 @@ class Profile:
         return frozenset(numbered if follows_a_scheme else ())
 
     def fits_as_id(self, text: str) -> bool | None:
-        """None if it is empty, or the ids have nothing in common, as names have not."""
+        """Whether the text looks like the other ids. None if it is empty, or the ids share no pattern."""
         if is_empty(text):
             return None
         if self.id_shapes:
@@ -64,13 +64,13 @@ class Profile:
         return len(text) == self._id_length if self._id_length else None
 
     def is_strange_id(self, text: str) -> bool:
-        """Words where the others have codes. An id such as 17b is only a little unusual."""
+        """True for words in a column of coded ids. A variant such as 17b does not count."""
         is_wordy = is_summary(text) or not re.search(r"\d", text) or re.search(r'a a|"', shape(text))
         return bool(is_wordy) and self.fits_as_id(text) is False
 
     @cached_property
     def _id_length(self) -> int:
-        """The one length of random codes, or 0."""
+        """The common length of ids that are random codes, or 0."""
         codes = [text for text in self._times if " " not in text]
         length, times = max(Counter(map(len, codes)).items(), key=lambda item: item[1], default=(0, 0))
         is_coded = any(re.search(r"\d", text) for text in codes) and times >= max(3, 0.9 * self._filled)
@@ -88,7 +88,7 @@ class Profile:
         return self._times[text] > 1 if self._is_categorical else None
 
     def is_far_above_the_rest(self, text: str) -> bool:
-        """As a sum is. A rough test, which spares reading the whole column."""
+        """True if the value is large enough to be a column total. A cheap test on the sample."""
         size = _rough_size(text)
         larger = sum(times for other, times in self._times.items() if other != text and 2 * _rough_size(other) > size)
         return larger <= self._filled / 20

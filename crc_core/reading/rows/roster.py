@@ -1,4 +1,4 @@
-"""Who is who: the rows of one file, or of a cohort file and a trial file joined on id."""
+"""Map rows to people, in one file or in a cohort file and a trial file joined on id."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -73,14 +73,14 @@ class Roster:
 def join(
     cohort: Grid, trial: Grid, roles: Roles, options: Options, findings: Findings, counts: Sequence[Integers | None]
 ) -> Roster:
-    """`counts` has, for each file, the people that its rows stand for, or None for one each."""
+    """Join the files on id. `counts` has each file's row frequencies, or None for one person per row."""
     problems_before = len(findings.problems)
     cohort_ids = ids_to_match(cohort.column(roles["id"]), options, findings)
     trial_ids = ids_to_match(trial.column(roles["trial_id"]), options, findings)
     # Distinct values are numbered in order of appearance, which is the roster's own numbering.
     _, person = arrow.distinct(arrow.joined([cohort_ids.cells, trial_ids.cells]))
     if len(findings.problems) > problems_before:
-        # Who is who is unknown. Keeping the files apart lets their other problems be found.
+        # The ids cannot be matched. Treat the files as disjoint, so that their other problems are still found.
         return Roster((cohort, trial), len(cohort) + len(trial), np.arange(len(trial)) + len(cohort))
 
     trial_people = person[len(cohort) :]
@@ -101,7 +101,7 @@ def join(
 
 
 def _warn_of_near_matches(cohort_ids: Column, unmatched_ids: Column, findings: Findings) -> None:
-    """Spreadsheets strip leading zeros, and a person who then fails to match is counted twice."""
+    """Warn of ids that nearly match, as when a spreadsheet strips leading zeros: that person is counted twice."""
     if len(unmatched_ids.rows) == 0:
         return
     loose = arrow.compute().utf8_lower(arrow.joined([cohort_ids.cells, unmatched_ids.cells]))

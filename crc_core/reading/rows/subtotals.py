@@ -42,7 +42,7 @@ def margin_rows(grid: Grid, counts: Integers, outcome: str | None, count_header:
             covered[row] = False
             is_sum[row] = np.count_nonzero(counts[covered]) >= FEWEST_SUMMED and counts[covered].sum() == counts[row]
             is_margin[row] = is_labelled[row] and not _is_a_treatment(texts, row, outcome)
-        # People without an outcome often number as many as a few like rows do. Subtotals come for every group.
+        # A count of missing outcomes can equal a sum by chance. Real subtotals appear for most groups.
         sizes = Counter(map(tuple, key[is_detail & (counts > 0) & specific[:, columns].all(1)].tolist()))
         is_regular = 2 * is_sum.sum() > sum(size >= FEWEST_SUMMED for size in sizes.values())
         is_margin |= is_sum & (is_regular | is_labelled | (counts > LARGEST_CHANCE_SUM))
@@ -50,7 +50,7 @@ def margin_rows(grid: Grid, counts: Integers, outcome: str | None, count_header:
 
 
 def _is_a_treatment(texts: dict[str, list[str]], row: int, outcome: str) -> bool:
-    """A label such as "Total knee" is found beside real outcomes."""
+    """True if a label such as "Total knee" occurs with real outcomes, and so is not a total."""
     for column in texts.values():
         if is_total(column[row]):
             outcomes = [texts[outcome][other] for other, text in enumerate(column) if text == column[row]]

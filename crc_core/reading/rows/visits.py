@@ -19,7 +19,7 @@ MOST_COLUMNS = 60
 FEWEST_PEOPLE = 8
 MOST_VISITS = 50
 EXPECTED_EXCEPTIONS = 6
-"""Among different people, at least this many rows would differ from the row before by chance."""
+"""The fewest mismatches expected by chance for their absence to be evidence of repeated visits."""
 _NAMES_A_PERSON = re.compile(r"(?:pat|patient|pt|u?subj|subject|person|participant)(?:id|no|nr|num|number)|mrn")
 
 Groups = list[list[int]]
@@ -28,10 +28,10 @@ Groups = list[list[int]]
 def check_for_visits(
     grid: Grid, id_header: str | None, streams: Sequence[str], taken: Collection[str], findings: Findings
 ) -> None:
-    """Ask about a column within whose repeats the treatments never differ.
+    """Ask whether a column identifies people, if rows that share its value always share their treatments.
 
-    People are randomized one by one, so a family or a site has differing treatments in Stream 2. A registry has
-    no Stream 2 to tell by, so there only a column that is named like a person's id raises a warning.
+    People are randomized individually, so Stream 2 varies within a family or a site. A registry has no Stream 2,
+    so it only gets a warning, for a column named like a person's id.
     """
     best: tuple[str, Groups] | None = None
     named = []
@@ -44,7 +44,7 @@ def check_for_visits(
         rows = [[numbers[index] for index in group] for group in groups]
         treatments = [_treatments(grid, each, positions) for each in streams]
         if len(streams) == 2 and _share_treatments(repeats, *treatments):
-            # A baseline value repeats with its person too, but has fewer values than the id.
+            # Baseline values also repeat within a person, so prefer the column with the most distinct values.
             best = (header, rows) if best is None or len(rows) > len(best[1]) else best
         elif len(repeats) > 1 and _NAMES_A_PERSON.fullmatch(header_key(header)):
             named.append((header, rows))
@@ -90,12 +90,12 @@ def _treatments(grid: Grid, header: str, positions: Integers) -> list[str]:
 
 
 def _share_treatments(repeats: Groups, stream1: list[str], stream2: list[str]) -> bool:
-    """Whether each group has its treatments on every row, or on one row alone, far beyond chance."""
+    """True if, far beyond chance, each group repeats its treatments on every row or has them on one row only."""
     pairs = [(group[index - 1], row) for group in repeats for index, row in enumerate(group) if index]
     _, times = np.unique(np.array(stream2, object), return_counts=True)
     expected = len(pairs) * (1 - ((times / len(stream2)) ** 2).sum())
     differing = sum((stream1[one], stream2[one]) != (stream1[other], stream2[other]) for one, other in pairs)
-    # In a file sorted by treatment, neighbours are alike whoever they are, and so no exception is allowed.
+    # In a file sorted by treatment, adjacent rows match anyway, so `changes` tightens the threshold.
     changes = sum(one != other for one, other in pairwise(zip(stream1, stream2, strict=True)))
     if expected >= EXPECTED_EXCEPTIONS and 10 * differing <= min(expected, changes):
         return True

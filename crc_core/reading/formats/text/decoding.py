@@ -39,7 +39,7 @@ _SAMPLED_CELLS = 300
 
 
 def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, tuple[Note, ...]]:
-    """`encoding` applies only to a file that is not Unicode, so that it suits a pair of unlike files."""
+    """Convert to UTF-8. Unicode files ignore `encoding`, so one setting can serve a cohort and a trial file."""
     notes: tuple[Note, ...] = ()
     if form := unicode_form(content):
         content = _recoded(content, form, "It may be damaged: save it again as CSV UTF-8.")
@@ -99,7 +99,7 @@ def _guess_code_page(content: bytes) -> str:
             break
     sample = b" ".join(cells)
     possible = [name for name in CODE_PAGES if _decodes(content, name)]
-    # Accented letters stand alone among plain ones; other alphabets come in runs.
+    # Latin text has isolated non-ASCII bytes; other alphabets have runs of them.
     is_latin = not re.search(rb"[\x80-\xff]{3}|[\x81-\x9f][\x40-\xff][\x81-\x9f]", sample)
     if is_latin and any(_decodes(line, "utf-8") for line in foreign_lines):
         raise InputError(

@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Read delimited text: detect the separator and the header row."""
 
 import re
 from collections import Counter
@@ -49,7 +49,7 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
 
 
 def _check_before_decoding(content: bytes) -> None:
-    """The width is taken from the file's start, where a wrong guess at the alphabet does no harm."""
+    """Check the size limits before decoding. The width is estimated from the start of the file."""
     form = unicode_form(content)
     if not form and b"\0" in content:
         return

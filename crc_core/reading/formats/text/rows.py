@@ -81,7 +81,7 @@ def _parse(body: bytes, separator: str, width: int) -> tuple[Any, dict[int, byte
 
 @dataclass
 class Body:
-    """Reads the rows below the header, and keeps track of what may be damage."""
+    """Reads the rows below the header, and records the malformed ones."""
 
     separator: str
     width: int
@@ -136,7 +136,7 @@ class Body:
         return cells[: self.width] + [""] * (self.width - len(cells))
 
     def _look_like_rows(self, lines: list[bytes]) -> bool:
-        """A stray quotation mark makes one cell of the rows that follow it."""
+        """True if the lines look like separate rows that a stray quotation mark joined into one cell."""
         mark = self.separator.encode()
         row_like = sum(line.count(mark) >= self.last_named - 1 for line in lines)
         return row_like > max(1, len(lines) // 2) or sum(line.count(b'"') for line in lines) % 2 == 1
@@ -174,7 +174,7 @@ def long_line(row: int) -> InputError:
 
 
 def count_lines(content: bytes, unicode_form: str | None) -> int:
-    """Also checks that no line is too long, before decoding or copying the file multiplies its memory."""
+    """Count the lines and check their length, before decoding multiplies the memory used."""
     if unicode_form in ("utf-16", "utf-32"):
         unicode_form = f"{unicode_form}-{'le' if content[0] == 0xFF else 'be'}"
     ends = (end.encode(unicode_form or "ascii") for end in "\n\r")

@@ -129,7 +129,7 @@ def _xlsb_records(parts: Parts, name: str) -> Iterator[tuple[int, bytes]]:
     stream, position = parts.read(name), 0
 
     def number() -> int:
-        """Written seven bits to a byte."""
+        """Read a variable-length integer, seven bits per byte."""
         nonlocal position
         value = 0
         for shift in (0, 7, 14, 21):

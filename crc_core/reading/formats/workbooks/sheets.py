@@ -65,7 +65,7 @@ def read_workbook(content: bytes, sheet: str | None, sheet_option: str) -> Grid:
 
 
 def _opened(content: bytes) -> tuple[Any, Callable[[str], Survey]]:
-    """The workbook, and the way to survey a sheet. A sheet past a limit is refused before calamine builds it."""
+    """The workbook and a function that surveys a sheet, so that oversized sheets are refused before loading."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     if content.startswith(COMPOUND_SIGNATURE):
@@ -101,7 +101,7 @@ def _sheet_question(cause: str, names: list[str], option: str) -> QuestionsError
 
 
 def _likely_sheets(workbook: Any, names: list[str], survey_of: Callable[[str], Survey]) -> list[str]:
-    """Pass over empty sheets, and over lines of notes beside a table that is plainly a study."""
+    """The candidate sheets: skip empty ones, and one-column notes if another sheet is clearly a study."""
     heads = {}
     for name in names:
         try:

@@ -1,15 +1,16 @@
-"""What is learnt of a sheet before calamine builds it: its size, and what calamine does not report."""
+"""A scan of a sheet before calamine loads it: its size, percentage formats and error cells."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from crc_core.errors import InputError
 from crc_core.reading import limits
 from crc_core.reading.findings import column_letters, quoted
 
 FAILED_FORMULA = "#VALUE!"
-"""For an error of no known kind."""
+"""The text shown for an unrecognised error code."""
 
 _BUILT_IN_PERCENTAGES = (9, 10, 67, 68)
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
@@ -27,13 +28,13 @@ class Survey:
     percentages: list[tuple[int, int, int, int]] = field(default_factory=list)
     """Blocks of cells formatted as percentages: the first row and column, the height and the width."""
     without_value: list[tuple[int, int, str]] = field(default_factory=list)
-    """calamine gives errors and uncalculated formulas as blanks, which would mean not in a stream."""
+    """Error and uncalculated cells. calamine reads them as blanks, which would mean "not in this stream"."""
 
     def reach(self, rows: int, columns: int) -> None:
         self.rows, self.columns = max(self.rows, rows), max(self.columns, columns)
 
     def check(self) -> None:
-        """One far-off cell makes a small file claim memory for the whole rectangle."""
+        """Check the size limits. One distant cell makes calamine allocate the whole rectangle."""
         try:
             limits.check_shape(self.rows, self.columns, stored=True)
         except InputError as error:
@@ -45,13 +46,11 @@ class Survey:
 
     def percentage_cells(self) -> Iterator[tuple[int, int]]:
         for top, left, height, width in self.percentages:
-            for row in range(top, top + height):
-                for column in range(left, left + width):
-                    yield row, column
+            yield from product(range(top, top + height), range(left, left + width))
 
 
 def check_together(surveys: Sequence[Survey]) -> None:
-    """For the formats in which calamine builds every sheet on opening."""
+    """Check the sheets' combined size, for formats in which calamine loads every sheet on opening."""
     for survey in surveys:
         survey.check()
     cells = sum(survey.rows * survey.columns for survey in surveys)

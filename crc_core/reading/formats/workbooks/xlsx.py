@@ -89,7 +89,7 @@ def _in_pieces(chunks: Iterable[bytes], tag: bytes) -> Iterator[bytes]:
 
 
 def _in_usual_form(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """With cells written as Excel writes them. Other programs may leave a cell's place to be counted."""
+    """Rewrite cell tags in Excel's form, adding the cell references that other programs may omit."""
     row = column = 0
 
     def rewritten(tag: re.Match[bytes]) -> bytes:
