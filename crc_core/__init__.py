@@ -6,7 +6,8 @@ from crc_core.api.randomization import Draw, draw
 from crc_core.api.reading import read_study
 from crc_core.api.simulation import Simulation, simulate
 from crc_core.errors import InputError
-from crc_core.model import Study
+from crc_core.estimation.results import Estimate
+from crc_core.model import Note, Study
 from crc_core.scenarios.files import read_scenario
 from crc_core.scenarios.scenario import Scenario
 from crc_core.version import __version__ as __version__
@@ -14,7 +15,9 @@ from crc_core.version import __version__ as __version__
 __all__ = [
     "Analysis",
     "Draw",
+    "Estimate",
     "InputError",
+    "Note",
     "Plan",
     "Scenario",
     "Simulation",

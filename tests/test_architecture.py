@@ -1,5 +1,6 @@
 """The rules of docs/architecture.md."""
 
+import inspect
 import subprocess
 import sys
 
@@ -22,7 +23,7 @@ def test_imports_run_one_way():
 def test_each_declared_option_is_a_keyword_with_its_meaning():
     for function, declaration in ((analyze, Settings), (plan, Goal), (simulate, RunSettings)):
         for name, default, described in options_of(declaration):
-            assert function.__signature__.parameters[name].default == default
+            assert inspect.signature(function).parameters[name].default == default
             assert described.meaning in " ".join(function.__doc__.split())
 
 

@@ -1,1 +1,1 @@
-"""The public functions and their results. Here, and nowhere below, numbers meet their words."""
+"""The public functions and their results. This layer joins the computed numbers to their wording."""

@@ -1,10 +1,12 @@
 """`analyze`."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from os import PathLike
 from typing import Any
 
 from crc_core.api.analysis_result import Analysis
+from crc_core.api.arguments import checked, given
 from crc_core.api.recipes import saved_settings
 from crc_core.estimation.analysis import results_of
 from crc_core.estimation.results import Results
@@ -12,24 +14,35 @@ from crc_core.estimation.settings import Settings
 from crc_core.model import Study
 from crc_core.randomization.audit import RecordSource, audit
 from crc_core.reading.recipe import Recipe, RecipeSource
-from crc_core.support.options import takes
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 
 
-@takes(Settings)
+@checked(Settings)
 def analyze(
     study: Study,
     *,
     record: RecordSource | None = None,
     recipe: RecipeSource | None = None,
     save_recipe: str | PathLike[str] | None = None,
-    **options: Any,
+    reference: str | None = None,
+    level: float = DEFAULT_LEVEL,
+    zero_cell: float = DEFAULT_ZERO_CELL,
+    targeted: bool = False,
+    higher_is_better: bool = True,
+    lower_is_better: bool = False,
+    margin: float | None = None,
+    target_shares: Mapping[str, float] | None = None,
+    min_draws: int | None = None,
+    seed: int = DEFAULT_SEED,
+    simultaneous: bool = False,
+    horizon: float | None = None,
 ) -> Analysis:
     """Estimate each treatment's mean in the whole population, and compare it with the reference.
 
     Parameters
     ----------
     study : Study
-        From `read_study`. It is analysed by strata, or adjusted for covariates, if that was given them.
+        From `read_study`. The analysis uses any strata and covariates that the study was read with.
     record : path, bytes, dict or Draw, optional
         The record of the draw. The study is checked against it: everyone drawn must still be on their own arm.
     recipe : path, bytes or dict, optional
@@ -37,6 +50,8 @@ def analyze(
     save_recipe : path, optional
         Save every reading and analysis option here, for the next file.
     {options}
+    lower_is_better : bool, default False
+        The opposite of `higher_is_better`. Give either one.
 
     Returns
     -------
@@ -60,14 +75,15 @@ def analyze(
     >>> [round(value, 3) for value in (difference.estimate, difference.lower, difference.upper)]
     [0.095, 0.044, 0.171]
     """
-    analysis = with_record(results_of(study, Settings(**saved_settings(study, recipe) | options)), record)
+    options = saved_settings(study, recipe) | given(Settings, locals())
+    analysis = with_record(results_of(study, Settings(**options)), record)
     if save_recipe is not None:
         Recipe.of(study, asdict(analysis.settings)).save(save_recipe)
     return analysis
 
 
 def with_record(results: Results, record: RecordSource | None) -> Analysis:
-    """A page adds the record to results that it already has."""
+    """Add the check against the draw's record, if there is one, without repeating the estimation."""
     checks = results.design_checks if record is None else (audit(results.study, record), *results.design_checks)
     found: dict[str, Any] = {each.name: getattr(results, each.name) for each in fields(results)}
     return Analysis(**{**found, "design_checks": checks})

@@ -87,14 +87,8 @@ class Analysis(Previewed, Results):
         Estimate
             With its `estimate`, `se`, `lower` and `upper`. A quantity that the analysis lacks raises `LookupError`.
 
-        References
-        ----------
-        docs/methods.md, "The recommended interval"
-
         Examples
         --------
-        >>> from crc_core import analyze, read_study
-        >>> result = analyze(read_study("examples/binary.csv"))
         >>> round(result.recommended("mean", "B").estimate, 3)
         0.544
         """
@@ -108,14 +102,8 @@ class Analysis(Previewed, Results):
         DataFrame
             A row for each quantity, method and interval, with NaN for what is undefined.
 
-        References
-        ----------
-        docs/reference.md, "JSON results"
-
         Examples
         --------
-        >>> from crc_core import analyze, read_study
-        >>> result = analyze(read_study("examples/binary.csv"))
         >>> result.to_frame().query("recommended and measure == 'mean'").estimate.round(3).tolist()
         [0.69, 0.544]
         """
@@ -136,14 +124,8 @@ class Analysis(Previewed, Results):
         plotly.graph_objects.Figure
             The thick line is the result to report.
 
-        References
-        ----------
-        docs/methods.md, "The estimator"
-
         Examples
         --------
-        >>> from crc_core import analyze, read_study
-        >>> result = analyze(read_study("examples/binary.csv"))
         >>> page = result.plot("A").to_html()
         """
         measure = one_of("measure", measure, ["difference", "mean"])
@@ -158,14 +140,8 @@ class Analysis(Previewed, Results):
         dict
             Plain JSON values, with None for what is undefined or infinite. It holds nothing about a person.
 
-        References
-        ----------
-        docs/reference.md, "JSON results"
-
         Examples
         --------
-        >>> from crc_core import analyze, read_study
-        >>> result = analyze(read_study("examples/binary.csv"))
         >>> result.to_dict()["population"]
         1000
         """
@@ -189,14 +165,8 @@ class Analysis(Previewed, Results):
         str
             Plain text, as `anchor-crc analyze` prints it.
 
-        References
-        ----------
-        docs/methods.md
-
         Examples
         --------
-        >>> from crc_core import analyze, read_study
-        >>> result = analyze(read_study("examples/binary.csv"))
         >>> print(result.summary())
         Across all 1,000 people, ... 69.0% on A and 54.4% on B...
         """
@@ -210,14 +180,8 @@ class Analysis(Previewed, Results):
         str
             One page of HTML that opens offline. Save it as UTF-8.
 
-        References
-        ----------
-        docs/methods.md
-
         Examples
         --------
-        >>> from crc_core import analyze, read_study
-        >>> result = analyze(read_study("examples/binary.csv"))
         >>> result.report()[:15]
         '<!doctype html>'
         """

@@ -1,4 +1,4 @@
-"""How every result meets a prompt and a notebook. pandas and plotly are imported only when they are asked for."""
+"""Show results at a prompt and in a notebook. pandas and plotly are imported only when needed."""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -26,7 +26,7 @@ class Previewed:
 
 
 def frame_of(rows: Sequence[Any]) -> "pd.DataFrame":
-    """A column of numbers is of floats, even where every one is undefined."""
+    """A DataFrame of dataclass rows. Numeric columns are floats, even if every value is None."""
     import pandas as pd
 
     numbers = {each.name: float for each in fields(rows[0]) if each.type == float | None}
@@ -40,7 +40,7 @@ def plotly_figure(figure: plotting.Figure) -> "Figure":
 
 
 def one_of(keyword: str, value: Any, choices: Sequence[Any]) -> Any:
-    """The first choice, if none is given."""
+    """Check that the value is one of the choices. None selects the first."""
     known = list(dict.fromkeys(choices))
     require((value is None or value in known, f"{keyword} is “{value}”. Choose among {listed(known)}."))
     return known[0] if value is None else value

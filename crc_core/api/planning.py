@@ -4,6 +4,7 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from crc_core.api.arguments import checked, given
 from crc_core.api.display import Previewed, frame_of, plotly_figure
 from crc_core.model import Note
 from crc_core.planning.curve import curve_around
@@ -18,7 +19,7 @@ from crc_core.reporting.plan import figures as plan_figures
 from crc_core.reporting.plan.notes import plan_notes
 from crc_core.scenarios.files import ScenarioSource, read_scenario, scenario_to_dict
 from crc_core.scenarios.scenario import Scenario
-from crc_core.support.options import takes
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED
 from crc_core.support.strict_json import result_json
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ _FIGURES = (
 
 
 class Plan(Previewed, Sizing):
-    """What `plan` returns. If the goal is not `reachable`, this is the best design that is.
+    """What `plan` returns. If the goal is not `reachable`, it describes the design that comes closest.
 
     Attributes
     ----------
@@ -79,14 +80,8 @@ class Plan(Previewed, Sizing):
             A row for each comparison with the reference. It has the columns of `Simulation.to_frame`, and the plan's
             `reachable`, `expected_switches` and `trial_alone_sample_size`.
 
-        References
-        ----------
-        docs/reference.md, "JSON results"
-
         Examples
         --------
-        >>> from crc_core import plan
-        >>> result = plan("paper", population=5000, power=0.8)
         >>> result.to_frame().sample_size.tolist()
         [225]
         """
@@ -101,14 +96,8 @@ class Plan(Previewed, Sizing):
         plotly.graph_objects.Figure
             Two panels, each with capture-recapture against the randomized people alone.
 
-        References
-        ----------
-        docs/planning.md, "Simulating other sampling rates"
-
         Examples
         --------
-        >>> from crc_core import plan
-        >>> result = plan("paper", population=5000, power=0.8)
         >>> page = result.plot().to_html()
         """
         return plotly_figure(plan_figures.power_and_width(curve_around(self), self))
@@ -121,14 +110,8 @@ class Plan(Previewed, Sizing):
         dict
             Plain JSON values, with None for what is undefined or infinite. It holds nothing about a person.
 
-        References
-        ----------
-        docs/reference.md, "JSON results"
-
         Examples
         --------
-        >>> from crc_core import plan
-        >>> result = plan("paper", population=5000, power=0.8)
         >>> result.to_dict()["goal"]["power"]
         0.8
         """
@@ -148,14 +131,8 @@ class Plan(Previewed, Sizing):
         str
             Plain text, as `anchor-crc plan` prints it.
 
-        References
-        ----------
-        docs/planning.md, "How the answer is found"
-
         Examples
         --------
-        >>> from crc_core import plan
-        >>> result = plan("paper", population=5000, power=0.8)
         >>> print(result.summary())
         Randomize 225 of the 5,000 people...
         """
@@ -169,31 +146,44 @@ class Plan(Previewed, Sizing):
         str
             One page of HTML that opens offline. Save it as UTF-8.
 
-        References
-        ----------
-        docs/planning.md, "How the answer is found"
-
         Examples
         --------
-        >>> from crc_core import plan
-        >>> result = plan("paper", population=5000, power=0.8)
         >>> result.report()[:15]
         '<!doctype html>'
         """
         return plan_report(self, self.notes, curve_around(self), sweep_around(self), list(what_ifs(self)))
 
 
-@takes(Goal)
-def plan(scenario: ScenarioSource, *, lower_is_better: bool = False, **options: Any) -> Plan:
-    """The smallest Stream 2 at which every comparison with the reference has the power, or the mean width.
+@checked(Goal)
+def plan(
+    scenario: ScenarioSource,
+    *,
+    population: int,
+    power: float | None = None,
+    width: float | None = None,
+    dropout: float = 0.0,
+    targeted: bool = False,
+    r_squared: float = 0.0,
+    level: float = DEFAULT_LEVEL,
+    seed: int = DEFAULT_SEED,
+    size: int | None = None,
+    p2: float | None = None,
+    refusal: float = 0.0,
+    censoring: float = 0.0,
+    margin: float | None = None,
+    higher_is_better: bool = True,
+    lower_is_better: bool = False,
+    simultaneous: bool = False,
+) -> Plan:
+    """Find the smallest Stream 2 that gives every comparison with the reference the target power or interval width.
 
     Parameters
     ----------
     scenario : Scenario, str, path or dict
         The population that is expected: whatever `read_scenario` takes.
-    lower_is_better : bool, default False
-        As the flag is named: the same as `higher_is_better=False`.
     {options}
+    lower_is_better : bool, default False
+        The opposite of `higher_is_better`. Give either one.
 
     Returns
     -------
@@ -212,8 +202,7 @@ def plan(scenario: ScenarioSource, *, lower_is_better: bool = False, **options: 
     >>> result.sample_size, result.trial_alone_sample_size
     (225, 384)
     """
-    options |= {"higher_is_better": False} if lower_is_better else {}
-    return plan_for(read_scenario(scenario), Goal(**options))
+    return plan_for(read_scenario(scenario), Goal(**given(Goal, locals())))
 
 
 def plan_for(scenario: Scenario, goal: Goal) -> Plan:

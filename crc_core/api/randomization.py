@@ -1,10 +1,11 @@
-"""`draw`, and its result. The draw itself is in `randomization/`, which knows nothing of how it is shown."""
+"""`draw`, and its result. The sampling algorithm is in `randomization/`."""
 
 import io
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from crc_core import randomization
+from crc_core.api.arguments import checked
 from crc_core.api.display import Previewed
 from crc_core.randomization.registry import RegistryOptions
 from crc_core.reading import File
@@ -53,11 +54,7 @@ class Draw(Previewed, randomization.Draw):
         Returns
         -------
         str
-            Plain text, with which the output of `anchor-crc draw` begins.
-
-        References
-        ----------
-        docs/drawing.md, "Designs"
+            Plain text, as `anchor-crc draw` prints it.
 
         Examples
         --------
@@ -75,10 +72,6 @@ class Draw(Previewed, randomization.Draw):
         DataFrame
             A row for each person, which `read_study` takes once `outcome` is filled in. The other columns are text,
             so that an id like 007 stays as it is.
-
-        References
-        ----------
-        docs/drawing.md, "The allocation list"
 
         Examples
         --------
@@ -100,10 +93,6 @@ class Draw(Previewed, randomization.Draw):
         dict
             Plain JSON values.
 
-        References
-        ----------
-        docs/drawing.md, "The record"
-
         Examples
         --------
         >>> from crc_core import draw
@@ -113,6 +102,7 @@ class Draw(Previewed, randomization.Draw):
         return super().to_dict()
 
 
+@checked()
 def draw(
     registry: File,
     *,
@@ -150,7 +140,7 @@ def draw(
     stratum_rates : dict of str to float, optional
         Sampling rates that replace `p2` in the strata that they name.
     targeted : bool, default False
-        Draw only what the cohort lacks, at a rate for each provider's choice.
+        Randomize people only to treatments that their provider did not choose, at a rate for each provider's choice.
     scenario : Scenario, str, path or dict, optional
         Gives a targeted draw its outcome SDs, which are otherwise taken to be equal.
     id, stream1 : str, optional

@@ -3,11 +3,13 @@
 from typing import Unpack
 
 from crc_core import reading
+from crc_core.api.arguments import checked
 from crc_core.api.recipes import read_by_recipe
 from crc_core.model import Study
 from crc_core.reading.recipe import RecipeSource
 
 
+@checked()
 def read_study(
     file: reading.File, *, recipe: RecipeSource | None = None, **options: Unpack[reading.ReadOptions]
 ) -> Study:
@@ -21,7 +23,7 @@ def read_study(
     file : str, path, bytes or DataFrame
         CSV or other delimited text, a workbook, Parquet, SPSS, Stata or SAS.
     recipe : path, bytes or dict, optional
-        Saved options to start from. A keyword overrides them, and `analyze` takes up the rest.
+        Saved options to start from. A keyword overrides them, and `analyze` uses the saved analysis options.
     population : int, optional
         Everyone in the target population, listed or not.
     id : str, optional
@@ -33,9 +35,9 @@ def read_study(
     outcome : str, optional
         The column of the outcome.
     time : str, optional
-        The column of the time to an event. `outcome` is then the status, and `event` its event.
+        The column of the time to an event. `outcome` is then the status column, and `event` the status of interest.
     competing : str or list of str, optional
-        The statuses that rule the event out. Any status that is neither is censoring.
+        The statuses that are competing events. Any other status, apart from `event`, counts as censored.
     in_stream1, in_stream2 : str, optional
         Columns of 1 and 0 that say who is in each stream: the paper's S1 and S2.
     received : str, optional
@@ -69,7 +71,7 @@ def read_study(
     event : str or list of str, optional
         The values of the outcome that count as the event.
     no_event : list of str, optional
-        The values that count as no event. Any value that is named nowhere is then asked about.
+        The values that count as no event. A value that no option names then raises an error.
     outcome_type : str, optional
         The kind of outcome, such as "binary" or "continuous", where the values leave a doubt.
     missing : list of str, optional

@@ -1,4 +1,4 @@
-"""The part that a recipe plays in `read_study` and `analyze`."""
+"""Apply a saved recipe in `read_study` and `analyze`."""
 
 from dataclasses import dataclass, field
 from typing import Any, Unpack
@@ -35,7 +35,7 @@ def read_by_recipe(file: File, recipe: RecipeSource, **options: Unpack[ReadOptio
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _StudyFromRecipe(Study):
-    """It remembers the recipe, so that `analyze` cannot leave out the other half."""
+    """A study that keeps its recipe, so that `analyze` applies the recipe's analysis options."""
 
     recipe: Recipe = field(default_factory=Recipe)
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from crc_core.api.arguments import checked, given
 from crc_core.api.display import Previewed, frame_of, one_of, plotly_figure
 from crc_core.model import Note
 from crc_core.planning.simulation import Progress, Runs, RunSettings, runs_at
@@ -13,7 +14,7 @@ from crc_core.reporting.documents.summaries import simulation_summary
 from crc_core.reporting.plan import simulation_figures
 from crc_core.reporting.plan.notes import plan_notes
 from crc_core.scenarios.files import ScenarioSource, read_scenario
-from crc_core.support.options import takes
+from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_REPLICATES, DEFAULT_SEED, DEFAULT_ZERO_CELL
 from crc_core.support.strict_json import result_json
 
 if TYPE_CHECKING:
@@ -60,14 +61,8 @@ class Simulation(Previewed, Runs):
         DataFrame
             A row for each sampling rate, quantity, method and interval, with NaN for what is undefined.
 
-        References
-        ----------
-        docs/reference.md, "JSON results"
-
         Examples
         --------
-        >>> from crc_core import simulate
-        >>> result = simulate("paper", population=1000, p2=[0.1, 0.2], replicates=200)
         >>> result.to_frame().query("recommended and measure == 'difference'").truth.round(2).tolist()
         [0.14, 0.14]
         """
@@ -88,14 +83,8 @@ class Simulation(Previewed, Runs):
         plotly.graph_objects.Figure
             Three panels, with each method's best interval and bars of two Monte Carlo SEs.
 
-        References
-        ----------
-        docs/planning.md, "Simulating other sampling rates"
-
         Examples
         --------
-        >>> from crc_core import simulate
-        >>> result = simulate("paper", population=1000, p2=[0.1, 0.2], replicates=200)
         >>> page = result.plot(every_method=True).to_html()
         """
         treatment = one_of("treatment", treatment, [row.treatment for row in self.results if row.reference])
@@ -109,14 +98,8 @@ class Simulation(Previewed, Runs):
         dict
             Plain JSON values, with None for what is undefined or infinite. It holds nothing about a person.
 
-        References
-        ----------
-        docs/reference.md, "JSON results"
-
         Examples
         --------
-        >>> from crc_core import simulate
-        >>> result = simulate("paper", population=1000, p2=[0.1, 0.2], replicates=200)
         >>> result.to_dict()["replicates"]
         200
         """
@@ -138,23 +121,33 @@ class Simulation(Previewed, Runs):
         str
             Plain text, as `anchor-crc simulate` prints it.
 
-        References
-        ----------
-        docs/planning.md, "Simulating other sampling rates"
-
         Examples
         --------
-        >>> from crc_core import simulate
-        >>> result = simulate("paper", population=1000, p2=[0.1, 0.2], replicates=200)
         >>> print(result.summary())
         200 simulated studies at each rate...
         """
         return simulation_summary(self, self.notes)
 
 
-@takes(RunSettings)
+@checked(RunSettings)
 def simulate(
-    scenario: ScenarioSource, *, p2: float | Iterable[float], progress: Progress | None = None, **options: Any
+    scenario: ScenarioSource,
+    *,
+    population: int,
+    p2: float | Iterable[float],
+    progress: Progress | None = None,
+    replicates: int = DEFAULT_REPLICATES,
+    dropout: float = 0.0,
+    targeted: bool = False,
+    level: float = DEFAULT_LEVEL,
+    zero_cell: float = DEFAULT_ZERO_CELL,
+    draw_by_draw: bool | None = None,
+    seed: int = DEFAULT_SEED,
+    refusal: float = 0.0,
+    censoring: float = 0.0,
+    margin: float | None = None,
+    higher_is_better: bool = True,
+    lower_is_better: bool = False,
 ) -> Simulation:
     """Simulate the design at each sampling rate.
 
@@ -167,6 +160,8 @@ def simulate(
     progress : callable, optional
         Called with the share of the work that is done.
     {options}
+    lower_is_better : bool, default False
+        The opposite of `higher_is_better`. Give either one.
 
     Returns
     -------
@@ -185,5 +180,6 @@ def simulate(
     >>> sorted({row.sample_size for row in result.results})
     [100, 200]
     """
-    rates = [float(rate) for rate in p2] if isinstance(p2, Iterable) else [float(p2)]
-    return Simulation(**vars(runs_at(read_scenario(scenario), rates, RunSettings(**options), progress)))
+    settings = RunSettings(**given(RunSettings, locals()))
+    rates = [float(rate) for rate in p2] if isinstance(p2, Iterable) and not isinstance(p2, str) else [float(p2)]
+    return Simulation(**vars(runs_at(read_scenario(scenario), rates, settings, progress)))

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--save-recipe", metavar="FILE", help="save every reading and analysis option, for the next file")
     for name, default, described in options_of(Settings):
         if isinstance(default, bool):
-            # Only a recipe can have turned a switch, so its undoing is left out of the help.
+            # A --no- flag is only needed to override a recipe, so the help omits it.
             undo, hidden = flag_of(name, described).replace("--", "--no-"), argparse.SUPPRESS
             add(undo, dest=name, action="store_const", const=default, default=hidden, help=hidden)
     add_reading_options(parser)

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Iterable
+from functools import partial
 from inspect import Parameter
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,12 @@ from crc_core.scenarios.presets import PRESETS
 from crc_core.support.atomic_write import holds_something, is_stream, write_whole
 from crc_core.support.options import flag_of, options_of
 
-# How the reports of every version begin. The policy tells them from a dashboard page that a browser saved.
+# How the reports of every version begin. A dashboard page saved from a browser lacks this security policy.
 _REPORT_HEAD = re.compile(r"<!doctype html>.*default-src 'none'.* · Anchor CRC</title>".encode(), re.DOTALL)
 
 
 def add_options(parser: argparse.ArgumentParser, declaration: type) -> None:
-    """A flag that is not given leaves no trace, so that the function's own default holds."""
+    """Add a flag for each declared option. An omitted flag sets nothing, so the recipe or the default applies."""
     for name, default, described in options_of(declaration):
         meaning = described.meaning + _ADVICE.get(described.unit, "")
         if described.unit == "switch":
@@ -28,7 +29,12 @@ def add_options(parser: argparse.ArgumentParser, declaration: type) -> None:
             how = {"required": default is Parameter.empty, **_READING[described.unit]}
             meaning += "" if default in (None, Parameter.empty) else f" Default {default}."
         flag, meaning = flag_of(name, described), meaning.replace("%", "%%")
-        parser.add_argument(flag, dest=name, default=argparse.SUPPRESS, help=meaning, **how)
+        add = partial(parser.add_argument, dest=name, default=argparse.SUPPRESS)
+        if name == "higher_is_better":
+            add = partial(parser.add_mutually_exclusive_group().add_argument, **add.keywords)
+            add("--higher-is-better", action="store_true", help="A higher outcome is good, as a cure is.")
+            meaning = "A higher outcome is bad, as a death is. The direction applies to the margin and the wording."
+        add(flag, help=meaning, **how)
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
 
 
@@ -50,7 +56,7 @@ def add_report(parser: argparse.ArgumentParser) -> None:
 
 
 def write_report(path: Path, html: str, inputs: Iterable[str | None]) -> None:
-    """It replaces nothing but an earlier report."""
+    """Write the report. An existing file is overwritten only if it is an earlier report."""
     try:
         is_input = path.exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs)
         require((not is_input, f"The report would overwrite the input {path}. Give it another name."))

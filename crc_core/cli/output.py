@@ -36,7 +36,7 @@ class OutputError(Exception):
 
 @contextmanager
 def legible_output() -> Iterator[None]:
-    """Hold back what is printed until the end, since all of it must share one encoding."""
+    """Buffer the output until the end, so that one encoding can be chosen for all of it."""
     printed, complaints = io.StringIO(), io.StringIO()
     try:
         with redirect_stdout(printed), redirect_stderr(complaints):
@@ -62,7 +62,7 @@ def _deliver(text: str, stream: TextIO | None) -> None:
 
 
 def _fitted(text: str, stream: io.TextIOWrapper) -> str:
-    """Whatever reads the stream expects its encoding, so that is given up only for a name that it cannot spell."""
+    """Replace signs that the stream's encoding lacks. Switch to UTF-8 only if it cannot encode some other character."""
     lacking = {character for character in set(text) if not character.encode(stream.encoding, "ignore")}
     # Escapes remain for a terminal that cannot show a name, and for a file name that is not valid text.
     if lacking <= PLAIN_SIGNS.keys() or stream.isatty():

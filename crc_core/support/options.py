@@ -1,16 +1,14 @@
 """Options that are declared once, as the fields of a dataclass, for Python, the command line and the pages."""
 
 import inspect
-import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, field, fields
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 
 Unit = Literal["switch", "share", "outcome", "number", "whole", "treatment", "shares"]
 """A `share` is a fraction, which a page shows in percent. An `outcome` is in the outcome's own units."""
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
@@ -18,11 +16,11 @@ class Option:
     unit: Unit
     meaning: str
     label: str | None = None
-    """On a page. None keeps it off the pages."""
+    """The label of its control on a page. With None, no page shows the option."""
     bounds: tuple[float | None, float | None] = (None, None)
-    """Of a page's control."""
+    """The lowest and highest values that its control accepts."""
     flag: str | None = None
-    """Where it is not the name with hyphens. A switch's flag turns its default round."""
+    """The flag, if it is not the name with hyphens. A switch's flag sets the opposite of its default."""
 
 
 def option(default: Any, *description: Any, **more: Any) -> Any:
@@ -30,35 +28,13 @@ def option(default: Any, *description: Any, **more: Any) -> Any:
 
 
 def options_of(declaration: Any) -> Iterator[tuple[str, Any, Option]]:
-    """Each option's name, default and description. One that must be given has `inspect.Parameter.empty`."""
+    """Each option's name, default and description. A required option's default is `inspect.Parameter.empty`."""
     for each in fields(declaration):
         yield each.name, inspect.Parameter.empty if each.default is MISSING else each.default, each.metadata["option"]
 
 
 def flag_of(name: str, described: Option) -> str:
     return described.flag or f"--{name.replace('_', '-')}"
-
-
-def takes(declaration: type) -> Callable[[_Function], _Function]:
-    """Spell out a function's `**options`: in its signature, and at `{options}` in its docstring."""
-
-    def decorate(function: _Function) -> _Function:
-        signature, lines = inspect.signature(function), []
-        parameters = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
-        for (name, default, described), each in zip(options_of(declaration), fields(declaration), strict=True):
-            parameters.append(
-                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=each.type)
-            )
-            given = "" if default is inspect.Parameter.empty else f", default {default}"
-            lines += [
-                f"{name} : {inspect.formatannotation(each.type)}{given}",
-                textwrap.fill(described.meaning, 100, initial_indent="    ", subsequent_indent="    "),
-            ]
-        function.__dict__["__signature__"] = signature.replace(parameters=parameters)
-        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", "\n".join(lines))
-        return function
-
-    return decorate
 
 
 # Options that several commands share.

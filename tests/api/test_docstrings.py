@@ -1,5 +1,6 @@
 """Every public docstring is whole, and its example runs."""
 
+import dataclasses
 import doctest
 import inspect
 import re
@@ -11,7 +12,8 @@ import crc_core
 from crc_core import randomization, reading
 from tests.studies import ROOT
 
-PUBLIC = {name: getattr(crc_core, name) for name in crc_core.__all__}
+ROWS = ("Estimate", "Note")
+PUBLIC = {name: getattr(crc_core, name) for name in crc_core.__all__ if name not in ROWS}
 PUBLIC |= {
     f"{result}.{name}": member
     for result in ("Analysis", "Plan", "Simulation", "Draw")
@@ -43,6 +45,8 @@ def test_each_parameter_is_described(name):
 def test_the_result_is_described_and_the_reference_exists(name):
     found = sections(PUBLIC[name])
     assert found["Attributes" if inspect.isclass(PUBLIC[name]) else "Returns"].strip()
+    # A method shares the references of its class.
+    found = sections(PUBLIC[name.partition(".")[0]])
     assert found["References"].strip()
     for page, heading in re.findall(r'(docs/\w+\.md)(?:, "([^"]+)")?', found["References"]):
         assert f"# {heading}" in (ROOT / page).read_text("utf-8")
@@ -51,11 +55,21 @@ def test_the_result_is_described_and_the_reference_exists(name):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_example_runs_and_prints_what_is_shown(name, monkeypatch):
     monkeypatch.chdir(ROOT)
-    example = doctest.DocTestParser().get_doctest(sections(PUBLIC[name])["Examples"], {}, name, None, 0)
+    # A method's example continues that of its class, which makes the result.
+    text = "\n".join(sections(PUBLIC[each])["Examples"] for each in dict.fromkeys([name.partition(".")[0], name]))
+    assert ">>>" in sections(PUBLIC[name])["Examples"]
+    example = doctest.DocTestParser().get_doctest(text.replace("\n>>>", "\n\n>>>"), {}, name, None, 0)
     failures = []
     outcome = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(example, out=failures.append)
     assert outcome.attempted > 0
     assert not outcome.failed, "".join(failures)
+
+
+@pytest.mark.parametrize("name", ROWS)
+def test_a_row_class_is_described_and_its_fields_are_in_the_reference(name):
+    row, reference = getattr(crc_core, name), (ROOT / "docs/reference.md").read_text("utf-8")
+    assert not row.__doc__.startswith(f"{name}("), "This is the docstring that a dataclass generates."
+    assert [each.name for each in dataclasses.fields(row) if f"`{each.name}`" not in reference] == []
 
 
 @pytest.mark.parametrize("inner", [reading.read_study, randomization.draw])

@@ -72,7 +72,7 @@ def test_every_sign_in_the_wording_has_a_plain_form():
     """The reader and the names of controls are left out: their signs are those that they recognise in files."""
     signs = set()
     for path in (ROOT / "crc_core").rglob("*.py"):
-        if "reading" not in path.relative_to(ROOT).parts and path.name != "controls.py":
+        if "reading" not in path.relative_to(ROOT).parts and path.name != "reference_arm.py":
             nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             texts = [node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
