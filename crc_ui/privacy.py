@@ -1,4 +1,4 @@
-"""Privacy measures that Streamlit has no setting for. They patch it, so tests/browser/test_privacy.py checks them."""
+"""Privacy patches to Streamlit and Starlette, checked on a real server by tests/browser/test_privacy.py."""
 
 import gc
 import logging

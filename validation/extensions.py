@@ -88,6 +88,12 @@ def assess(fits: Iterator[WeightedMeans], truth: Floats, quantities: list[Quanti
 
 def cases(replicates: int) -> Iterator[tuple[str, str, Result, float | None]]:
     """The last figure is the width relative to that without covariates."""
+
+    def stratified(
+        make: Maker, size: int, fit: Callable[[Study], WeightedMeans], shares: Floats | None = None
+    ) -> Result:
+        return assess(map(fit, studies(make, size, STRATUM_RATES, 2 * replicates)), true_means(make, shares))
+
     for outcome, binary in (("binary", True), ("continuous", False)):
         for model in ("right", "wrong", "noise"):
             make: Maker = partial(covariate_registry, binary=binary, model=model)
@@ -102,36 +108,17 @@ def cases(replicates: int) -> Iterator[tuple[str, str, Result, float | None]]:
             ("10 strata, Stream 2 only", trial_only, None),
             ("Another population", reweighted, TARGET_SHARES),
         ):
-            yield (
-                name,
-                outcome,
-                assess(map(estimator, studies(make, 5000, STRATUM_RATES, 2 * replicates)), true_means(make, shares)),
-                None,
-            )
-        yield (
-            "10 strata, N = 2,000",
-            outcome,
-            assess(map(plain, studies(make, 2000, STRATUM_RATES, 2 * replicates)), true_means(make)),
-            None,
-        )
+            yield name, outcome, stratified(make, 5000, estimator, shares), None
+        yield "10 strata, N = 2,000", outcome, stratified(make, 2000, plain), None
         four = simulate(
             many_treatments(binary=binary), population=4000, p2=0.1, replicates=5 * replicates, draw_by_draw=False
         )
         rows = [row for row in four.results if row.recommended]
         bias = max(abs(row.bias or 0) / (row.sd or 1) for row in rows)
-        yield (
-            "Four treatments",
-            outcome,
-            Result(bias, min(row.coverage or 0 for row in rows), rows[-1].sd or 0, rows[-1].mean_width or 0),
-            None,
-        )
+        result = Result(bias, min(row.coverage or 0 for row in rows), rows[-1].sd or 0, rows[-1].mean_width or 0)
+        yield "Four treatments", outcome, result, None
     make = partial(stratified_registry, binary=True, shift=-4.5)
-    yield (
-        "10 strata, rare outcome",
-        "binary",
-        assess(map(plain, studies(make, 5000, STRATUM_RATES, 2 * replicates)), true_means(make)),
-        None,
-    )
+    yield "10 strata, rare outcome", "binary", stratified(make, 5000, plain), None
 
 
 def training_designs(path: Path, replicates: int, *, noise: bool) -> Iterator[Study]:
@@ -201,11 +188,8 @@ def main() -> None:
         )
         for name, outcome, result, width in cases(arguments.replicates)
     ]
-    print(
-        Sheet(
-            "Extensions", ("Case", "Outcome", "Largest bias / SD", "Lowest coverage", "Width / unadjusted"), rows, 2
-        ).to_text()
-    )
+    header = ("Case", "Outcome", "Largest bias / SD", "Lowest coverage", "Width / unadjusted")
+    print(Sheet("Extensions", header, rows, 2).to_text())
 
 
 if __name__ == "__main__":

@@ -59,11 +59,8 @@ def main() -> None:
         )
         for kind, cases in found.items()
     ]
-    print(
-        Sheet(
-            "Wrongly shown", ("Outcome", "Worst design", "Designs", "Median", "Highest", "Over 3.5%"), rows, 2
-        ).to_text()
-    )
+    header = ("Outcome", "Worst design", "Designs", "Median", "Highest", "Over 3.5%")
+    print(Sheet("Wrongly shown", header, rows, 2).to_text())
 
 
 if __name__ == "__main__":

@@ -101,10 +101,8 @@ def refusing(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
     decline = design.with_outcomes(refusers, (theirs[0], theirs[1], theirs[2]), rng)
     observed, total, *powers = by_arm(accept).merged(by_arm(decline)).sums
     table = replace(accept, people=accept.people + decline.people, observed=observed, total=total, powers=powers)
-    takers, fit = (
-        [Takers(accept, np.where(arm < count, arm, group)), Takers(decline, group)],
-        crc(table, DEFAULT_ZERO_CELL),
-    )
+    takers = [Takers(accept, np.where(arm < count, arm, group)), Takers(decline, group)]
+    fit = crc(table, DEFAULT_ZERO_CELL)
 
     compliers = design.shares * (1 - declining)
     means = (compliers[..., None] * (weight * mean).sum(-1)[..., :-1]).sum((0, 1)) / compliers.sum()
@@ -163,10 +161,8 @@ def censored(design: RandomDesign, studies: int, rng: Rng) -> Iterator[Trial]:
         part, its_counts = table[some], counts[:, :, some]
         if merged:
             merge = partial(np.sum, axis=-3, keepdims=True)
-            part, its_counts = (
-                Table(part.kind, *map(merge, (part.people, part.observed, part.total))),
-                merge(its_counts),
-            )
+            part = Table(part.kind, *map(merge, (part.people, part.observed, part.total)))
+            its_counts = merge(its_counts)
         views = BinnedViews(part, its_counts, times if lost else None)
         return crc(replace(part, views=views), 1e-100 if lost else DEFAULT_ZERO_CELL)
 

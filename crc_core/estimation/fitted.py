@@ -48,10 +48,8 @@ class Fitted:
             with_covariates = adjusted(replace(people, outcome=by_person), table, zero_cell)
         count, reference = len(study.treatments), study.treatments.index(settings.reference or "")
         ratios = [quantity for measure in study.kind.ratios for quantity in comparisons(measure, count, reference)]
-        quantities, shares = (
-            means_and_differences(count, reference) + ratios,
-            target_array(study, settings.target_shares),
-        )
+        quantities = means_and_differences(count, reference) + ratios
+        shares = target_array(study, settings.target_shares)
         return cls(replace(study, table=table), settings, crc(table, zero_cell), with_covariates, quantities, shares)
 
     @property

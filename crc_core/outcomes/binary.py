@@ -10,13 +10,7 @@ from crc_core.estimation.family import Family
 from crc_core.estimation.intervals.draws import Sampler
 from crc_core.estimation.intervals.posterior import pooled_posterior, posterior_tables
 from crc_core.estimation.intervals.score_ratio import ratio_limits
-from crc_core.estimation.methods import (
-    WITH_POSTERIOR,
-    Fits,
-    Series,
-    drawn_means,
-    paper_formula_series,
-)
+from crc_core.estimation.methods import WITH_POSTERIOR, Fits, Series, drawn_means, paper_formula_series
 from crc_core.model import Finding, Floats, OutcomeType, Study, finding
 from crc_core.model.quantities import RATIOS, Limits, Method, Quantity
 from crc_core.model.views import sole_outcomes

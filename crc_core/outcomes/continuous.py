@@ -44,7 +44,8 @@ class Continuous(Family):
         return np.array(defined.std(ddof=1) if len(defined) > 1 else np.nan)
 
     def approximate_draws(self, fit: WeightedMeans, count: int, rng: np.random.Generator) -> Floats:
-        cells, treatments = _means(fit), fit.estimate.shape[-1]
+        cells, treatments = fit.cells, fit.estimate.shape[-1]
+        assert isinstance(cells, Means)
         shares, df = covariance_of(fit.share_variance, treatments), cells.degrees_of_freedom
         errors = rng.standard_t(df, (count, *df.shape)) * np.sqrt(cells.variance)
         noise = rng.multivariate_normal(np.zeros(treatments), shares, count, check_valid="ignore")
@@ -53,11 +54,6 @@ class Continuous(Family):
     def findings(self, study: Study, fit: WeightedMeans) -> Iterator[Finding]:
         if not (fit.cells.population_variance > 1e-24 * fit.estimate**2).all():
             yield finding("no_variation", warning=True)
-
-
-def _means(fit: WeightedMeans) -> Means:
-    assert isinstance(fit.cells, Means)
-    return fit.cells
 
 
 CONTINUOUS = Continuous()

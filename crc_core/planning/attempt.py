@@ -59,10 +59,8 @@ def simulate_design(scenario: Scenario, goal: Goal, design: Design, replicates: 
             fits.append(crc(table, DEFAULT_ZERO_CELL))
             found = series(fits[-1])
         batches.append(without_refused(found, table))
-    rows, truth = (
-        [_with_covariates(row, scenario, goal, design) for row in joined(batches)],
-        offered_means(scenario, design),
-    )
+    rows = [_with_covariates(row, scenario, goal, design) for row in joined(batches)]
+    truth = offered_means(scenario, design)
     detected = np.array([detects(row.limits, goal.test) & ~np.isnan(row.estimate) for row in rows])
     covered = np.array([covers(row.limits, row.quantity.of(truth)) & ~np.isnan(row.estimate) for row in rows])
     power, coverage = (

@@ -71,9 +71,8 @@ def on_plan(
         group, treatment = np.unravel_index(empty.argmax(), empty.shape)
         facts = {"names": scenario.treatments, "chance": empty.max(), "targeted": goal.targeted}
         yield finding("empty_cell_likely", warning=True, group=group, treatment=treatment, **facts)
-    yield from on_coverage(
-        [*found.rows, *performance_of_means(found, scenario, goal.level)], goal.level, margin_of_error=0
-    )
+    rows = [*found.rows, *performance_of_means(found, scenario, goal.level)]
+    yield from on_coverage(rows, goal.level, margin_of_error=0)
     rough = np.mean(np.hstack([fit.cells.doubtful.any(-1) for fit in found.fits]))
     if rough > 0.5:
         yield finding("interval_may_be_short", warning=True, share=rough)

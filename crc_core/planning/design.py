@@ -49,10 +49,7 @@ def design_rules(scenario: Scenario, population: int, *, dropout: float, targete
         f"The population is {population:,}. Give a whole number of people from "
         f"{max(MIN_POPULATION, 4 * len(scenario.treatments))} to {MAX_POPULATION:,}.",
     )
-    yield (
-        0 <= dropout <= 0.9,
-        f"The dropout is {dropout:g}. Give a fraction from 0 to 0.9, such as 0.1 for 10%.",
-    )
+    yield 0 <= dropout <= 0.9, f"The dropout is {dropout:g}. Give a fraction from 0 to 0.9, such as 0.1 for 10%."
     yield (
         not (targeted and scenario.stratified),
         "Sampling cannot be both targeted and stratified. Give every stratum the same sampling rate, or do not target.",

@@ -17,12 +17,11 @@ class VarianceFormula:
         self._variances = (weight * (sd**2 + (mean - self._means[..., None]) ** 2)).sum(-1)
 
     def __call__(self, design: Design, difference: Quantity, r_squared: float) -> float:
-        """If one baseline score explains `r_squared` of each cell's variance."""
+        """The variance, if one baseline score explains `r_squared` of each cell's variance."""
         shares = expected_people(self._scenario, design).sum(-1) / design.population
         contrast = difference.contrast(len(self._scenario.treatments))
         followed = expected_receivers(self._scenario, design) * (1 - design.censoring / 2)
         within = (self._variances / np.maximum(followed, 1)) @ contrast**2
-        between = ((self._means - self.true_means) @ contrast) ** 2 + r_squared * (
-            np.sqrt(self._variances) @ contrast
-        ) ** 2
+        explained = r_squared * (np.sqrt(self._variances) @ contrast) ** 2
+        between = ((self._means - self.true_means) @ contrast) ** 2 + explained
         return float((shares**2 * within * (1 - r_squared) + shares * between / design.population).sum())

@@ -76,19 +76,14 @@ def cohort_only_means(scenario: Scenario) -> Floats:
 def _groups_as_strata(
     treatments: tuple[str, ...], kind: OutcomeKind, shares: Floats, means: Floats, sds: Floats
 ) -> Scenario:
+    response = distribution_of(kind).response
     strata = (
         Stratum(
             group_name(treatments, group),
             float(shares[group]),
             cohort_rate=float(group < len(treatments)),
             choice={name: float(index == group) for index, name in enumerate(treatments)},
-            response=dict(
-                zip(
-                    treatments,
-                    map(distribution_of(kind).response, means[group].tolist(), sds[group].tolist()),
-                    strict=True,
-                )
-            ),
+            response=dict(zip(treatments, map(response, means[group].tolist(), sds[group].tolist()), strict=True)),
         )
         for group in map(int, np.flatnonzero(shares))
     )

@@ -16,7 +16,7 @@ from crc_core.estimation.methods import (
     resampled_means,
     valid_methods,
 )
-from crc_core.model import Floats, Table
+from crc_core.model import Table
 from crc_core.model.quantities import Limits, Method, Quantity, means_and_differences
 from crc_core.planning.design import Design
 from crc_core.planning.simulator import simulate_study, simulate_tables
@@ -60,18 +60,16 @@ class Replicator:
             return self._bootstrapped(count, rng)
         table, drawing = simulate_tables(self.scenario, self.design, count, rng), Drawing(self.draw_by_draw, rng)
         fits = fit_methods(self.methods, table, self.zero_cell)
-        return without_refused(
-            list(distribution_of(table.kind).simulated_series(table, fits, self.quantities, self.level, drawing)), table
-        )
+        rows = distribution_of(table.kind).simulated_series(table, fits, self.quantities, self.level, drawing)
+        return without_refused(list(rows), table)
 
     def _bootstrapped(self, count: int, rng: np.random.Generator) -> list[Series]:
         tables, rows_by_study = [], []
         for _ in range(count):
             study = simulate_study(self.scenario, self.design, rng)
             assert study.people is not None
-            means = resampled_means(
-                self.methods, Bootstrap(study.people, study.table).tables(PAPER_DRAWS, rng), study.table
-            )
+            resamples = Bootstrap(study.people, study.table).tables(PAPER_DRAWS, rng)
+            means = resampled_means(self.methods, resamples, study.table)
             fits = fit_methods(self.methods, study.table, self.zero_cell)
             tables.append(study.table[None])
             rows_by_study.append(list(drawn_series(fits, means, self.quantities, self.level)))
@@ -99,17 +97,14 @@ def batch_size(scenario: Scenario) -> int:
 def joined(batches: Sequence[Sequence[Series]]) -> list[Series]:
     """Each row, with the studies of all batches."""
 
-    def together(arrays: Iterator[Floats]) -> Floats:
-        return np.hstack(list(arrays))
-
     return [
         Series(
             parts[0].method,
             parts[0].interval,
             parts[0].quantity,
-            together(part.estimate for part in parts),
-            together(part.se for part in parts),
-            Limits(together(part.limits.lower for part in parts), together(part.limits.upper for part in parts)),
+            np.hstack([part.estimate for part in parts]),
+            np.hstack([part.se for part in parts]),
+            Limits(np.hstack([part.limits.lower for part in parts]), np.hstack([part.limits.upper for part in parts])),
         )
         for parts in zip(*batches, strict=True)
     ]

@@ -39,9 +39,8 @@ def what_ifs(plan: Sizing) -> Iterator[WhatIf]:
 
     # A fifth of an SD (10 points at a rate of 50%), away from the nearer bound.
     low, high = scenario.kind.bounds
-    shift = float(f"{scenario.true_sds.mean() / 5:.1g}") * (
-        1 if high - scenario.true_means.max() >= scenario.true_means.min() - low else -1
-    )
+    sign = 1 if high - scenario.true_means.max() >= scenario.true_means.min() - low else -1
+    shift = sign * float(f"{scenario.true_sds.mean() / 5:.1g}")
     shifted = Search(scenario, goal).attempt(replace(plan.design, shift=shift))
     yield WhatIf("shift", shift, None, shifted.power, shifted.width, shifted.coverage)
 

@@ -13,12 +13,7 @@ from crc_core.planning.performance import MarginTest, Performance, performance
 from crc_core.planning.replicates import Replicator, joined
 from crc_core.randomization.allocation import sample_size
 from crc_core.scenarios.scenario import Scenario
-from crc_core.support.defaults import (
-    DEFAULT_REPLICATES,
-    level_rule,
-    seed_rule,
-    zero_cell_rule,
-)
+from crc_core.support.defaults import DEFAULT_REPLICATES, level_rule, seed_rule, zero_cell_rule
 from crc_core.support.options import (
     censoring_option,
     direction_option,

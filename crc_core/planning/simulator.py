@@ -98,5 +98,5 @@ def _targeted_people(groups: Integers, allocation: Integers) -> Integers:
 
 
 def _fortran(array: Integers) -> Integers:
-    """Replicates adjacent in memory: sums over the table's short axes are then several times faster."""
+    """Put replicates adjacent in memory, which makes sums over the table's short axes several times faster."""
     return np.asfortranarray(array)

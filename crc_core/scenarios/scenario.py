@@ -180,10 +180,7 @@ class Scenario:
     def _value_rules(self) -> Iterator[tuple[bool, str]]:
         yield sum_rule("The strata's shares", [stratum.share for stratum in self.strata])
         for name, part in (self.allocation or {}).items():
-            yield (
-                0 < part < 1e6,
-                f"The allocation to {name} is {part:g}. Give every treatment a positive part.",
-            )
+            yield 0 < part < 1e6, f"The allocation to {name} is {part:g}. Give every treatment a positive part."
         for stratum in self.strata:
             where = f"in stratum {stratum.name}"
             yield is_share(f"The share of the population {where}", stratum.share)

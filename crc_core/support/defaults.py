@@ -19,10 +19,7 @@ def seed_rule(seed: int) -> tuple[bool, str]:
 
 
 def zero_cell_rule(zero_cell: float) -> tuple[bool, str]:
-    return (
-        0 <= zero_cell <= 1,
-        f"The value for zero counts is {zero_cell:g}. Give 0 to 1; the paper uses 0.1.",
-    )
+    return 0 <= zero_cell <= 1, f"The value for zero counts is {zero_cell:g}. Give 0 to 1; the paper uses 0.1."
 
 
 def sum_rule(subject: str, values: list[float]) -> tuple[bool, str]:

@@ -26,7 +26,7 @@ def exact_percent(share: float) -> str:
 
 
 def small_percent(share: float) -> str:
-    """Three significant digits, for a share that may be tiny."""
+    """A percentage with one decimal, or two significant digits if it is under 1%."""
     return percent(share, 1 if share >= 0.01 or share <= 0 else 1 - math.floor(math.log10(100 * share)))
 
 
@@ -52,7 +52,7 @@ def group_name(treatments: Sequence[str], group: int) -> str:
 
 
 def decimals_for(se: float) -> int:
-    """So that the last digit is from a fiftieth to a fifth of the standard error."""
+    """The decimals at which the last digit is from a fiftieth to a fifth of the standard error."""
     return -math.floor(math.log10(se / 5)) if 0 < se < math.inf else 2
 
 

@@ -68,10 +68,8 @@ class GoalForm:
         }
 
     def _ask_margin(self, timed: bool) -> dict[str, Any]:
-        goal, explanation = (
-            self.start.goal,
-            "To show that a treatment is no worse than the reference, or better by some amount.",
-        )
+        goal = self.start.goal
+        explanation = "To show that a treatment is no worse than the reference, or better by some amount."
         if not st.toggle(
             "Plan for a margin (non-inferiority)", goal.margin is not None, help=explanation, **kept("has_margin")
         ):

@@ -38,11 +38,7 @@ def gain(study: Study, fit: WeightedMeans, difference: Quantity, settings: Setti
         for group, treatment in np.argwhere(parts > 0)
     } | {GROUP_SHARES: shares}
     by_size = sorted(sources.items(), key=lambda source: -source[1]) if variance > 0 else []
-    return Gain(
-        *_names(study, difference),
-        size,
-        {name: float(part / variance) for name, part in by_size},
-    )
+    return Gain(*_names(study, difference), size, {name: float(part / variance) for name, part in by_size})
 
 
 def _loss_to_censoring(table: Table) -> float:

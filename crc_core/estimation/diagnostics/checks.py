@@ -94,12 +94,8 @@ def adherence(records: Records, count: int) -> DesignCheck:
     streams = (recorded & sampled, recorded & ~sampled)
     tallies = [((records.received != assigned)[rows].sum(), rows.sum()) for rows in streams]
     many = any(others > TOLERATED_NONADHERENCE * total for others, total in tallies)
-    return DesignCheck(
-        "adherence",
-        "alarm" if many else "passed",
-        None,
-        {"tallies": tallies, "unrecorded": ((assigned < count) & ~recorded).sum()},
-    )
+    facts = {"tallies": tallies, "unrecorded": ((assigned < count) & ~recorded).sum()}
+    return DesignCheck("adherence", "alarm" if many else "passed", None, facts)
 
 
 def _detectable_shortfall(variance_of_log: float) -> float:

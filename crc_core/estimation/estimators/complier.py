@@ -79,7 +79,7 @@ def complier(
 
 
 def declines_alike_p(takers: Sequence[Takers], difference: Quantity) -> float:
-    """The p-value for equal shares taking neither treatment in the two arms, stratified by group."""
+    """The p-value for equal shares taking neither treatment after either offer, stratified by group."""
     sizes = [(receivers(part).size, taken) for part, taken in takers]
     pair = (difference.treatment, difference.reference)
     everyone, neither = (

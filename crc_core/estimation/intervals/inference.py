@@ -23,7 +23,7 @@ _COMMON_WEIGHTS = np.exp(-(_COMMON[:, 0] ** 2) / 2) / np.exp(-(_COMMON**2) / 2).
 def loadings(fit: WeightedMeans, differences: Sequence[Quantity]) -> Floats:
     """Shape (*batch, comparison). Two comparisons' correlation, through their reference, is the product of theirs.
 
-    The least covariance of any two is taken for all, which errs toward wider intervals.
+    The smallest pairwise covariance is used for every pair, which errs toward wider intervals.
     """
     contrasts = [difference.contrast(fit.estimate.shape[-1]) for difference in differences]
     own = np.nansum(fit.weight**2 * fit.cells.moderated_variance, -2)

@@ -22,7 +22,7 @@ def _critical_values(level: float) -> Floats:
 
 
 def critical_t(inverse_df: Floats, level: float) -> Floats:
-    """At 2 or more degrees of freedom. It is nearly linear in 1 / df, and a simulation needs it for every study."""
+    """The t quantile for df ≥ 2, interpolated in 1 / df because a simulation needs it for every study."""
     return np.asarray(np.interp(inverse_df, _INVERSE_DF, _critical_values(level)))
 
 

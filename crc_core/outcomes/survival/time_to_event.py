@@ -18,9 +18,7 @@ from crc_core.estimation.estimators.pooling import Pooling
 from crc_core.estimation.estimators.rates import Rates
 from crc_core.estimation.family import Measured, Prepared
 from crc_core.estimation.intervals.draws import Sampler
-from crc_core.estimation.methods import (
-    recommended_limits,
-)
+from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.results import Curve, Estimate
 from crc_core.estimation.settings import Settings
 from crc_core.model import Floats, Samples, Study, Table, View, finding, tabulate

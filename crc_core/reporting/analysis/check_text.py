@@ -35,13 +35,10 @@ class Check:
 def worded_check(results: Results, check: DesignCheck) -> Check:
     question, answer = _WORDING[check.code]
     if check.verdict == "not_applicable":
-        arms = [
-            f"{size:,.0f} on {name}"
-            for name, size in zip(results.study.treatments, check.facts.get("arms", ()), strict=False)
-        ]
-        return Check(
-            check.code, question, check.verdict, _UNTESTED[check.facts["reason"]].format(arms=arms and listed(arms))
-        )
+        sizes = zip(results.study.treatments, check.facts.get("arms", ()), strict=False)
+        arms = [f"{size:,.0f} on {name}" for name, size in sizes]
+        reason = _UNTESTED[check.facts["reason"]].format(arms=arms and listed(arms))
+        return Check(check.code, question, check.verdict, reason)
     message = answer(results, check.verdict == "passed", **check.facts)
     return Check(check.code, question, check.verdict, message, check.p_value)
 
@@ -148,12 +145,8 @@ def _draw_record(
             if moves
             else f"The counts agree. {by_counts}"
         )
-    arms = listed(
-        [
-            f"{now:,} on {name} ({due:,} drawn)"
-            for name, now, due in zip(results.study.treatments, found[:-1], drawn, strict=False)
-        ]
-    )
+    counts = zip(results.study.treatments, found[:-1], drawn, strict=False)
+    arms = listed([f"{now:,} on {name} ({due:,} drawn)" for name, now, due in counts])
     sentences = [f"No. Stream 2 has {arms}."]
     if moves and any(moves):
         sentences.append(
@@ -167,8 +160,7 @@ def _draw_record(
         sentences.append("Its members' providers' choices are not those that the record has.")
     return " ".join(sentences) + (
         " Moving people after the draw biases every estimate. Restore “stream1” and “stream2” from the "
-        "allocation list, "
-        "and record what someone who declined took in a column “received”."
+        "allocation list, and record what someone who declined took in a column “received”."
     )
 
 

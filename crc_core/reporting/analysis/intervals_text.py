@@ -36,9 +36,8 @@ def limits_text(row: Estimate | Effect | Shift, scale: Scale) -> str:
 def interval_text(analysis: Results, row: Estimate | Effect | Shift) -> str:
     together = isinstance(row, Estimate) and row.recommended and row.reference and analysis.found("simultaneous")
     level = f"{'simultaneous ' * bool(together)}{exact_percent(analysis.settings.level)}"
-    return (
-        f"{level} interval {'without bounds' if row.lower == -math.inf else limits_text(row, analysis.scale_of(row))}"
-    )
+    limits = "without bounds" if row.lower == -math.inf else limits_text(row, analysis.scale_of(row))
+    return f"{level} interval {limits}"
 
 
 def p_text(p_value: float | None, level: float) -> str:

@@ -13,18 +13,14 @@ def methods_paragraph(analysis: Results) -> str:
     study, settings, table = analysis.study, analysis.settings, analysis.study.table
     words, sampling = words_of(study.kind), "by simple random sampling"
     if settings.targeted or len(study.strata) > 1:
-        layers = ["provider-choice groups"] * settings.targeted + [f"{len(study.strata)} strata"] * (
-            len(study.strata) > 1
-        )
+        layers = ["provider-choice groups"] * settings.targeted
+        layers += [f"{len(study.strata)} strata"] * (len(study.strata) > 1)
         sampling = f"at random within {listed(layers)}"
     sentences = [
         f"We compared {listed(study.treatments)} in a population of {head_count(study.population)} with the "
-        "anchor-stream "
-        f"capture-recapture design. Providers chose a treatment for {table.people[:, :-1].sum():,.0f} of them "
-        "(Stream 1), "
-        f"and {table.people[..., :-1].sum():,.0f} were drawn {sampling} and randomized (Stream 2). "
-        "People were analysed "
-        "as assigned, the randomized treatment replacing the provider's choice.",
+        f"anchor-stream capture-recapture design. Providers chose a treatment for {table.people[:, :-1].sum():,.0f} "
+        f"of them (Stream 1), and {table.people[..., :-1].sum():,.0f} were drawn {sampling} and randomized (Stream 2). "
+        "People were analysed as assigned, the randomized treatment replacing the provider's choice.",
         f"The {outcome_phrase(study)} under each treatment was estimated {_estimator(analysis)}",
     ]
     if settings.zero_cell and not study.covariate_names:

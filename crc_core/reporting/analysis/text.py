@@ -29,11 +29,9 @@ def headline(analysis: Results) -> list[str]:
     sentences = _result(analysis, rows, everyone + _strata_and_covariates(analysis))
     sentences += [_verdict(analysis, row) for row in rows if row.measure == "difference" and analysis.verdicts]
     sentences += survival_views.restricted_means(analysis)
-    return (
-        [*sentences, departure_text.uptake(analysis), *departure_text.compliers(analysis)]
-        if analysis.uptake
-        else sentences
-    )
+    if analysis.uptake:
+        sentences += [departure_text.uptake(analysis), *departure_text.compliers(analysis)]
+    return sentences
 
 
 def target_population(analysis: Results) -> list[str]:

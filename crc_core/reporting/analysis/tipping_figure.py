@@ -36,16 +36,8 @@ def tipping_chart(analysis: Results, point: TippingPoint) -> Figure:
         still | {"x": x, "y": line(row.estimate), "line": {"color": colour, "width": 3}},
     ]
     shapes = [rule(y=threshold, dash="solid")]
-    labels = [
-        label(
-            "margin" if analysis.settings.margin else "no difference",
-            0,
-            threshold,
-            xref="paper",
-            xanchor="left",
-            yanchor="bottom",
-        )
-    ]
+    threshold_name = "margin" if analysis.settings.margin else "no difference"
+    labels = [label(threshold_name, 0, threshold, xref="paper", xanchor="left", yanchor="bottom")]
     if shift:
         ends = {"x0": factor * shift.lower, "x1": factor * shift.upper, "yref": "paper", "y0": 0, "y1": 1}
         shapes += [
@@ -57,11 +49,8 @@ def tipping_chart(analysis: Results, point: TippingPoint) -> Figure:
         )
     if point.shift is not None and abs(point.shift) < reach:
         place = {"x": [factor * point.shift], "y": [threshold]}
-        data.append(
-            still
-            | place
-            | {"mode": "markers", "marker": {"color": COLOURS["stream1"], "size": 12, "symbol": "diamond"}}
-        )
+        marker = {"color": COLOURS["stream1"], "size": 12, "symbol": "diamond"}
+        data.append(still | place | {"mode": "markers", "marker": marker})
         side = "right" if math.copysign(1, point.shift) > 0 else "left"
         labels.append(label("tipping point", factor * point.shift, threshold, xanchor=side, yanchor="top", yshift=-6))
     unit = words_of(analysis.study.kind).axis_unit

@@ -79,8 +79,6 @@ def _option_flags(options: Any) -> Iterator[str]:
 def _call(function: str, first: str, options: Mapping[str, Any]) -> str:
     arguments = [first, *(f"{name}={value!r}" for name, value in options.items())]
     line = f"crc_core.{function}({', '.join(arguments)})"
-    return (
-        line
-        if len(line) < 75
-        else f"crc_core.{function}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
-    )
+    if len(line) < 75:
+        return line
+    return f"crc_core.{function}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"

@@ -60,10 +60,8 @@ def _power(plan: Sizing) -> Iterator[str]:
     }
     allowances = [f"{exact_percent(share)} {what}" for what, share in shares.items() if share]
     allowances += [f"adjustment for baseline covariates with R² = {goal.r_squared:g}"] * bool(goal.r_squared)
-    several, interval = (
-        len(plan.comparisons) > 1,
-        f"{exact_percent(goal.level)} {INTERVALS[plan.comparisons[0].interval]} interval",
-    )
+    several = len(plan.comparisons) > 1
+    interval = f"{exact_percent(goal.level)} {INTERVALS[plan.comparisons[0].interval]} interval"
     reference, power = plan.comparisons[0].reference, power_text(plan.power)
     aim, width = "exclude zero" if goal.margin is None else "clear the margin", scale.difference(plan.mean_width)
     claim = f"{interval} for the difference has {power} power to {aim} and a mean width of {width}"

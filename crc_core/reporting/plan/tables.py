@@ -47,15 +47,13 @@ def allocation(plan: Sizing) -> Sheet:
 
 def stratum_sampling(plan: Sizing) -> Sheet:
     scenario = plan.scenario
+    sizes = plan.goal.population * scenario.shares.sum(1)
     rows = [
         (stratum.name, f"{size:,.0f}", small_percent(rate), f"{size * rate:,.0f}")
-        for stratum, size, rate in zip(
-            scenario.strata, plan.goal.population * scenario.shares.sum(1), plan.stratum_rates, strict=True
-        )
+        for stratum, size, rate in zip(scenario.strata, sizes, plan.stratum_rates, strict=True)
     ]
-    return Sheet(
-        "Sampling by stratum", ("Stratum", "People", "Rate", "Randomized"), rows if scenario.stratified else []
-    )
+    header = ("Stratum", "People", "Rate", "Randomized")
+    return Sheet("Sampling by stratum", header, rows if scenario.stratified else [])
 
 
 def sampling_schemes(plans: Sequence[Sizing]) -> Sheet:

@@ -19,7 +19,7 @@ def scenario_scale(scenario: Scenario) -> Scale:
 
 
 def p2_text(plan: Sizing) -> str:
-    """With as many digits as it takes to give the sample size back."""
+    """The sampling rate, with as many digits as it takes to give the sample size back."""
     decimals = next(
         count
         for count in range(1, 12)
@@ -40,11 +40,9 @@ def _to_show(plan: Sizing) -> str:
     if margin is None:
         return ""
     size = scenario_scale(plan.scenario).typed(abs(margin))
-    return (
-        f" to show non-inferiority within {size}"
-        if margin < 0
-        else f" to show a benefit{f' of over {size}' * (margin > 0)}"
-    )
+    if margin < 0:
+        return f" to show non-inferiority within {size}"
+    return f" to show a benefit{f' of over {size}' * (margin > 0)}"
 
 
 def power_text(power: float) -> str:

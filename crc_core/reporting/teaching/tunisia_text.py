@@ -7,7 +7,7 @@ from crc_core.support.formatting import exact_percent, percent
 
 
 def lesson_text(paper: Results, truth: float) -> str:
-    """Its verdicts are those of the paper's counts, and need not hold for others."""
+    """The conclusions are written for the paper's counts, and need not hold for others."""
     scale = paper.scale
     cohort, trial, combined = forest_rows(paper, paper.recommended())
     first, second = (scale.mean(paper.recommended("mean", name).estimate) for name in paper.study.treatments)

@@ -13,7 +13,7 @@ from crc_core.support.defaults import sum_rule
 MAX_COMPONENTS = 12
 _LARGEST_OUTCOME = 1e12
 _SD_GAP = 1.1
-"""Between the first and the last treatment's patients, at a selection of 1: about as much as for a rate."""
+"""The gap in SDs between the first and the last treatment's patients at a selection of 1, about as for a rate."""
 
 
 class NormalMixture(Distribution):
