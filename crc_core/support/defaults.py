@@ -6,6 +6,8 @@ DEFAULT_REPLICATES = 2000
 DEFAULT_ZERO_CELL = 0.1
 """The value that reproduces the paper's tables."""
 SMALLEST_VALIDATED_ARM = 12
+LARGE_SHARE = 0.1
+"""A gap in the data that affects more than this share gets a warning."""
 LITTLE_GAIN = 1.1
 """A trial alone that needs less than this many times the people would do about as well."""
 

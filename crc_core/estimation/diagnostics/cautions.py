@@ -10,11 +10,8 @@ from crc_core.estimation.results import Estimate, Gain, MissingRange
 from crc_core.estimation.settings import Settings
 from crc_core.model import Finding, Floats, Study, Table, divide, finding
 from crc_core.model.quantities import Method
-from crc_core.support.defaults import LITTLE_GAIN, SMALLEST_VALIDATED_ARM
+from crc_core.support.defaults import LARGE_SHARE, LITTLE_GAIN, SMALLEST_VALIDATED_ARM
 from crc_core.support.formatting import Scale
-
-_WARNING_SHARE = 0.1
-"""The share of strata that lack an arm, or of an arm's outcomes missing, above which to warn."""
 
 
 def on_cells(study: Study, fit: WeightedMeans, best: WeightedMeans, target_shares: Floats | None) -> Iterator[Finding]:
@@ -47,7 +44,7 @@ def _thin_strata_count(table: Table) -> int:
     due = randomized.sum(-1, keepdims=True) * divide(randomized.sum(0), randomized.sum((0, 2))[:, None], 0.0)
     lacking = int((table.people[..., :-1].sum(1) == 0).any(-1).sum())
     uneven = (np.abs(randomized - due) >= 1).any()
-    return lacking if uneven and lacking > _WARNING_SHARE * table.stratum_count else 0
+    return lacking if uneven and lacking > LARGE_SHARE * table.stratum_count else 0
 
 
 def on_missing_outcomes(study: Study, ranges: Sequence[MissingRange], scale: Scale) -> Iterator[Finding]:
@@ -62,7 +59,7 @@ def on_missing_outcomes(study: Study, ranges: Sequence[MissingRange], scale: Sca
         if total
     ]
     if missing.any():
-        many = any(absent > _WARNING_SHARE * total for *_, absent, total in tallies)
+        many = any(absent > LARGE_SHARE * total for *_, absent, total in tallies)
         yield finding(
             "missing_outcomes", warning=many, count=missing.sum(), tallies=tallies, ranges=ranges, scale=scale
         )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from crc_core.estimation.estimators.pooling import Pooling
 from crc_core.model import Floats, divide
 from crc_core.model.quantities import Limits
+from crc_core.support.defaults import LARGE_SHARE
 
 PRIOR_DF = 2
 """The degrees of freedom by which a cell's variance is shrunk toward its treatment's."""
@@ -57,7 +58,9 @@ class Cells(ABC):
         """True for each treatment whose intervals may cover less often than their level."""
         if not self.pooled.stratified:
             return np.zeros_like(self.pooled.filled[..., 0, :])
-        return self.pooled.people_behind_variance < _FEWEST_BEHIND_A_VARIANCE
+        # A stratum in which nobody received a treatment has no level, so it is assumed to be like the others.
+        unseen = self.pooled.stratum_weight.sum(-2) * (self.pooled.samples.size.sum(-2) == 0)
+        return (self.pooled.people_behind_variance < _FEWEST_BEHIND_A_VARIANCE) | (unseen.max(-2) > LARGE_SHARE)
 
     @cached_property
     def treatment_variance(self) -> Floats:

@@ -8,6 +8,7 @@ import pytest
 
 from crc_core import analyze, draw, read_study
 from crc_core.cli import main
+from crc_core.estimation.estimators.crc import crc
 from tests.studies import note
 
 SIZE = 2400
@@ -50,3 +51,15 @@ def test_small_sites_warn_only_if_the_draw_ignored_them(seed):
         rows = study_file(120, strata, seed)
         assert lacking_an_arm(rows, "site") > 12
         assert bool(note(analyze(read_study(rows, population=SIZE, strata="site")), "thin_strata")) == (strata is None)
+
+
+@pytest.mark.parametrize(("share", "warns"), [(0.3, True), (0.05, False)])
+def test_a_large_stratum_with_nobody_on_a_treatment_warns(share, warns):
+    rows = [(site, arm, n % 2) for site in "xyz" for arm in "AB" for n in range(20) if (site, arm) != ("z", "B")]
+    rows += [(site, "", None) for site in "xyz" for _ in range(60)]
+    people = pd.DataFrame(rows, columns=["site", "stream2", "outcome"]).assign(stream1="")
+    shares = {"x": 0.5, "y": 0.5 - share, "z": share}
+    result = analyze(read_study(people, strata="site"), target_shares=shares)
+    plain = crc(result.study.table, 0.1, np.array(list(shares.values())))
+    assert plain.cells.doubtful.tolist() == [False, warns]
+    assert "interval_may_be_short" in {note.code for note in result.notes}, "z is also over a tenth of the registry"
