@@ -202,6 +202,9 @@ def plan(
     >>> result.sample_size, result.trial_alone_sample_size
     (225, 384)
     """
+    if lower_is_better == higher_is_better and isinstance(lower_is_better, bool):
+        # As released, either keyword can say that lower is better, whatever the other says.
+        lower_is_better, higher_is_better = True, False
     return plan_for(read_scenario(scenario), Goal(**given(Goal, locals())))
 
 

@@ -48,6 +48,8 @@ def read_scenario(source: ScenarioSource) -> Scenario:
         return scenario_from_dict(source)
     if isinstance(source, str) and source in PRESETS:
         return PRESETS[source]
+    if not isinstance(source, str | PathLike):
+        raise TypeError(f"read_scenario() got {type(source).__name__}. Give a preset's name, a path or a dictionary.")
     try:
         with Path(source).open("rb") as file:
             content = file.read(MAX_SCENARIO_BYTES + 1)

@@ -48,6 +48,10 @@ def test_either_keyword_states_the_direction(name):
     assert call(lower_is_better=True).to_dict() == lower != higher
     assert call(lower_is_better=False, higher_is_better=True).to_dict() == higher
     for both in (True, False):
+        if name == "plan":
+            # Release 0.1.0 accepted this.
+            assert call(lower_is_better=both, higher_is_better=both).to_dict() == lower
+            continue
         with pytest.raises(InputError, match="contradicts"):
             call(lower_is_better=both, higher_is_better=both)
 
