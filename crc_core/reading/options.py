@@ -49,6 +49,8 @@ class ReadOptions(TypedDict, total=False):
     percent: Annotated[Literal["points", "fractions"] | None, None, "whether 45% without its sign is 45 or 0.45"]
     ids: Annotated[Literal["restored", "as-written"] | None, None, "whether ids like 1e+05 become whole numbers"]
     odd_rows: Annotated[Literal["skip", "keep"] | None, None, "what to do with rows that look like totals or headers"]
+    odd_times: Annotated[Literal["keep", "missing"] | None, None, "what to do with times far from all the others"]
+    accept_changes: Annotated[bool | None, None, "go on although the file differs from what the recipe saw"]
     outcome_type: Annotated[OutcomeType | None, None, "kind of outcome"]
     no_event: Annotated[Sequence[str] | None, "VALUE", "outcome that is no response, so that any other is asked about"]
     missing: Annotated[Sequence[str] | None, "CODE", "code for a missing value"]
