@@ -6,7 +6,7 @@ It follows the declarations `ReadOptions` and `Settings`, so a new option needs 
 import json
 import sys
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from types import UnionType
@@ -14,14 +14,16 @@ from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hin
 
 from crc_core.errors import InputError, require
 from crc_core.estimation.settings import Settings
-from crc_core.model import Study
-from crc_core.reading.findings import quoted
+from crc_core.model import MAX_POPULATION, Study
+from crc_core.reading import changes
+from crc_core.reading.findings import QuestionsError, quoted
 from crc_core.reading.options import READ_OPTIONS, Options, checked_options
+from crc_core.reading.seen import Seen, SeenOutcome, labels_of, options_of
 from crc_core.reading.spelling import name_key
 from crc_core.support.atomic_write import holds_something, is_stream, write_whole
 from crc_core.support.strict_json import strict
 
-RECIPE_FORMAT = 1
+RECIPE_FORMAT = 2
 MAX_RECIPE_BYTES = 2_000_000
 KIND = "Anchor CRC recipe"
 
@@ -42,13 +44,77 @@ class Recipe:
     analysis: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[str, ...] = ()
     """The SHA-256 of the study file that it was saved for, and of the trial file if there was one."""
+    seen: Seen | None = None
+    """None for a recipe of format 1."""
+
+    def __post_init__(self) -> None:
+        # Accepting one file's changes must not accept those of the next.
+        reading = {name: value for name, value in self.reading.items() if name != "accept_changes"}
+        object.__setattr__(self, "reading", reading)
 
     @classmethod
     def of(cls, study: Study, analysis: Mapping[str, Any]) -> Self:
         if (source := study.source) is None:
-            return cls({}, dict(analysis))
-        files = tuple(file.sha256 for file in (source.file, source.trial) if file)
-        return cls(checked_options(source.options), dict(analysis), files)
+            return cls({}, dict(analysis), (), Seen.of(study))
+        return cls(checked_options(source.options), dict(analysis), _files(study), Seen.of(study))
+
+    def check(self, study: Study, options: Options) -> None:
+        """Ask about each way in which the study differs from what was seen, unless its reading `options` settle it."""
+        if not options.get("accept_changes") and (found := self.changes_in(study, options)):
+            raise QuestionsError(*changes.questions_about(found))
+
+    def changes_in(self, study: Study, options: Options) -> list[changes.Change]:
+        """How the study differs from what was seen or, if nothing was, the signs that it may."""
+        is_same_outcome = self._has_column(study) and self._has_event(study)
+        if self.seen is not None:
+            found = changes.treatment_changes(self.seen.treatments, study, options)
+            if not self._has_column(study) and "outcome" not in options:
+                found.append(changes.column_change(self.reading.get("outcome", "outcome"), study))
+            if is_same_outcome:
+                found += changes.outcome_changes(self.seen.outcome, study, self.reading, options)
+        elif self._is_for_other_data(study):
+            found = changes.unvouched_treatments(study, options, self.analysis.get("reference"))
+            if is_same_outcome:
+                found += changes.unvouched_kind(study, options)
+        else:
+            found = []
+        return found + self._time_changes(study)
+
+    def analysis_for(self, study: Study) -> dict[str, Any]:
+        """The saved analysis options, without those that were about another outcome, event or unit of time."""
+        dropped: set[str] = set()
+        was_timed, is_timed = (bool(options.get("time")) for options in (self.reading, options_of(study)))
+        if self.files or self.seen:
+            if not self._has_column(study) or (self.seen and self.seen.outcome.kind != study.outcome):
+                dropped |= {"higher_is_better", "margin"}
+            if not self._has_event(study):
+                dropped.add("higher_is_better")
+        # A recipe that saw nothing only suspects another unit, and keeps its horizon until the user agrees.
+        is_sure = self.seen or options_of(study).get("accept_changes")
+        if (was_timed and not is_timed) or (is_sure and self._time_changes(study)):
+            dropped.add("horizon")
+        return {name: value for name, value in self.analysis.items() if name not in dropped}
+
+    def _time_changes(self, study: Study) -> list[changes.Change]:
+        horizon = self.analysis.get("horizon")
+        if self.seen is not None:
+            return changes.time_changes(self.seen.outcome, study, horizon)
+        return changes.unvouched_horizon(study, horizon) if self._is_for_other_data(study) else []
+
+    def _is_for_other_data(self, study: Study) -> bool:
+        is_other_sheet = any(self.reading.get(name) != options_of(study).get(name) for name in ("sheet", "trial_sheet"))
+        return bool(self.files) and (self.files != _files(study) or is_other_sheet)
+
+    def _has_column(self, study: Study) -> bool:
+        before, now = (name_key(options.get("outcome", "outcome")) for options in (self.reading, options_of(study)))
+        return before == now
+
+    def _has_event(self, study: Study) -> bool:
+        """True if a saved event is still one: another spelling that joins it does not make another outcome."""
+        before, now = (
+            changes.meanings(labels_of(each, "event") or ["1"]) for each in (self.reading, options_of(study))
+        )
+        return bool(before & now)
 
     def reading_for(self, files: Sequence[str], given: Options) -> dict[str, Any]:
         """The reading options for these files, with those `given` in place of the saved ones."""
@@ -81,7 +147,8 @@ class Recipe:
         return checked_options(options)
 
     def to_json(self) -> bytes:
-        fields = {"reading": self.reading, "analysis": self.analysis, "files_sha256": self.files}
+        fields: dict[str, Any] = {"reading": self.reading, "analysis": self.analysis, "files_sha256": self.files}
+        fields["seen"] = self.seen and asdict(self.seen)
         text = json.dumps(strict({"kind": KIND, "format": RECIPE_FORMAT, **fields}), indent=2, ensure_ascii=False)
         return f"{text}\n".encode(errors="backslashreplace")
 
@@ -114,15 +181,49 @@ def read_recipe(source: RecipeSource) -> Recipe:
     version = data.get("format")
     if type(version) is int and version > RECIPE_FORMAT:
         raise InputError(
-            f"The recipe has format {version}, and this version reads {RECIPE_FORMAT}. Upgrade Anchor CRC."
+            f"The recipe has format {version}, and this version reads up to {RECIPE_FORMAT}. Upgrade Anchor CRC."
         )
     part = Mapping[str, Any]
-    layout = {"kind": str, "format": Literal[1], "reading": part, "analysis": part, "files_sha256": Sequence[str]}
+    layout = {"kind": str, "format": Literal[1, 2], "reading": part, "analysis": part, "files_sha256": Sequence[str]}
+    layout |= {"seen": part | None} if version == 2 else {}
     require(*((name in data, f"The recipe has no “{name}”. {_SAVE_AGAIN}") for name in layout))
     _check(data, layout)
     _check(data["reading"], {name: option.type for name, option in READ_OPTIONS.items() if name != "trial"})
     _check(data["analysis"], get_type_hints(Settings))
-    return Recipe(checked_options(data["reading"]), dict(data["analysis"]), tuple(data["files_sha256"]))
+    analysis = dict(data["analysis"])
+    if version == 1 and analysis.get("higher_is_better"):
+        # Format 1 holds this default whether or not the user stated it.
+        del analysis["higher_is_better"]
+    seen = None if data.get("seen") is None else _read_seen(data["seen"])
+    return Recipe(checked_options(data["reading"]), analysis, tuple(data["files_sha256"]), seen)
+
+
+def _read_seen(data: Mapping[str, Any]) -> Seen:
+    _check(data, {"treatments": Sequence[str], "outcome": Mapping[str, Any]})
+    require(
+        *(
+            (bool(data.get(name)), f"The recipe's “seen” has no “{name}”. {_SAVE_AGAIN}")
+            for name in ("treatments", "outcome")
+        )
+    )
+    return Seen(tuple(data["treatments"]), _read_seen_outcome(data["outcome"]))
+
+
+def _read_seen_outcome(data: Mapping[str, Any]) -> SeenOutcome:
+    _check(data, get_type_hints(SeenOutcome))
+    require(("kind" in data, f"The recipe does not say what kind of outcome it saw. {_SAVE_AGAIN}"))
+    seen = SeenOutcome(**{**data, "values": tuple(data.get("values", ()))})
+    in_range = (
+        0 <= seen.people <= MAX_POPULATION
+        and all(0 <= share <= 1 for share in seen.event_shares.values())
+        and all(time > 0 for time in seen.times.values())
+    )
+    require((in_range, f"The recipe's “seen” has a count, a share or a time that is out of range. {_SAVE_AGAIN}"))
+    return seen
+
+
+def _files(study: Study) -> tuple[str, ...]:
+    return tuple(file.sha256 for file in (study.source.file, study.source.trial) if file) if study.source else ()
 
 
 def _labels(value: str | Collection[str]) -> Collection[str]:

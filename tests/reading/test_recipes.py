@@ -111,8 +111,8 @@ def test_a_recipe_for_two_files_needs_both():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "format 2.*Upgrade"),
-        ('"format": 1', '"format": true', "“format” cannot be"),
+        ('"format": 2', '"format": 3', "format 3.*Upgrade"),
+        ('"format": 2', '"format": true', "“format” cannot be"),
         ('"kind"', '"sort"', "not a recipe"),
         ('"analysis"', '"other"', "has no “analysis”"),
         ('"level"', '"colour"', "“colour”.*Upgrade"),
