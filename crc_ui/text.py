@@ -14,6 +14,7 @@ from crc_core.model import Note
 _PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
 # Streamlit turns :smile:, -> and >= into symbols even when they are escaped, unless they are split invisibly.
 _SYMBOL_CODES = re.compile(r":(?=[\w+/-]+:)|<(?=[-=])|-(?=[->])|[>~](?==)")
+_FLAGS_IN_BRACKETS = re.compile(r" \(--[a-z-]+( or --[a-z-]+)?\)")
 _WORD_JOINER = "\u2060"
 
 
@@ -23,8 +24,9 @@ def plain(text: str) -> str:
 
 
 def show_notes(notes: Iterable[Note]) -> None:
+    """A page has controls in place of the flags that a note may add in brackets."""
     for note in notes:
-        (st.warning if note.severity == "warning" else st.info)(plain(note.message))
+        (st.warning if note.severity == "warning" else st.info)(plain(_FLAGS_IN_BRACKETS.sub("", note.message)))
 
 
 @contextmanager

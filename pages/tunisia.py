@@ -30,7 +30,7 @@ def study_of(counts: Sequence[int]) -> Study:
 @st.cache_resource(max_entries=1, show_spinner="Analysing")
 def papers_analysis() -> Analysis:
     # Its limits are read digit by digit against the printed ones.
-    return analyze(study_of(COUNTS), min_draws=1_000_000)
+    return analyze(study_of(COUNTS), higher_is_better=True, min_draws=1_000_000)
 
 
 @st.cache_resource(max_entries=1, show_spinner="Simulating the reliability study")
@@ -69,7 +69,9 @@ def example(paper: Analysis) -> None:
             "Reset to the paper's counts", on_click=reset_counts, args=("tunisia", COUNTS), disabled=counts == COUNTS
         )
     with result, problems_shown():
-        shown = paper if counts == COUNTS else remember("tunisia", counts, lambda: analyze(study_of(counts)))
+        shown = paper
+        if counts != COUNTS:
+            shown = remember("tunisia", counts, lambda: analyze(study_of(counts), higher_is_better=True))
         show_result(shown, paper)
         show_notes(note for note in shown.notes if note.severity == "warning")
     send_now()

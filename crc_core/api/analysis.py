@@ -1,7 +1,7 @@
 """`analyze`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields
 from os import PathLike
 from typing import Any
 
@@ -76,9 +76,9 @@ def analyze(
     [0.095, 0.044, 0.171]
     """
     options = saved_settings(study, recipe) | given(Settings, locals())
-    analysis = with_record(results_of(study, Settings(**options)), record)
+    analysis = with_record(results_of(study, Settings.of(options)), record)
     if save_recipe is not None:
-        Recipe.of(study, asdict(analysis.settings)).save(save_recipe)
+        Recipe.of(study, analysis.settings.keywords()).save(save_recipe)
     return analysis
 
 

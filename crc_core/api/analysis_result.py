@@ -151,6 +151,7 @@ class Analysis(Previewed, Results):
             outcome=study.outcome,
             treatments=study.treatments,
             **asdict(self.settings),
+            direction_stated=self.settings.direction_stated,
             draws=self.draws,
             **{name: [asdict(row) for row in getattr(self, name)] for name in _ROWS.split()},
             shift=self.shift and asdict(self.shift),

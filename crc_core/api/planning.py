@@ -120,6 +120,7 @@ class Plan(Previewed, Sizing):
             **{name: getattr(self, name) for name in _FIGURES.split()},
             **{name: [asdict(row) for row in getattr(self, name)] for name in ("allocation", "comparisons", "notes")},
             goal=asdict(self.goal),
+            direction_stated=self.goal.direction_stated,
             scenario=scenario_to_dict(self.scenario),
         )
 
@@ -205,7 +206,7 @@ def plan(
     if lower_is_better == higher_is_better and isinstance(lower_is_better, bool):
         # As released, either keyword can say that lower is better, whatever the other says.
         lower_is_better, higher_is_better = True, False
-    return plan_for(read_scenario(scenario), Goal(**given(Goal, locals())))
+    return plan_for(read_scenario(scenario), Goal.of(given(Goal, locals())))
 
 
 def plan_for(scenario: Scenario, goal: Goal) -> Plan:

@@ -180,6 +180,6 @@ def simulate(
     >>> sorted({row.sample_size for row in result.results})
     [100, 200]
     """
-    settings = RunSettings(**given(RunSettings, locals()))
+    settings = RunSettings.of(given(RunSettings, locals()))
     rates = [float(rate) for rate in p2] if isinstance(p2, Iterable) and not isinstance(p2, str) else [float(p2)]
     return Simulation(**vars(runs_at(read_scenario(scenario), rates, settings, progress)))

@@ -12,6 +12,7 @@ from crc_core.estimation.intervals.draws import chances, draw_means, histogram
 from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings, named, settings_rules
 from crc_core.model import Study, finding
+from crc_core.model.direction import direction_findings
 from crc_core.model.reference_arm import reference_findings
 
 
@@ -32,6 +33,7 @@ def results_of(study: Study, given: Settings) -> Results:
     gains = tuple(breakdown.gain(study, fitted.best, difference, settings) for difference in differences)
     missing_ranges = tuple(breakdown.missing_ranges(study, differences, settings.zero_cell))
     findings = [
+        *direction_findings(settings.margin, stated=settings.direction_stated),
         *(() if given.reference else reference_findings(study.treatments, settings.reference or "", of="analysis")),
         *family_of(study.kind).findings(study, plain),
         *prepared.findings,

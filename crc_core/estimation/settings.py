@@ -10,6 +10,7 @@ from crc_core.model import Floats, Study
 from crc_core.support.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.support.formatting import listed
 from crc_core.support.options import (
+    Directed,
     direction_option,
     level_option,
     option,
@@ -22,7 +23,7 @@ MOST_DRAWS = 2_000_000
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Directed):
     """The options of `analyze`. In a result, the reference is always named."""
 
     reference: str | None = option(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from crc_core.model import Finding, finding
+from crc_core.model.direction import direction_findings
 from crc_core.model.reference_arm import reference_findings
 from crc_core.planning.attempt import Attempt, performance_of_means
 from crc_core.planning.design import expected_receivers
@@ -50,6 +51,7 @@ def on_scenario(scenario: Scenario) -> Iterator[Finding]:
 def on_plan(
     scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None
 ) -> Iterator[Finding]:
+    yield from direction_findings(goal.margin, stated=goal.direction_stated)
     size, equal = found.design.sample_size, next((row for row in found.rows if _hopeless(row, goal)), None)
     beyond_margin = bool(equal and goal.test and goal.width is None)
     if equal and beyond_margin:

@@ -10,6 +10,7 @@ from crc_core.scenarios.scenario import Scenario
 from crc_core.support.defaults import level_rule, seed_rule
 from crc_core.support.formatting import listed
 from crc_core.support.options import (
+    Directed,
     censoring_option,
     direction_option,
     dropout_option,
@@ -27,7 +28,7 @@ AIMS = ("power", "width", "size", "p2")
 
 
 @dataclass(frozen=True)
-class Goal:
+class Goal(Directed):
     """The options of `plan`. It has one aim: a target, `power` or `width`, or a budget, `size` or `p2`."""
 
     population: int = population_option()

@@ -56,8 +56,8 @@ class SavedPlan:
         names = list(units)
         options = dict(as_object(data["plan"], "The plan", names[:1], [*names[1:], "guesses"]))
         form = options.pop("guesses", None)
-        goal = Goal(
-            **{
+        goal = Goal.of(
+            {
                 name: _option(name, value, units[name])
                 for name, value in options.items()
                 if value is not None or name == "population"
@@ -86,10 +86,12 @@ class SavedPlan:
 
 def _saved_options(goal: Goal) -> dict[str, Any]:
     """A later option is written only if it is used, so that the first release can open every other plan."""
+    # Only a margin gives a plan's direction any effect.
+    always = (*_FIRST_OPTIONS, *["higher_is_better"] * (goal.direction_stated and goal.margin is not None))
     return {
         name: getattr(goal, name)
         for name, default, _ in options_of(Goal)
-        if name in _FIRST_OPTIONS or getattr(goal, name) != default
+        if name in always or getattr(goal, name) != default
     }
 
 

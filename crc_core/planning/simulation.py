@@ -7,6 +7,7 @@ import numpy as np
 
 from crc_core.errors import require
 from crc_core.model import Finding, OutcomeKind, finding
+from crc_core.model.direction import direction_findings
 from crc_core.planning.cautions import on_coverage, on_follow_up, on_scenario
 from crc_core.planning.design import conduct_rules, design_for, design_rules, size_range
 from crc_core.planning.performance import MarginTest, Performance, performance
@@ -15,6 +16,7 @@ from crc_core.randomization.allocation import sample_size
 from crc_core.scenarios.scenario import Scenario
 from crc_core.support.defaults import DEFAULT_REPLICATES, level_rule, seed_rule, zero_cell_rule
 from crc_core.support.options import (
+    Directed,
     censoring_option,
     direction_option,
     dropout_option,
@@ -36,7 +38,7 @@ Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True)
-class RunSettings:
+class RunSettings(Directed):
     """The options of `simulate`."""
 
     population: int = population_option()
@@ -115,7 +117,8 @@ def runs_at(
                 progress(done / (replicates * len(rates)))
         rows = batches[0] if len(batches) == 1 else joined(batches)
         results += (performance(row, scenario, design, rate, test) for row in rows)
-    findings = [*on_scenario(scenario), *on_coverage(results, level, margin_of_error=2)]
+    findings = [*direction_findings(settings.margin, stated=settings.direction_stated), *on_scenario(scenario)]
+    findings += on_coverage(results, level, margin_of_error=2)
     findings += on_follow_up(results if censoring else ())
     findings += [finding("refusal_simulated", share=refusal)] * (refusal > 0)
     if resamples and not draw_by_draw:

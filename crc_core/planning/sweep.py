@@ -53,7 +53,8 @@ def sweep_around(
             (studies >= 10 * RATES, "This design is too large to simulate draw by draw here. Use the command line.")
         )
     replicates = max(min(replicates, studies // RATES), 10)
-    shared = {name: getattr(goal, name) for name, *_ in options_of(RunSettings) if hasattr(goal, name)}
+    given = goal.keywords()
+    shared = {name: given[name] for name, *_ in options_of(RunSettings) if name in given}
     shared["level"] = min(plan.level_for_each, 0.999)
-    settings = RunSettings(replicates=replicates, draw_by_draw=draw_by_draw, **shared)
+    settings = RunSettings.of({"replicates": replicates, "draw_by_draw": draw_by_draw, **shared})
     return runs_at(scenario, (sizes / goal.population).tolist(), settings, progress)

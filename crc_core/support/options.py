@@ -1,9 +1,9 @@
 """Options that are declared once, as the fields of a dataclass, for Python, the command line and the pages."""
 
 import inspect
-from collections.abc import Iterator
-from dataclasses import MISSING, dataclass, field, fields
-from typing import Any, Literal
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, InitVar, dataclass, field, fields
+from typing import Any, Literal, Self
 
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 
@@ -37,6 +37,31 @@ def flag_of(name: str, described: Option) -> str:
     return described.flag or f"--{name.replace('_', '-')}"
 
 
+@dataclass(frozen=True)
+class Directed:
+    """Options that include `higher_is_better`, and know whether it was stated or is only the default."""
+
+    # Not a field, so that `asdict` still gives valid keywords. `replace` carries it over; `==` ignores it.
+    _stated: InitVar[bool] = field(default=False, kw_only=True)
+
+    def __post_init__(self, _stated: bool) -> None:
+        vars(self)["_stated"] = _stated or not vars(self)["higher_is_better"]
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """From the options that the user gave, which hold `higher_is_better` only if it was stated."""
+        return cls(**given, _stated="higher_is_better" in given)
+
+    @property
+    def direction_stated(self) -> bool:
+        return bool(vars(self)["_stated"])
+
+    def keywords(self) -> dict[str, Any]:
+        """Every option but an unstated direction: what `of` takes to make these options again."""
+        names = (each.name for each in fields(self))
+        return {name: getattr(self, name) for name in names if name != "higher_is_better" or self.direction_stated}
+
+
 # Options that several commands share.
 
 
@@ -60,7 +85,7 @@ def zero_cell_option() -> Any:
 def direction_option() -> Any:
     meaning = (
         "Whether a higher outcome is good, as a cure is, or bad, as a death is. It aims the margin, and words the "
-        "result."
+        "result. Until it is stated, the wording is neutral, and a margin is tested upward with a warning."
     )
     return option(True, "switch", meaning, "A higher outcome is", flag="--lower-is-better")
 

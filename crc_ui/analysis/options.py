@@ -1,7 +1,6 @@
 """The options of an analysis, drawn from their declaration."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
@@ -16,7 +15,7 @@ from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.defaults import sum_rule
 from crc_core.support.options import Option, options_of
 from crc_ui.analysis.horizon import chosen_horizon
-from crc_ui.analysis.source import EXAMPLE_HORIZON
+from crc_ui.analysis.source import EXAMPLE_HORIZON, direction_of
 from crc_ui.text import plain
 from crc_ui.upload.carried import Carried, carried
 from crc_ui.upload.dialogue import widget_key
@@ -28,20 +27,19 @@ def analysis_options(study: Study) -> dict[str, Any]:
     time = study.source and study.source.options.get("time")
     of_outcome = (file, study.outcome_name, study.event, study.outcome, time)
     state = carried()
-    is_upload = study.source is not None and study.source.file.sha256 == state.digests.get("file")
+    is_upload = state.holds(study)
     saved = _saved(study, state, of_outcome) if is_upload else {}
     start = [state.generation] if saved else []
     scopes: Mapping[str, tuple[object, ...]] = {
         "reference": study.treatments,
-        "higher_is_better": of_outcome,
         "margin": of_outcome,
         "targeted": (file,),
     }
-    usual = {"higher_is_better": not words_of(study.kind).usually_a_harm}
     relevant = {
         "zero_cell": bool(words_of(study.kind).zero_counts),
         "simultaneous": len(study.treatments) > 2,
         "horizon": False,
+        "higher_is_better": False,
     }
     shown = [
         (name, default, described)
@@ -49,17 +47,19 @@ def analysis_options(study: Study) -> dict[str, Any]:
         if described.label and relevant.get(name, True)
     ]
     options: dict[str, Any] = {}
+    if (higher_is_better := direction_of(study).higher_is_better) is not None:
+        options["higher_is_better"] = higher_is_better
     if time:
         horizon = saved.get("horizon") if is_upload else EXAMPLE_HORIZON
         options["horizon"] = chosen_horizon(study, horizon, _kept("horizon", file, time, is_upload, *start))
-    title = "Analysis options: reference, level, good or bad outcome, margin, targeted sample"
+    title = "Analysis options: reference, level, margin, targeted sample"
     with st.expander(title, type="compact"):
         for place, (name, default, described) in enumerate(shown):
             if place % 3 == 0:
                 columns = st.columns(3, vertical_alignment="bottom")
             with columns[place % 3]:
                 common = {"help": described.meaning, **_kept(name, *scopes.get(name, ()), *start)}
-                options[name] = _control(study, name, (usual | saved).get(name, default), described, common)
+                options[name] = _control(study, name, saved.get(name, default), described, common)
         shares = saved.get("target_shares")
         if (len(study.strata) > 1 or shares) and st.checkbox(
             "Also estimate the effect in another population",
@@ -75,7 +75,7 @@ def analysis_options(study: Study) -> dict[str, Any]:
             if is_set and st.checkbox(label, True, help=described.meaning, **_kept(name, "saved", *start)):
                 options[name] = saved[name]
     if is_upload:
-        state.keep_analysis(asdict(Settings(**options)))
+        state.keep_analysis(Settings.of(options).keywords())
     typed = list(options.get("target_shares", {}).values())
     if typed and not sum_rule("", typed)[0]:
         raise InputError(f"The other population's shares add up to {100 * sum(typed):g}%. Make them add up to 100%.")
@@ -86,8 +86,9 @@ def analysis_options(study: Study) -> dict[str, Any]:
 
 
 def _saved(study: Study, state: Carried, outcome: object) -> dict[str, Any]:
-    """The options that the file starts from."""
-    saved = dict(state.start.recipe.analysis)
+    """The options that the file starts from. The direction has a question of its own."""
+    saved = state.start.recipe.analysis_for(study)
+    saved.pop("higher_is_better", None)
     if reference := saved.get("reference"):
         known = {name_key(name): name for name in study.treatments}
         if name_key(reference) not in known and state.start is state.previous:
@@ -95,7 +96,7 @@ def _saved(study: Study, state: Carried, outcome: object) -> dict[str, Any]:
             return {}
         saved["reference"] = known.get(name_key(reference), reference)
     state.first_outcome = state.first_outcome or outcome
-    dropped = () if outcome == state.first_outcome else ("higher_is_better", "margin", "horizon")
+    dropped = () if outcome == state.first_outcome else ("margin", "horizon")
     return {name: value for name, value in saved.items() if name not in dropped}
 
 
@@ -105,8 +106,6 @@ def _control(study: Study, name: str, default: Any, described: Option, common: M
         # A saved name that the study lacks stays chosen, for the analysis to report.
         choices = list(dict.fromkeys([*names, chosen := default or likely_control(names) or names[-1]]))
         return st.selectbox(label, choices, choices.index(chosen), **common)
-    if name == "higher_is_better":
-        return st.radio(label, ("Good", "Bad"), int(not default), horizontal=True, **common) == "Good"
     if described.unit == "switch":
         # What the file itself says cannot be unticked.
         stated = getattr(study, name, False)

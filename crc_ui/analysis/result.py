@@ -9,6 +9,7 @@ from crc_core.reporting.analysis.figures import every_method_caption, forest, hi
 from crc_core.reporting.common.labels import quantity_name
 from crc_core.reporting.common.sheet import records_csv
 from crc_core.support.strict_json import to_json
+from crc_ui.analysis.source import direction_of
 from crc_ui.display import answer, chart, histograms, paragraphs
 from crc_ui.downloads import download
 from crc_ui.frame import PLANNING
@@ -23,6 +24,7 @@ def show_result(analysis: Analysis) -> None:
     words, pictures = st.columns((2, 3), gap="medium")
     with words:
         answer(*text.headline(analysis), apart=True)
+        direction_of(analysis.study).draw()
         show_notes(note for note in analysis.notes if note.severity == "warning")
     with pictures, st.container(gap="xsmall"):
         if analysis.curves:

@@ -12,6 +12,7 @@ from crc_ui.counts_form import COUNTS_FILE, counts_form, reset_counts, study_of
 from crc_ui.downloads import download
 from crc_ui.launcher import app_script
 from crc_ui.upload import uploaded_study
+from crc_ui.upload.direction import DirectionQuestion, direction_question
 from crc_ui.upload.remembered import remembered
 from crc_ui.upload.step import FILE
 
@@ -20,6 +21,7 @@ _TYPED = "analysis.counts"
 _EXAMPLES = {"Binary outcome": "binary.csv", "Continuous outcome": "continuous.csv", "Time to an event": "survival.csv"}
 _READ_WITH: dict[str, ReadOptions] = {"survival.csv": {"time": "months", "outcome": "status", "event": "died"}}
 EXAMPLE_HORIZON = 24
+_HIGHER_IS_BETTER = {"binary.csv": True, "continuous.csv": True, "survival.csv": False}
 _LAYOUTS = (
     "Upload CSV, Excel, Parquet, SPSS, Stata or SAS. One row for each person, with the cohort treatment, the "
     "randomized treatment and the outcome; or a table of frequencies; or the 17 cell counts."
@@ -58,6 +60,11 @@ def chosen_study() -> Study | None:
             return _typed_study()
         study = uploaded_study(bar)
         return study if remembered(FILE) else _example()
+
+
+def direction_of(study: Study) -> DirectionQuestion:
+    """An example comes with its answer. An uploaded file does not, whatever its name."""
+    return direction_question(study, _HIGHER_IS_BETTER.get(study.source.file.name) if study.source else None)
 
 
 def _typed_study() -> Study:

@@ -67,7 +67,8 @@ def plan_inputs(start: SavedPlan, beside: DeltaGenerator, below: DeltaGenerator)
     with aim:
         options = goal_form.ask_aim(population, timed=timed)
     with more:
-        goal = Goal(population, seed=start.goal.seed, **options, **goal_form.ask_the_rest(len(names), timed=timed))
+        options |= goal_form.ask_the_rest(len(names), timed=timed)
+        goal = Goal.of({"population": population, "seed": start.goal.seed, **options})
     with beside.expander("Open a saved scenario or a preset"):
         offer_other_starts(goal)
 

@@ -78,10 +78,12 @@ class GoalForm:
         with left:
             margin = self._ask("margin", -min(self.kind.span / 10, 1))
         bad, described = timed if goal.margin is None else not goal.higher_is_better, _OPTIONS["higher_is_better"][1]
+        # A saved margin opens with this control folded away, so it must not answer for a plan that did not say.
+        index = int(bad) if goal.margin is None or goal.direction_stated else None
         good = right.radio(
-            described.label or "", ("Good", "Bad"), int(bad), horizontal=True, help=described.meaning, **kept("good")
+            described.label or "", ("Good", "Bad"), index, horizontal=True, help=described.meaning, **kept("good")
         )
-        return {"margin": margin, "higher_is_better": good == "Good"}
+        return {"margin": margin} | ({"higher_is_better": good == "Good"} if good else {})
 
     def _ask(self, name: str, typical: Any = 0, allowed: Range | None = None) -> Any:
         """`typical` stands in for a value of None."""

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from crc_core.reading import Answer, Grid
+from crc_core.model import Study
+from crc_core.reading import Answer, Grid, QuestionsError
 from crc_core.reading.columns.events import named_events
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.options import Options, checked_options, typed_flags
 from crc_core.reading.recipe import ABOUT_A_COLUMN, Recipe, read_recipe
+from crc_core.reading.spelling import name_key
 from crc_ui.downloads import download
 from crc_ui.upload.remembered import Upload, forget, remembered, remembered_upload
 
@@ -49,7 +51,7 @@ class Carried:
     generation: int = 0
     """Part of every widget's key, so that incrementing it resets the widgets."""
     first_outcome: object = None
-    """The outcome to which the saved margin and direction apply."""
+    """The outcome to which the saved margin and horizon apply."""
     digests: dict[str, str | None] = field(default_factory=dict)
 
     def follow(self, file: Upload | None) -> bool:
@@ -65,14 +67,38 @@ class Carried:
             self._restart(self.latest)
         return is_new
 
+    def holds(self, study: Study) -> bool:
+        """True if the study is the uploaded one, and not an example or typed counts."""
+        return study.source is not None and study.source.file.sha256 == self.digests.get("file")
+
     def start_for(self, grid: Grid) -> Recipe:
         previous = self.previous
         self.start = previous if previous and previous.headers == frozenset(grid.headers) else self.opened
         return self.start.recipe
 
-    def keep(self, grid: Grid, files: tuple[str, ...], reading: Options) -> None:
-        earlier = self.start if self.latest is None or self.latest is self.previous else self.latest
-        recipe = Recipe(checked_options(reading), earlier.recipe.analysis, files)
+    def checked(self, study: Study, reading: Options) -> Study:
+        """Raise questions if the study differs from what the recipe, or the previous file, led one to expect."""
+        if self.start is not self.previous:
+            self.start.recipe.check(study, reading)
+        elif self.start.recipe.seen:
+            try:
+                self.start.recipe.check(study, reading)
+            except QuestionsError as error:
+                origin = f"The recipe here is {self.start.description}."
+                asked = (replace(question, text=f"{origin} {question.text}") for question in error.questions)
+                raise QuestionsError(*asked) from None
+        return study
+
+    def keep(self, grid: Grid, files: tuple[str, ...], reading: Options, study: Study | None) -> None:
+        """Without a study, what was last seen stands, so that a change that was never accepted is asked about again."""
+        earlier = (self.start if self.latest is None or self.latest is self.previous else self.latest).recipe
+        if study:
+            recipe = Recipe.of(study, earlier.analysis_for(study))
+        else:
+            recipe = replace(earlier, reading=checked_options(reading), files=files)
+        if outcome_named(recipe.reading) != outcome_named(earlier.reading):
+            undirected = {name: value for name, value in recipe.analysis.items() if name != "higher_is_better"}
+            recipe = replace(recipe, analysis=undirected)
         self.latest = Origin(recipe, f"your answers for {grid.file.name}", frozenset(grid.headers))
 
     def keep_analysis(self, options: Mapping[str, Any]) -> None:
@@ -91,6 +117,11 @@ class Carried:
     def _changed(self, name: str, upload: Upload | None) -> bool:
         before, self.digests[name] = self.digests.get(name), upload.digest if upload else None
         return before != self.digests[name]
+
+
+def outcome_named(reading: Options) -> tuple[str, list[str]]:
+    """The outcome's column and events, to which a direction belongs."""
+    return name_key(reading.get("outcome") or "outcome"), sorted(map(name_key, named_events(reading)))
 
 
 def carried() -> Carried:

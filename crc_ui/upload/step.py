@@ -18,7 +18,8 @@ from crc_ui.text import plain, problems_shown
 from crc_ui.upload import form
 from crc_ui.upload.carried import carried, recipe_menu
 from crc_ui.upload.controls import Controls
-from crc_ui.upload.dialogue import Dialogue, forget_readings, widget_key
+from crc_ui.upload.dialogue import Dialogue, Reading, forget_readings, widget_key
+from crc_ui.upload.direction import direction_question, early_direction_question
 from crc_ui.upload.form import TRIAL
 from crc_ui.upload.opening import ask_encoding, chosen_encoding, offer_encoding, opening
 from crc_ui.upload.remembered import Upload, forget, remembered, remembered_upload
@@ -90,7 +91,7 @@ class _Step:
         dialogue = Dialogue(
             STUDY,
             widget_key("", scope, files, self.options.get("trial_sheet")),
-            lambda given: study_from_grids(grid, trial, given),
+            lambda given: state.checked(study_from_grids(grid, trial, given), given),
             version=str([each.file.name for each in grids]),
             proposes=True,
             elsewhere=("event",) if controls and controls.timing.is_chosen else (),
@@ -105,8 +106,7 @@ class _Step:
         study = None if proposals or sizes or lacks_trial else reading.result
         if not (proposals or sizes or lacks_trial):
             # Save the answers even if the file has errors, so that the corrected file reuses them.
-            given = study.source.options if study and study.source else reading.options
-            state.keep(grid, files, given)
+            state.keep(grid, files, reading.options, study)
 
         if study and (summary := _summary(study, state.start.description)):
             st.caption(plain(summary))
@@ -129,6 +129,8 @@ class _Step:
                 st.info("The saved answers are for a cohort file with a trial file. Add the trial file below.")
             elif not lacks_trial:
                 form.questions(dialogue, reading, has_trial=trial is not None)
+                if not study:
+                    _ask_direction(reading, controls)
                 if proposals or sizes:
                     form.confirm_button([*proposals, *sizes])
             self._draw_the_rest(controls, grids, lacks_trial)
@@ -148,6 +150,15 @@ class _Step:
             is_guessed = any(note.code == "encoding_guessed" for grid in grids for note in grid.notes)
             if is_guessed or chosen_encoding(self.upload):
                 ask_encoding(self.upload)
+
+
+def _ask_direction(reading: Reading[Study], controls: Controls | None) -> None:
+    """Ask once the outcome and its event are chosen. No answer is required: the result is neutral without one."""
+    column = controls and controls.columns.shown["outcome"]
+    if reading.result:
+        direction_question(reading.result).draw()
+    elif column and reading.open and not any(question.option == "event" for question in reading.open):
+        early_direction_question({**reading.options, "outcome": column}).draw()
 
 
 def _summary(study: Study, origin: str) -> str:

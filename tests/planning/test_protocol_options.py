@@ -90,7 +90,7 @@ def test_equal_rates_lead_to_a_margin():
     assert "plan for a margin" in note(plan(guessed(0.8, 0.8), population=2000, power=0.8), "unreachable").message
     wrong_sign = plan(guessed(0.8, 0.8), population=2000, power=0.8, margin=0.1)
     assert not wrong_sign.reachable
-    assert "negative for non-inferiority" in note(wrong_sign, "within_margin").message
+    assert "negative to allow a shortfall" in note(wrong_sign, "within_margin").message
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """What the page suggests, keeps for the next file, and takes from a recipe."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 from crc_core import read_study
@@ -8,7 +7,7 @@ from crc_core.estimation.settings import Settings
 from crc_core.reading.recipe import Recipe, read_recipe
 from tests.reading.cohorts import CASES
 from tests.reading.samples import HEADER, ROWS, file, respelt, text, with_column, workbook
-from tests.ui.test_upload import COHORT, DEAD_OR_ALIVE, TRIAL, Page
+from tests.ui.test_upload import COHORT, DEAD_OR_ALIVE, IN_A_STREAM, TRIAL, Page
 
 SAVED = Path(__file__).parents[1] / "saved/recipe-1.json"
 
@@ -27,7 +26,7 @@ def script():
 
 def settings(page):
     assert page.study
-    return Settings(**page.app.session_state["options"])
+    return Settings.of(page.app.session_state["options"])
 
 
 def test_suggestions_wait_for_one_confirmation():
@@ -42,8 +41,8 @@ def test_suggestions_wait_for_one_confirmation():
 def test_the_same_columns_keep_answers_and_options_and_a_new_label_is_asked():
     page = Page(file(DEAD_OR_ALIVE), script)
     page.set("Which is the event", "dead")
+    page.set("good or bad", "Bad")
     page.click("Confirm")
-    page.set("A higher outcome is", "Bad")
     page.set("Margin", 5.0)
     page.set("Reference", "A")
     before = settings(page)
@@ -56,7 +55,7 @@ def test_the_same_columns_keep_answers_and_options_and_a_new_label_is_asked():
 
     page.set("The event is", False)
     page.click("Confirm")
-    assert (page.study.event, settings(page).higher_is_better, settings(page).margin) == ("alive", True, None)
+    assert (page.study.event, settings(page).direction_stated, settings(page).margin) == ("alive", False, None)
     page.click("Start afresh")
     assert page.study is None
 
@@ -65,6 +64,7 @@ def test_another_study_in_the_same_columns_starts_with_the_default_options():
     page = Page(file(), script)
     page.set("Margin", 5.0)
     page.upload(file(respelt({"A": "X", "B": "Z"})))
+    page.set("Is the file right", "The file is right: go on")
     assert (settings(page).reference, settings(page).margin) == ("Z", None)
 
 
@@ -95,7 +95,7 @@ def test_a_recipe_opens_whole_and_is_saved_again_unchanged():
     assert page.study.source.options == read_study(CASES / "export_jan.xlsx", recipe=SAVED).source.options
     assert settings(page) == Settings(**recipe.analysis)
     again = page.app.session_state["upload.carried"].latest.recipe
-    assert again == Recipe(recipe.reading, asdict(settings(page)), recipe.files)
+    assert (again.reading, again.analysis, again.files) == (recipe.reading, settings(page).keywords(), recipe.files)
 
 
 def test_a_bad_recipe_withholds_the_result_and_loses_nothing():
@@ -133,3 +133,27 @@ def test_messages_use_their_fields_unit():
     assert "add up to 70%. Make them add up to 100%." in page.app.error[0].value.replace("\\", "")
     page.upload(Recipe({}, {"level": 95}).to_json(), "Open a recipe")
     assert "between 50 and 99.9" in page.app.error[0].value.replace("\\", "")
+
+
+def test_a_direction_given_among_open_questions_belongs_to_that_column():
+    content = file([(*row, row[3]) for row in IN_A_STREAM], (*HEADER[:3], "passed", "failed"))
+    page = Page(content, script)
+    page.set("Outcome column", "failed")
+    assert (page.study, page.widget("good or bad").value) == (None, None)
+    page.set("good or bad", "Bad")
+    page.set("Population size (N)", 40)
+    assert settings(page).higher_is_better is False
+    page.set("Outcome column", "passed")
+    assert not settings(page).direction_stated
+
+
+def test_a_file_that_differs_from_the_recipe_or_the_previous_file_is_asked_about():
+    changed = file(respelt({"A": "X"}))
+    by_recipe = Page(changed)
+    by_recipe.upload(Recipe.of(read_study(file()), {}).to_json(), "Open a recipe")
+    by_visit = Page(file())
+    by_visit.upload(changed)
+    for page in (by_recipe, by_visit):
+        assert page.study is None
+        page.set("stand for", "The same as A")
+        assert page.study.treatments == ("A", "B")

@@ -49,8 +49,6 @@ class TimeToEvent(Binary):
         table = tabulate(by_horizon, len(study.treatments), study.table.people.sum((1, 2)).tolist(), self)
         table = replace(table, targeted=study.table.targeted)
         findings = [finding("clock", competing=bool(records.follow_up.competing.any()))]
-        if settings.margin is not None and settings.higher_is_better:
-            findings.append(finding("event_taken_as_good", warning=True))
         risks = _measured(table, curves, settings.zero_cell, time_lost=False)
         # The time lost needs the rule for zero counts only to fill an empty cell.
         empty = np.isnan(crc(risks.table).estimate).any()

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from crc_core.estimation.results import MissingRange, Results
 from crc_core.model import Note, OutcomeKind
+from crc_core.model.direction import DIRECTION_ASSUMED
 from crc_core.reporting.analysis.check_text import worded_check
+from crc_core.reporting.common.direction_text import DIRECTION_WARNING
 from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.wording import Wording, worded
 from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
@@ -28,7 +30,7 @@ def analysis_notes(results: Results) -> tuple[Note, ...]:
 def _sole_outcome(treatments: Names, of: Names, outcome: int) -> str:
     where = "" if len(treatments) == len(of) else f" on {listed(treatments)}"
     ratios = (
-        "No ratio, number needed to treat or chance of being better can be estimated between such treatments."
+        "No ratio, or chance that one is higher, can be estimated between such treatments."
         if len(treatments) > 1
         else "A ratio is then only a bound: report its interval."
     )
@@ -81,7 +83,7 @@ def _missing(
         "out of its mean. That assumes they did as well as the others of their group on the same treatment. "
         "Baseline covariates that predict both the outcome and whether it is missing reduce the bias if they did not."
     ) + "".join(
-        f" In the worst and best cases for them, the unadjusted {case.treatment} − {case.reference} would be "
+        f" In the most extreme cases for them, the unadjusted {case.treatment} − {case.reference} would be "
         f"{scale.bare(case.lowest)} to {scale.difference(case.highest)}."
         for case in ranges
     )
@@ -149,8 +151,7 @@ _WORDING: Wording = {
     "complier": _complier,
     "complier_not_offered": "The effect among those who take what they are offered is not offered for a time to event.",
     "clock": _clock,
-    "event_taken_as_good": "The margin takes a higher risk of the event as good, as for a recovery. If the event is a "
-    "harm, say that a higher outcome is bad (--lower-is-better).",
+    DIRECTION_ASSUMED: DIRECTION_WARNING,
     "complier_unlike": "The effect of {treatment} against {reference} among those who take what they are offered is "
     "not given: more people took neither after one offer than after the other, so no one set of people would take "
     "both. If declining means getting {reference}, record it as {reference}.",
@@ -158,8 +159,9 @@ _WORDING: Wording = {
     "is not defined, since the offer made no more people take it. Check the column of the treatment received.",
     "complier_unbounded": "So few took what they were offered that the data put no bounds on the effect of "
     "{treatment} against {reference} among them. Report the effect of the offer.",
-    "margin_and_refusal": "People who decline make the treatments look alike, which favours a finding of "
-    "non-inferiority. Claim it only if the effect among those who take what they are offered clears the margin too.",
+    "margin_and_refusal": "People who decline make the treatments look alike, which makes a negative margin "
+    "easier to clear. Rely on the verdict only if the effect among those who take what they are offered clears the "
+    "margin too.",
     "target_population": "The result for the other population adds an assumption that the design cannot secure: "
     "within each stratum, its people would respond as those of this registry do.",
     "adjusted": "The result is adjusted for {covariates}. Only baseline variables are allowed: anything measured "

@@ -7,6 +7,7 @@ from crc_core.estimation.results import Estimate, Results
 from crc_core.model import Study
 from crc_core.reporting.analysis import departure_text, survival_views
 from crc_core.reporting.analysis.intervals_text import interval_text, limits_text, ratio_text
+from crc_core.reporting.common.direction_text import above_margin
 from crc_core.reporting.common.labels import contrast_name
 from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.formatting import exact_percent, head_count, listed, probability
@@ -97,10 +98,13 @@ def _result(analysis: Results, rows: Sequence[Estimate], opening: str, adjusted:
 def _verdict(analysis: Results, row: Estimate) -> str:
     [verdict] = (each for each in analysis.verdicts if each.treatment == row.treatment)
     size, good = analysis.scale.typed(abs(verdict.margin)), "higher" if analysis.settings.higher_is_better else "lower"
+    shown = "shown" if verdict.shown else "not shown"
+    if not analysis.settings.direction_stated:
+        return f"{row.treatment} minus {row.reference} is {shown} to be {above_margin(verdict.margin, size)}."
     claim = f"better than {row.reference}{f' by more than {size}' * (verdict.margin > 0)}"
     if verdict.margin < 0:
         claim = f"non-inferior to {row.reference} (less than {size} worse)"
-    return f"Taking {good} as good, {row.treatment} is {'' if verdict.shown else 'not '}shown to be {claim}."
+    return f"Taking {good} as good, {row.treatment} is {shown} to be {claim}."
 
 
 def why_this_interval(analysis: Results) -> str:
@@ -108,7 +112,7 @@ def why_this_interval(analysis: Results) -> str:
 
 
 def other_measures(analysis: Results) -> Iterator[str]:
-    """The ratios and the number needed to treat, for a binary outcome."""
+    """The ratios of a binary outcome and, once its direction is stated, the number needed to treat."""
     too_rare = [name for each in analysis.found(*_TOO_RARE) for name in each.facts["treatments"]]
     for risk in analysis.estimates:
         if risk.recommended and risk.measure == "risk_ratio":
@@ -116,23 +120,22 @@ def other_measures(analysis: Results) -> Iterator[str]:
             if difference.estimate is None or risk.lower is None:
                 continue
             subject = f"{difference.treatment} against {difference.reference}"
-            needed = number_needed_to_treat(
-                difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
-            )
-            if words_of(analysis.study.kind).usually_a_harm and analysis.settings.higher_is_better:
-                # The default direction would count a death as a good outcome.
-                needed = "For the number needed to treat, say that the event is a harm (--lower-is-better), if it is."
+            needed = ""
+            if analysis.settings.direction_stated:
+                needed = " " + number_needed_to_treat(
+                    difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
+                )
             if {difference.treatment, difference.reference}.isdisjoint(too_rare):
                 yield (
                     f"{subject}: risk ratio {ratio_text(risk.estimate)} ({interval_text(analysis, risk)}), "
-                    f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}). {needed}"
+                    f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}).{needed}"
                 )
                 continue
             settled = (difference.lower or 0) * (difference.upper or 0) > 0
             yield (
                 f"{subject}: one outcome is too rare to estimate a ratio, but the risk ratio has a "
                 f"{exact_percent(analysis.settings.level)} interval of {limits_text(risk, analysis.scale)}, and the "
-                f"odds ratio of {limits_text(odds, analysis.scale)}.{f' {needed}' * settled}"
+                f"odds ratio of {limits_text(odds, analysis.scale)}.{needed * settled}"
             )
 
 
@@ -178,16 +181,24 @@ def probabilities(analysis: Results) -> Iterator[str]:
             yield f"The {kind} that {name} is positive is {probability(chance.difference_positive)}."
         if chance.passes_margin is not None and settings.margin is not None:
             size = analysis.scale.typed(abs(settings.margin))
+            passes = probability(chance.passes_margin)
+            if not settings.direction_stated:
+                name = contrast_name(chance.treatment, settings.reference)
+                yield f"The probability that {name} is {above_margin(settings.margin, size)} is {passes}."
+                continue
             claim = (
                 f"is better than {settings.reference} by more than {size}"
                 if settings.margin >= 0
                 else f"is not worse than {settings.reference} by {size} or more"
             )
-            yield f"The probability that {chance.treatment} {claim}, {good}, is {probability(chance.passes_margin)}."
+            yield f"The probability that {chance.treatment} {claim}, {good}, is {passes}."
     best = {chance.treatment: chance.best for chance in analysis.chances if chance.best is not None}
     if best and len(analysis.chances) > 2:
         each = listed([f"{probability(chance)} for {name}" for name, chance in best.items()])
-        yield f"The probability of being the best treatment, {good}, is {each}."
+        rank = f"having the highest {words_of(analysis.study.kind).mean}"
+        if settings.direction_stated:
+            rank = f"being the best treatment, {good},"
+        yield f"The probability of {rank} is {each}."
 
 
 def cohort_worth(analysis: Results) -> Iterator[str]:

@@ -25,7 +25,6 @@ class Words(NamedTuple):
     drawn_intervals: str
     empty_cell: str
     zero_counts: str
-    usually_a_harm: bool = False
 
 
 _BINARY = Words(
@@ -75,7 +74,6 @@ _TIME_TO_EVENT = _BINARY._replace(
     intervals="score intervals on the effective size of each Kaplan-Meier or Aalen-Johansen estimate",
     why_this_interval="The score interval is recommended because Wald's runs short when few were switched.",
     draws="approximate draws from the posterior",
-    usually_a_harm=True,
 )
 
 

@@ -3,7 +3,6 @@
 import pprint
 import shlex
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from crc_core.estimation.results import Results
@@ -11,7 +10,7 @@ from crc_core.planning.sample_size import Sizing
 from crc_core.reading import option_flags
 from crc_core.reading.cell_counts import counts_csv, counts_of
 from crc_core.scenarios.files import scenario_to_dict
-from crc_core.support.options import flag_of, options_of
+from crc_core.support.options import Directed, flag_of, options_of
 
 SCENARIO_FILE = "scenario.json"
 
@@ -22,7 +21,7 @@ class Snippets(NamedTuple):
 
 
 def analysis_snippets(analysis: Results) -> Snippets:
-    study, settings = analysis.study, _given(asdict(analysis.settings))
+    study, settings = analysis.study, _given(analysis.settings.keywords())
     source = study.source
     name, options = (source.file.name, dict(source.options)) if source else ("study.csv", {})
     trial = {"trial": source.trial.name} if source and source.trial else {}
@@ -50,7 +49,7 @@ def analysis_snippets(analysis: Results) -> Snippets:
 
 
 def plan_snippets(plan: Sizing) -> Snippets:
-    goal = _given(asdict(plan.goal))
+    goal = _given(plan.goal.keywords())
     scenario = pprint.pformat(scenario_to_dict(plan.scenario), sort_dicts=False, width=90)
     python = _script(f"scenario = {scenario}", _call("plan", "scenario", goal), "sample_size")
     return Snippets(shlex.join(["anchor-crc", "plan", SCENARIO_FILE, *_option_flags(plan.goal)]), python)
@@ -64,11 +63,13 @@ def _given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _option_flags(options: Any) -> Iterator[str]:
+def _option_flags(options: Directed) -> Iterator[str]:
     """Written --flag=value, since a value may start with a hyphen."""
     for name, default, described in options_of(options):
         flag, value = flag_of(name, described), getattr(options, name)
-        if described.unit == "switch":
+        if name == "higher_is_better":
+            yield from ["--higher-is-better" if value else flag] * options.direction_stated
+        elif described.unit == "switch":
             yield from [flag] * (value != default)
         elif described.unit == "shares":
             yield from (f"{flag}={key}={share!r}" for key, share in (value or {}).items())

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from crc_core.model import Finding, Note
+from crc_core.model.direction import DIRECTION_ASSUMED
 from crc_core.planning.performance import Performance
 from crc_core.randomization.allocation import CELL_FLOOR
+from crc_core.reporting.common.direction_text import DIRECTION_WARNING
 from crc_core.reporting.common.labels import quantity_name
 from crc_core.reporting.common.wording import Wording, worded
 from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
@@ -64,6 +66,7 @@ def _multiplicity(reference: str, budget: bool) -> str:
 
 
 _WORDING: Wording = {
+    DIRECTION_ASSUMED: DIRECTION_WARNING,
     "unreachable": _unreachable,
     "empty_cell_likely": _empty_cell_likely,
     "poor_coverage": _poor_coverage,
@@ -78,10 +81,10 @@ _WORDING: Wording = {
     "simultaneous": "The intervals of the comparisons with {reference} hold together. The power is the chance "
     "that all of them succeed, and the width is that of the widest.",
     "within_margin": "In this scenario {treatment} does not clear the margin against {reference}, so any power "
-    "is the chance of a false finding. Check the margin's sign, which is negative for non-inferiority, and "
+    "is the chance of a false finding. Check the margin's sign, which is negative to allow a shortfall, and "
     "whether a higher outcome is good.",
-    "margin_and_refusal": "People who decline make the treatments look alike, which favours a finding of "
-    "non-inferiority. Plan to report the effect among those who take what they are offered too; it has less power.",
+    "margin_and_refusal": "People who decline make the treatments look alike, which makes a negative margin easier "
+    "to clear. Plan to report the effect among those who take what they are offered too; it has less power.",
     "follow_up_may_end": "In up to {share:.0%} of simulated studies, a group's follow-up on a treatment ends "
     "before the horizon, so the analysis would need an earlier one. Those count as failures. Randomize more "
     "people, or target the sample.",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from crc_core.planning.sample_size import Sizing
+from crc_core.reporting.common.direction_text import above_margin
 from crc_core.reporting.common.labels import CITATION, INTERVALS
 from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.plan.text import cohort_text, means_text, p2_text, power_text, scenario_scale, target_text
@@ -40,6 +41,13 @@ def _hypothesis(plan: Sizing) -> Iterator[str]:
         return
     subject = plan.comparisons[0].treatment if len(plan.comparisons) == 1 else "a treatment"
     size, level = scenario_scale(plan.scenario).typed(abs(goal.margin)), exact_percent(round((1 - goal.level) / 2, 12))
+    if not goal.direction_stated:
+        yield (
+            f"The aim is to show that the difference, {subject} minus {reference}, is "
+            f"{above_margin(goal.margin, size)}. The null hypothesis, that it is not, is tested at the one-sided "
+            f"{level} level."
+        )
+        return
     aim, null = "superiority", f"no better than {reference}" + f" by more than {size}" * (goal.margin > 0)
     if goal.margin < 0:
         aim, null = "non-inferiority", f"worse than {reference} by {size} or more"

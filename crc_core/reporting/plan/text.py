@@ -6,6 +6,7 @@ from crc_core.planning.curve import Curve
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Runs
 from crc_core.randomization.allocation import sample_size
+from crc_core.reporting.common.direction_text import above_margin
 from crc_core.reporting.common.labels import INTERVALS
 from crc_core.reporting.plan.notes import plan_notes
 from crc_core.scenarios.scenario import Scenario
@@ -40,6 +41,8 @@ def _to_show(plan: Sizing) -> str:
     if margin is None:
         return ""
     size = scenario_scale(plan.scenario).typed(abs(margin))
+    if not plan.goal.direction_stated:
+        return f" to show a difference {above_margin(margin, size)}"
     if margin < 0:
         return f" to show non-inferiority within {size}"
     return f" to show a benefit{f' of over {size}' * (margin > 0)}"
