@@ -52,8 +52,8 @@ def test_februarys_result_by_recipe_is_its_result_by_flags(capsys, tmp_path):
 
 
 def test_every_analysis_option_is_saved():
-    analysis = analyze(read_study(file()), min_draws=3000, save_recipe="r.json")
-    assert Settings(**read_recipe("r.json").analysis) == analysis.settings
+    analysis = analyze(read_study(file()), min_draws=3000, higher_is_better=True, save_recipe="r.json")
+    assert Settings.of(read_recipe("r.json").analysis) == analysis.settings
     assert read_recipe("r.json").analysis.keys() == asdict(analysis.settings).keys()
 
 
@@ -73,7 +73,7 @@ def test_a_new_label_is_asked_about_and_its_answer_joins_the_saved_ones():
 
 @pytest.mark.parametrize(("events", "values"), [(["CR", "PR"], ["CR", "PR", "SD", "PD"]), (["CR"], ["CR", "SD"])])
 def test_a_new_outcome_never_counts_as_no_event_unasked(events, values):
-    recipe = recipe_for(with_outcomes(values), event=events, outcome_type="binary")
+    recipe = recipe_for(with_outcomes(values), event=events, no_event=values[len(events) :], outcome_type="binary")
     later = with_outcomes(["CR", "SD", "Died", "CR", "SD"])
     (question,) = asked(later, recipe=recipe)
     assert "new value, “Died”" in question.text
