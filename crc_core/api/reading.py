@@ -37,7 +37,7 @@ def read_study(
     time : str, optional
         The column of the time to an event. `outcome` is then the status column, and `event` the status of interest.
     competing : str or list of str, optional
-        The statuses that are competing events. Any other status, apart from `event`, counts as censored.
+        The statuses that are competing events. They rule the event out, as a death does a relapse.
     in_stream1, in_stream2 : str, optional
         Columns of 1 and 0 that say who is in each stream: the paper's S1 and S2.
     received : str, optional
@@ -54,6 +54,8 @@ def read_study(
         Stream 2 in a file of its own, which is joined to `file` on the id.
     trial_id, trial_outcome : str, optional
         The trial file's columns, if they are named differently.
+    trial_codes : dict of str to str, optional
+        Each value of the trial file's outcome in the cohort file's codes, such as {"1": "0", "2": "1"}.
     sheet, trial_sheet : str, optional
         The sheet of each file, if it is a workbook.
     encoding : str, optional
@@ -68,10 +70,15 @@ def read_study(
         Whether ids like 1e+05 and 1001.0 are restored to whole numbers.
     odd_rows : {"skip", "keep"}, optional
         What to do with rows that look like totals or headers.
+    odd_times : {"keep", "missing"}, optional
+        What to do with times that lie far from all the others.
+    accept_changes : bool, optional
+        Go on although the file differs from what `recipe` saw. It is never saved in a recipe.
     event : str or list of str, optional
         The values of the outcome that count as the event.
     no_event : list of str, optional
-        The values that count as no event. A value that no option names then raises an error.
+        The values that count as no event, or as censored. Without it, one value may be left unnamed, and several
+        give a warning. With it, a value that no option names raises an error.
     outcome_type : str, optional
         The kind of outcome, such as "binary" or "continuous", where the values leave a doubt.
     missing : list of str, optional
@@ -84,6 +91,10 @@ def read_study(
         Labels to read as other labels.
     ignore_outside_outcomes : bool, optional
         Leave out the outcomes of people in neither stream.
+    unticked : {"missing", "no"}, optional
+        The outcome of a row in which no box of a REDCap checkbox field is ticked.
+    strict : bool, optional
+        Raise a question, as the page does, where an unstated meaning would give only a warning.
 
     Returns
     -------

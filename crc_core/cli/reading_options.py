@@ -27,8 +27,9 @@ def add_row_options(add: Callable[..., object]) -> None:
 
 def _add_flag(add: Callable[..., object], name: str) -> None:
     option = READ_OPTIONS[name]
-    parsers = {"covariates": split_names, "merge": name_and_value, "stratum_sizes": _name_and_size}
-    parse = parsers.get(name) or next((kind for kind in (int, float) if option.takes(kind)), str)
+    parsers = {"covariates": split_names, "stratum_sizes": _name_and_size}
+    scalar = next((kind for kind in (int, float) if option.takes(kind)), str)
+    parse = parsers.get(name, name_and_value if option.takes(Mapping) else scalar)
     how: dict[str, Any] = {"type": parse, "metavar": option.placeholder, "choices": option.choices or None}
     meaning = option.meaning.replace("%", "%%")
     if option.takes(bool):

@@ -23,6 +23,15 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Value:
+    """A value of the outcome, with the meanings that it may be given. It has only one if that is already stated."""
+
+    name: str
+    description: str
+    answers: tuple[Answer, ...]
+
+
+@dataclass(frozen=True)
 class Question:
     """An ambiguity in the file that the analyst must resolve."""
 
@@ -36,9 +45,12 @@ class Question:
     """Empty when the answer is a number or a column."""
     categories: tuple[str, ...] = ()
     """The strata to give sizes to, or the values of the outcome to sort into events and missing codes."""
+    values: tuple[Value, ...] = ()
+    """The values that each need a meaning."""
 
     def __str__(self) -> str:
-        return f"{self.text} {self.remedy}"
+        values = listed([value.description for value in self.values], shown=len(self.values))
+        return " ".join(filter(None, (self.text, values and f"They are {values}.", self.remedy)))
 
 
 class QuestionsError(InputError):
@@ -59,12 +71,21 @@ class Findings:
     accounting: list[tuple[str, int]] = field(default_factory=list)
     implied: dict[str, Any] = field(default_factory=dict)
     """Options inferred from this file, recorded so that later files are checked against them."""
+    strict: bool = False
+    """Whether a doubt is a question, as on a page, or only a warning."""
 
     def fault(self, message: str) -> None:
         self.problems.append(message)
 
     def ask(self, option: str, text: str, remedy: str, *answers: Answer, categories: tuple[str, ...] = ()) -> None:
         self.problems.append(Question(option, text, remedy, answers, categories))
+
+    def doubt(self, code: str, question: Question, warning: str | None = None) -> None:
+        """Report a reading that is possible but was not stated."""
+        if self.strict:
+            self.problems.append(question)
+        else:
+            self.warn(code, warning or str(question))
 
     def inform(self, code: str, message: str) -> None:
         self.notes.append(Note(code, message))

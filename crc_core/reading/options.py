@@ -40,6 +40,7 @@ class ReadOptions(TypedDict, total=False):
     trial: Annotated["File | None", "FILE", "Stream 2, joined to the study file on id"]
     trial_id: Annotated[str | None, "COL", "the trial file's id column, if named differently"]
     trial_outcome: Annotated[str | None, "COL", "the trial file's outcome column, if named differently; '' for none"]
+    trial_codes: Annotated[Mapping[str, str] | None, "OLD=NEW", "a trial file's outcome in the cohort file's codes"]
     trial_sheet: Annotated[str | None, "NAME", "the trial file's sheet, in a workbook"]
 
     sheet: Annotated[str | None, "NAME", "sheet of a workbook"]
@@ -52,12 +53,14 @@ class ReadOptions(TypedDict, total=False):
     odd_times: Annotated[Literal["keep", "missing"] | None, None, "what to do with times far from all the others"]
     accept_changes: Annotated[bool | None, None, "go on although the file differs from what the recipe saw"]
     outcome_type: Annotated[OutcomeType | None, None, "kind of outcome"]
-    no_event: Annotated[Sequence[str] | None, "VALUE", "outcome that is no response, so that any other is asked about"]
+    no_event: Annotated[Sequence[str] | None, "VALUE", "outcome that is no response, or status that is censored"]
     missing: Annotated[Sequence[str] | None, "CODE", "code for a missing value"]
     not_in_stream: Annotated[Sequence[str] | None, "LABEL", "label that means not in that stream"]
     keep: Annotated[Sequence[str] | None, "LABEL", "label that really is a treatment or a stratum"]
     merge: Annotated[Mapping[str, str] | None, "OLD=NEW", "read one label as another"]
     ignore_outside_outcomes: Annotated[bool | None, None, "leave out the outcomes of people in neither stream"]
+    unticked: Annotated[Literal["missing", "no"] | None, None, "the outcome of a row in which no checkbox is ticked"]
+    strict: Annotated[bool | None, None, "stop with a question, not a warning, if a value's meaning is not stated"]
 
 
 class ReadOption(NamedTuple):
@@ -99,7 +102,7 @@ def _checked(name: str, value: Any) -> Any:
         return texts[0] if option.takes(str) and len(texts) == 1 else texts
     if option.takes(Mapping):
         require((hasattr(value, "items"), f"{name} is a {type(value).__name__}. Give a dictionary."))
-        if name == "merge":
+        if name != "stratum_sizes":
             return {str(old): str(new) for old, new in value.items()}
         return {str(key): _size(f"The size of stratum “{key}”", size) for key, size in value.items()}
     if option.choices and value not in option.choices:

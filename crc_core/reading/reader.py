@@ -8,6 +8,7 @@ import numpy as np
 from crc_core.errors import require
 from crc_core.model import Records, Source, Study, tabulate
 from crc_core.outcomes import TIME_TO_EVENT
+from crc_core.reading.columns.codings import coded_alike
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import places
 from crc_core.reading.columns.numbers import read_numbers
@@ -15,6 +16,7 @@ from crc_core.reading.columns.outcomes import read_outcomes
 from crc_core.reading.columns.roles import Roles, settle_roles
 from crc_core.reading.columns.statuses import read_statuses
 from crc_core.reading.columns.time_pairs import warn_of_pair
+from crc_core.reading.columns.unfilled import without_unfilled
 from crc_core.reading.counts import holds_counts, read_counts
 from crc_core.reading.findings import Answer, Findings
 from crc_core.reading.formats.files import File, read_grid, read_trial_grid
@@ -24,7 +26,7 @@ from crc_core.reading.people.covariates import read_covariates
 from crc_core.reading.people.design_mark import read_design_mark
 from crc_core.reading.people.population import stratum_sizes
 from crc_core.reading.people.strata import read_strata
-from crc_core.reading.people.streams import Streams, read_received, read_streams
+from crc_core.reading.people.streams import Streams, doubt_labels_without_outcomes, read_received, read_streams
 from crc_core.reading.people.times import read_times, with_times
 from crc_core.reading.rows.census import build_roster
 from crc_core.reading.rows.roster import COHORT_FILE, TRIAL_FILE, Roster
@@ -53,7 +55,7 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
     options = checked_options(options)
     if trial is not None:
         grid, trial = replace(grid, file_role=COHORT_FILE), replace(trial, file_role=TRIAL_FILE)
-    findings = Findings()
+    findings = Findings(strict=options.pop("strict", False))
     grids = (grid,) if trial is None else (grid, trial)
     for each in grids:
         _account_for_rows(each, findings)
@@ -106,6 +108,8 @@ def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findi
     streams = read_streams(roster, roles, options, findings)
     known = streams if streams and streams.treatments.settled else None
     outcomes = _read_outcomes(roster, known, roles, options, findings)
+    if known and outcomes:
+        doubt_labels_without_outcomes(known, outcomes.values[0], options, findings)
     strata = read_strata(roster, roles, options, findings)
     sizes = stratum_sizes(roster, known, strata, roles, options, findings) if known and strata else []
     received = read_received(roster, known, roles, options, findings) if known else None
@@ -136,6 +140,10 @@ def _read_outcomes(
     if not in_either.any():
         return None
     inside = [roster.by_row(column, in_either) for column in columns]
+    columns = [
+        without_unfilled(grid, column, mask, options, findings)
+        for grid, column, mask in zip(roster.grids, columns, inside, strict=False)
+    ]
 
     outside = [column.only(~mask) for column, mask in zip(columns, inside, strict=True)]
     stray = [~read_numbers(column, options, Findings()).missing for column in outside]
@@ -144,7 +152,8 @@ def _read_outcomes(
         _report_outside_outcomes(stray_count, places(outside, stray), options, findings)
 
     read = read_statuses if options.get("time") else read_outcomes
-    outcomes = read([column.only(mask) for column, mask in zip(columns, inside, strict=True)], options, findings)
+    alike = coded_alike([column.only(mask) for column, mask in zip(columns, inside, strict=True)], options, findings)
+    outcomes = read(alike, options, findings) if alike else None
     times = read_times(roster, columns, in_either, roles, options, findings) if options.get("time") else None
     if outcomes is None:
         return None

@@ -13,9 +13,10 @@ _WHOLE_AS_FLOAT = re.compile(r"(-?\d+)[.,]00?")
 NOT_AVAILABLE = r"|na|n/a|<na>|nan|null|\\n|\.|\.[a-z_]|#n/a|#null!"
 """What software writes in place of a blank."""
 MISSING = NOT_AVAILABLE + r"|unk|unknown|missing"
-_MAY_MEAN_MISSING = re.compile(
-    r"n[ed]|n\.?a\.?|ltfu|\?+|-\d+|(?:not|non|un)[ -]?(?:eval|assess|done|known|avail|record).*|lost.*|pending|withdr.*"
+_MAY_BE_UNKNOWN = re.compile(
+    r"n[ed]|n\.?a\.?|\?+|-\d+|(?:not|non|un)[ -]?(?:eval|assess|done|known|avail|record).*|pending"
 )
+_LEFT_THE_STUDY = re.compile(r"ltfu|lost.*|withdr.*")
 
 YES = ("1", "yes", "y", "true", "positive", "pos", "checked")
 NO = ("0", "no", "n", "false", "negative", "neg", "unchecked")
@@ -54,8 +55,9 @@ def tidy(text: str) -> str:
 
 
 def name_key(text: str) -> str:
-    """Equal for spellings of one name."""
-    return tidy(text).casefold()
+    """Equal for spellings of one name, which may differ in case, padding and characters that cannot be seen."""
+    name = tidy(text)
+    return (name if name.isprintable() else tidy("".join(filter(str.isprintable, name))) or name).casefold()
 
 
 def header_key(text: str) -> str:
@@ -72,8 +74,13 @@ def is_not_available(key: str) -> bool:
     return re.fullmatch(NOT_AVAILABLE, key) is not None
 
 
+def may_be_unknown(text: str) -> bool:
+    """For the answer that a page proposes. The reader never acts on it."""
+    return _MAY_BE_UNKNOWN.fullmatch(name_key(text)) is not None
+
+
 def may_mean_missing(text: str) -> bool:
-    return _MAY_MEAN_MISSING.fullmatch(name_key(text)) is not None
+    return may_be_unknown(text) or _LEFT_THE_STUDY.fullmatch(name_key(text)) is not None
 
 
 def truth_values(keys: list[str]) -> dict[str, bool]:

@@ -101,7 +101,7 @@ class Controls:
                 "Outcome values that count as the event",
                 self._codes,
                 placeholder="Only if the values are categories",
-                help="Every other value then counts as no event, unless it is a code for a missing value.",
+                help="If several other values remain, you are asked what each of them means.",
                 **self._kept("event", self.columns.shown["outcome"], initial=[]),
             )
 

@@ -15,7 +15,7 @@ from crc_core.errors import InputError
 from crc_core.model import MAX_POPULATION
 from crc_core.reading import Answer, Question, QuestionsError
 from crc_core.reading.columns.events import AS_MEASUREMENT, likely_event
-from crc_core.reading.findings import with_answer
+from crc_core.reading.findings import Value, with_answer
 from crc_ui.text import plain
 
 Result = TypeVar("Result")
@@ -48,7 +48,7 @@ class Dialogue(Generic[Result]):
     version: str = ""
     """Whatever else the result depends on, beyond `scope` and the options."""
     proposes: bool = False
-    """Fill in the likely answers. The caller must have them confirmed."""
+    """Ask even what the command line only warns of, and fill in the likely answers, for the caller to confirm."""
     elsewhere: Collection[str] = ()
     """Options that have widgets of their own, so that a question about one offers no answers."""
     _attempts: dict[str, Reading[Result]] = field(default_factory=dict)
@@ -81,6 +81,9 @@ class Dialogue(Generic[Result]):
         if question.option == "stratum_sizes":
             self._ask_sizes(question)
             return
+        if question.values:
+            self._ask_values(question)
+            return
         if question.categories:
             self._ask_categories(question)
             return
@@ -92,6 +95,11 @@ class Dialogue(Generic[Result]):
             st.radio(text, labels, index=None, format_func=plain, horizontal=True, key=key, persist_state="session")
 
     def _propose(self, question: Question) -> bool:
+        if question.values:
+            for value in question.values:
+                proposal = next((answer.label for answer in value.answers if answer.likely), None)
+                st.session_state.setdefault(self._value_key(question, value), proposal)
+            return True
         likely = [answer for answer in question.answers if answer.likely]
         parts: dict[str, Any] = {"": likely[0].label} if likely else {}
         if question.categories and question.answers:
@@ -101,6 +109,35 @@ class Dialogue(Generic[Result]):
             if value:
                 st.session_state.setdefault(self._key(question, part), value)
         return any(parts.values())
+
+    def _ask_values(self, question: Question) -> None:
+        st.markdown(plain(question.text))
+        for value in question.values:
+            name, meaning = st.columns([1, 2], vertical_alignment="center")
+            name.markdown(f":small[{plain(value.description)}]")
+            labels = [answer.label for answer in value.answers]
+            if len(labels) == 1:
+                meaning.markdown(f":small[**{labels[0]}**]")
+                continue
+            meaning.radio(
+                f"Meaning of {plain(value.description)}",
+                labels,
+                index=None,
+                horizontal=True,
+                label_visibility="collapsed",
+                key=self._value_key(question, value),
+                persist_state="session",
+            )
+
+    def _values_answer(self, question: Question) -> Answer | None:
+        options: dict[str, Any] = {}
+        for value in (value for value in question.values if len(value.answers) > 1):
+            chosen = st.session_state.get(self._value_key(question, value))
+            answer = next((answer for answer in value.answers if answer.label == chosen), None)
+            if answer is None:
+                return None
+            options = with_answer(options, answer)
+        return Answer("", options)
 
     def _ask_categories(self, question: Question) -> None:
         st.markdown(f":small[{plain(question.text)}]")
@@ -137,6 +174,8 @@ class Dialogue(Generic[Result]):
         if question.option == "stratum_sizes":
             sizes = {name: st.session_state.get(self._key(question, name)) for name in question.categories}
             return Answer("", {"stratum_sizes": sizes}) if all(sizes.values()) else None
+        if question.values:
+            return self._values_answer(question)
         if question.categories:
             return self._categories_answer(question)
         chosen = st.session_state.get(self._key(question))
@@ -148,7 +187,7 @@ class Dialogue(Generic[Result]):
         if attempt is None:
             try:
                 with st.spinner("Reading the file"):
-                    attempt = Reading(self.read(options), options)
+                    attempt = Reading(self.read({**options, "strict": True} if self.proposes else options), options)
             except QuestionsError as error:
                 asked = (replace(q, answers=()) if q.option in self.elsewhere else q for q in error.questions)
                 attempt = Reading(None, options, error.faults, tuple(asked))
@@ -158,7 +197,12 @@ class Dialogue(Generic[Result]):
         return attempt
 
     def _key(self, question: Question, part: str = "") -> str:
-        return widget_key(self.name, self.scope, question.text, part)
+        names = sorted(value.name for value in question.values if len(value.answers) > 1)
+        return widget_key(self.name, self.scope, question.text, part, *names)
+
+    def _value_key(self, question: Question, value: Value) -> str:
+        """A value keeps its meaning while the other values change theirs."""
+        return widget_key(self.name, self.scope, question.text, value.name, len(value.answers))
 
     @property
     def _memory_key(self) -> str:

@@ -46,7 +46,7 @@ def main_columns(controls: Controls) -> None:
 def questions(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: bool) -> None:
     for fault in reading.faults:
         st.error(plain(fault))
-    with_widgets = [question for question in reading.open if question.answers or question.categories]
+    with_widgets = [each for each in reading.open if each.answers or each.categories or each.values]
     if prompts := [question for question in reading.open if question not in with_widgets]:
         st.info(_prompt(prompts, has_trial))
     # In a fixed order, so that a question stays where it is when it is answered.

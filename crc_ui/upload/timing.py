@@ -85,10 +85,7 @@ class Timing:
         ):
             choices = list(dict.fromkeys([*self._statuses, *self._value(option)]))
             place.multiselect(BOXES[option], choices, placeholder=placeholder, help=meaning, **self._kept(option))
-        st.caption(
-            "The outcome column holds each person's status. Any other status is censored: follow-up ended before "
-            "the event."
-        )
+        st.caption("The outcome column holds each person's status. Censored means that follow-up ended with no event.")
 
     def _read_statuses(self) -> list[str]:
         headers = (self._status, self._columns.shown.get("trial_outcome"))

@@ -147,7 +147,10 @@ def test_numbers_that_cannot_be_read_do_not_become_categories_in_silence(form, e
 )
 def test_several_categories_count_as_the_event(values, options, name):
     study = read_study(with_outcomes(values), **options)
-    assert (outcomes_of(study), study.event, warnings(study)) == ([1, 1, 0, 0, 0] * 2, name, [])
+    assert (outcomes_of(study), study.event) == ([1, 1, 0, 0, 0] * 2, name)
+    rest = set(values[2:])
+    assert warnings(study) == ["values_unnamed"] * (len(rest) > 1)
+    assert warnings(read_study(with_outcomes(values), **options, no_event=rest)) == []
 
 
 def test_events_are_checked_against_the_values():
@@ -155,7 +158,7 @@ def test_events_are_checked_against_the_values():
     assert "“XR” does not occur" in refusal(content, event=["CR", "XR"])
     assert "Every value" in refusal(content, event=["CR", "PR", "PD", "NE"])
     assert "--outcome-type=binary" in question(content, event=["CR"]).remedy
-    assert warnings(read_study(content, event=["CR", "PR"])) == ["likely_missing_code"]
+    assert warnings(read_study(content, event=["CR", "PR"])) == ["values_unnamed"]
     assert outcomes_of(read_study(content, event=["CR", "PR"], missing=["NE"]))[:4] == [1, 1, 0, 1]
 
 

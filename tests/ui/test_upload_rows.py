@@ -44,6 +44,7 @@ def test_so_do_several_codes():
     page = Page(with_outcomes("12344"))
     assert page.study.outcome == "continuous"
     page.set("Outcome values that count as the event", ["1", "2"])
+    page.click("Confirm")
     assert outcomes_of(page.study) == [1, 1, 0, 0, 0] * 2
 
 

@@ -8,8 +8,9 @@ from crc_core.model import Floats, FollowUp, OutcomeKind
 from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.reading.arrow import SAMPLE_ROWS
 from crc_core.reading.columns.labels import Labels, read_labels, titles
-from crc_core.reading.columns.missing_codes import USUAL_CODES
-from crc_core.reading.columns.numbers import MAX_CODES, Numbers, as_categories, ask_about_text
+from crc_core.reading.columns.meanings import Meanings, event_key, read_values
+from crc_core.reading.columns.meanings import named_events as named_events
+from crc_core.reading.columns.numbers import MAX_CODES, Numbers, ask_about_text
 from crc_core.reading.columns.treatments import RARE_ROWS
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
@@ -30,11 +31,6 @@ class Outcomes:
     kind: OutcomeKind = CONTINUOUS
     event: str | None = None
     follow_up: FollowUp | None = None
-
-
-def named_events(options: Options, option: str = "event") -> list[str]:
-    given = options.get(option, [])
-    return [given] if isinstance(given, str) else list(given)
 
 
 def groups_categories(options: Options) -> bool:
@@ -66,10 +62,13 @@ def read_categories(
     columns: Sequence[Column], numbers: list[Numbers], options: Options, findings: Findings
 ) -> Outcomes | None:
     """An outcome of words, of labelled codes, or of at most two numbers."""
-    named = [as_categories(column, found) for column, found in zip(columns, numbers, strict=True)]
-    labels = read_labels(named)
+    labels = read_values(columns, numbers, options)
     if labels is None or len(labels.names) > MOST_CATEGORIES:
-        example = next(column.cells[0].as_py() for column in named if len(column.rows))
+        example = next(
+            column.only(~found.missing).cells[0].as_py()
+            for column, found in zip(columns, numbers, strict=True)
+            if not found.missing.all()
+        )
         findings.fault(
             f"The outcome in {titles(columns)} is neither numbers nor two categories: it has many "
             f"values such as {quoted(example)}. "
@@ -103,7 +102,7 @@ def read_categories(
             "one_outcome_value",
             "Every recorded outcome is the same. A blank is a missing outcome: if blanks mean no event, fill them in.",
         )
-    _check_for_new_values(labels, events, options, findings)
+    _check_meanings(labels, events, options, findings)
     name = labels.names[events[0]] if events else unseen
     return _binary(labels, numbers, events, None if name == "1" else name)
 
@@ -130,44 +129,20 @@ def _grouped(
             f"{quoted_list(sorted(labels.names.values()), MOST_CATEGORIES)}."
         )
         return None
-    _check_for_new_values(labels, list(events), options, findings)
+    _check_meanings(labels, list(events), options, findings)
     names = [labels.names[key] for key in events]
     rest = quoted_list([labels.names[key] for key in others], MOST_CATEGORIES)
     findings.inform(
         "events_grouped", f"{quoted_list(names, MOST_CATEGORIES)} counted as the event, and {rest} as none."
     )
-    codes = unusual_codes(labels)
-    if doubtful := [key for key in others if key in codes or may_mean_missing(key)]:
-        findings.warn(
-            "likely_missing_code",
-            f"{quoted_list([labels.names[key] for key in doubtful])} counted as no event ({labels.place(*doubtful)}). "
-            "If it means that the outcome is not known, name it as a missing code.",
-        )
     return _binary(labels, numbers, list(events), " or ".join(names))
 
 
-def unusual_codes(labels: Labels) -> set[str]:
-    """The usual missing-value codes that are too large to be a category number."""
-    return {f"{code:.15g}" for code in USUAL_CODES if code > MOST_CATEGORIES or code > len(labels.names) + 1}
-
-
-def _check_for_new_values(labels: Labels, events: list[str], options: Options, findings: Findings) -> None:
-    """Record which values count as no event, and ask about any new value in a later file."""
-    others = {key: name for key, name in sorted(labels.names.items()) if key not in events}
-    if "no_event" not in options:
-        findings.implied |= {"no_event": list(others.values())} if others and groups_categories(options) else {}
-        return
-    for key, name in others.items():
-        if key not in map(name_key, options["no_event"]):
-            findings.ask(
-                "no_event",
-                f"The outcome has a new value, {quoted(name)} ({labels.place(key)}). What does it count as?",
-                f"Give {typed_flags(event=[*named_events(options), name])} if it is an event, "
-                f"{typed_flags(no_event=name)} if it is none, or {typed_flags(missing=name)} if it means missing.",
-                Answer("An event", {"event": [name]}),
-                Answer("No event", {"no_event": [name]}),
-                Answer("It means missing", {"missing": [name]}, likely=may_mean_missing(name)),
-            )
+def _check_meanings(labels: Labels, events: list[str], options: Options, findings: Findings) -> None:
+    """Record a lone value that counts as no event, so that any new value in a later file is asked about."""
+    meanings = Meanings(labels, options, events)
+    if meanings.check(findings) and meanings.rest and "no_event" not in options and groups_categories(options):
+        findings.implied["no_event"] = [labels.names[key] for key in meanings.rest]
 
 
 def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[Answer], findings: Findings) -> None:
@@ -193,13 +168,6 @@ def _report_extra_categories(labels: Labels, truth: dict[str, bool], more: list[
     remedy += "".join(f" {answer.label}: give {typed_flags(**answer.options)}." for answer in more)
     answers = [Answer(f"{quoted(name)} means missing", {"missing": [name]}, may_mean_missing(name)) for name in names]
     findings.ask("missing", text, remedy, *answers, *more, categories=tuple(names))
-
-
-def event_key(name: str, columns: Sequence[Column], keys: list[str]) -> str:
-    """The key of the named value, which may be given by its label or its numeric code."""
-    key = name_key(name)
-    by_code = {f"{code:.15g}": label for column in columns for code, label in column.value_labels.items()}
-    return name_key(by_code[key]) if key not in keys and key in by_code else key
 
 
 def _ask_for_event(

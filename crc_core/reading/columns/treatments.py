@@ -177,7 +177,7 @@ class Doubts:
         return 2 * self.counts[1][key] > self.counts[1].total() or key in ("9", "99", "-1")
 
 
-def _bare(key: str) -> str:
+def bare(key: str) -> str:
     """Without accents, spaces, leading zeros and punctuation that carries no meaning."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", key) if not unicodedata.combining(c))
     letters = re.sub(r"(?<![\d.,])0+(?=\d)", "", letters.translate(_CYRILLIC_LOOKALIKES))
@@ -186,7 +186,7 @@ def _bare(key: str) -> str:
 
 def misspelt(key: str, other: str, *, rare: bool) -> bool:
     """True for a likely typo (Plcebo, Placebo), but not for Drug A and Drug C, or 10 mg and 20 mg."""
-    if _bare(key) == _bare(other):
+    if bare(key) == bare(other):
         return True
     marks = r"\d+|[^\w\s]|\b\w{1,3}\b"
     if not rare or re.findall(marks, key) != re.findall(marks, other):

@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_core.model import Integers
+from crc_core.model import Floats, Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.labels import read_labels, titles
 from crc_core.reading.columns.roles import Roles, guess_column
 from crc_core.reading.columns.treatments import Treatments, may_be_a_blank, read_treatments, treatment_codes
-from crc_core.reading.findings import Findings, quoted, quoted_list
+from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list
 from crc_core.reading.grid import Column, Grid
-from crc_core.reading.options import Options
+from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.spelling import is_not_available, name_key, truth_values
+from crc_core.support.formatting import head_count
 
 STREAMS = ("stream1", "stream2")
+BY_CHANCE = 0.01
+"""A label's outcomes are not all missing by chance if that is less likely than this."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,10 +132,40 @@ def _warn_of_unused_streams(roster: Roster, roles: Roles, findings: Findings) ->
             )
 
 
+def doubt_labels_without_outcomes(streams: Streams, outcomes: Floats, options: Options, findings: Findings) -> None:
+    """Report a third label whose people have an outcome only if another label puts them in a stream.
+
+    That is how "Not assigned" or "Screen failure" shows, in any language.
+    """
+    names, missing = streams.treatments.names, np.isnan(outcomes)
+    if len(names) < 3:
+        return
+    for code, name in enumerate(names):
+        alone = np.isin(streams.group, (code, len(names))) & np.isin(streams.arm, (code, len(names)))
+        alone, others = alone & streams.in_either, ~alone
+        if name_key(name) in map(name_key, options.get("keep", ())) or not alone.any() or not missing[alone].all():
+            continue
+        if ((missing[others].sum() + 1) / (others.sum() + 2)) ** alone.sum() < BY_CHANCE:
+            cause = (
+                f"{quoted(name)} may mean that a person is not in that stream: there is no outcome for the "
+                f"{head_count(alone.sum())} with no other treatment."
+            )
+            remedy = (
+                f"Give {typed_flags(not_in_stream=[name])} if it means not in that stream, "
+                f"or {typed_flags(keep=[name])} if it is a treatment."
+            )
+            answers = (
+                Answer("Not in that stream", {"not_in_stream": [name]}),
+                Answer("A treatment of its own", {"keep": [name]}),
+            )
+            question = Question("keep", f"{cause} What does it stand for?", remedy, answers)
+            findings.doubt("label_without_outcomes", question, f"{cause} It was read as a treatment. {remedy}")
+
+
 def read_received(
     roster: Roster, streams: Streams, roles: Roles, options: Options, findings: Findings
 ) -> tuple[str, Integers] | None:
-    """The column's name and `Records.received`. A guessed column that has problems is ignored."""
+    """The column's name and `Records.received`. A guessed column that cannot be used is reported and left out."""
     name = options.get("received")
     guessed = name is None
     if guessed:
@@ -146,7 +179,10 @@ def read_received(
     labels = read_labels(columns)
     index, count = streams.treatments.index, len(streams.treatments.names)
     if labels is None or not labels.names.keys() & index.keys():
-        if columns:
+        if guessed:
+            if labels is None or not all(map(is_not_available, labels.names)):
+                _doubt_received(name, "it names none of the treatments", findings)
+        elif columns:
             own.fault(
                 f"No treatment is named in {titles(columns)}. For the treatment received, "
                 "choose a column that uses the same names as the streams."
@@ -157,8 +193,19 @@ def read_received(
     values = roster.by_person(columns, labels.recoded(unrecorded | index, otherwise=count), own)
     received = np.where(np.isnan(values) | ~streams.in_either, -1, values).astype(np.int16)
     if guessed and own.problems:
-        findings.inform("received_unused", f"The files disagree in column {quoted(name)}, so it was not used.")
+        _doubt_received(name, "the two files disagree in it", findings)
         return None
     if guessed:
         findings.inform("received_guessed", f"Column {quoted(name)} was read as the treatment received.")
     return name, received
+
+
+def _doubt_received(name: str, reason: str, findings: Findings) -> None:
+    text = (
+        f"Column {quoted(name)} cannot be read as the treatment received, since {reason}. Without it, nothing checks "
+        "that people took their treatment: if some did not, the result is the effect of offering it. "
+        "To use the column, write in it the treatment that each person took."
+    )
+    answer = Answer("Go on without this column", {"received": ""}, likely=True)
+    remedy = f"To go on without it, give {typed_flags(**answer.options)}."
+    findings.doubt("received_unused", Question("received", text, remedy, (answer,)))
