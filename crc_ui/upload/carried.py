@@ -78,9 +78,11 @@ class Carried:
 
     def checked(self, study: Study, reading: Options) -> Study:
         """Raise questions if the study differs from what the recipe, or the previous file, led one to expect."""
+        seen = self.start.recipe.seen
         if self.start is not self.previous:
             self.start.recipe.check(study, reading)
-        elif self.start.recipe.seen:
+        # A file that shares no treatment with the previous one is another study.
+        elif seen and set(map(name_key, seen.treatments)) & set(map(name_key, study.treatments)):
             try:
                 self.start.recipe.check(study, reading)
             except QuestionsError as error:

@@ -66,4 +66,5 @@ def _text(study: Study) -> str:
         return f"Is a higher {quoted(study.outcome_name)} good or bad?"
     if not study.people:
         return "Is the outcome that was counted good or bad?"
-    return f"Is {quoted(study.outcome_name)} = {quoted(study.event or '1')} good or bad?"
+    column = "the outcome" if study.outcome_name.casefold() == "outcome" else f"{quoted(study.outcome_name)} ="
+    return f"Is {column} {quoted(study.event or '1')} good or bad?"

@@ -44,7 +44,7 @@ def test_the_source_that_editors_read_has_exactly_the_declared_keywords(function
 @pytest.mark.parametrize("name", CALLS)
 def test_either_keyword_states_the_direction(name):
     call = CALLS[name]
-    lower, higher = call(higher_is_better=False).to_dict(), call().to_dict()
+    lower, higher = call(higher_is_better=False).to_dict(), call(higher_is_better=True).to_dict()
     assert call(lower_is_better=True).to_dict() == lower != higher
     assert call(lower_is_better=False, higher_is_better=True).to_dict() == higher
     for both in (True, False):

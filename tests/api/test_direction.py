@@ -28,11 +28,7 @@ TIMED = {"time": "months", "outcome": "status", "event": "died"}
 STUDIES = {
     "binary": (DEATHS, {"event": "died"}, {}),
     "continuous": (ROOT / "examples/continuous.csv", {}, {}),
-    "timed": (
-        ROOT / "examples/survival.csv",
-        {"time": "months", "outcome": "status", "event": "died"},
-        {"horizon": 24},
-    ),
+    "timed": (ROOT / "examples/survival.csv", TIMED, {"horizon": 24}),
     "three arms, some missing": (THREE_ARMS.encode(), {"population": 144}, {}),
 }
 

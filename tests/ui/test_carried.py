@@ -64,7 +64,6 @@ def test_another_study_in_the_same_columns_starts_with_the_default_options():
     page = Page(file(), script)
     page.set("Margin", 5.0)
     page.upload(file(respelt({"A": "X", "B": "Z"})))
-    page.set("Is the file right", "The file is right: go on")
     assert (settings(page).reference, settings(page).margin) == ("Z", None)
 
 
