@@ -272,3 +272,8 @@ def test_a_damaged_memory_is_refused(damage):
     recipe["seen"]["outcome"] |= damage
     with pytest.raises(InputError, match="The recipe"):
         read_recipe(recipe)
+
+
+def test_flipped_codes_are_warned_of_with_a_format_1_recipe():
+    study = read_study(CASES / f"{FLIPPED}.csv", recipe=format_1(FLIPPED))
+    assert any("the other way round" in warning for warning in warnings_of(study))
