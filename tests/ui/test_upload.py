@@ -70,8 +70,8 @@ def test_the_outcome_and_the_population_are_asked_for_in_turn_without_flags():
     assert page.study is None
     assert "Outcome column" in page.app.info[0].value
     page.set("Outcome column", "passed")
-    assert "Population size" in page.app.info[0].value
-    assert "-population" not in page.app.info[0].value
+    assert "These are all of them" in page.widget("whole population").options[0]
+    assert "-population" not in page.widget("whole population").label
     page.set("Population size (N)", 12)
     assert_clean(page.study)
     assert_clean(read_study(content, **page.study.source.options))
