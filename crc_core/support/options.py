@@ -45,7 +45,9 @@ class Directed:
     _stated: InitVar[bool] = field(default=False, kw_only=True)
 
     def __post_init__(self, _stated: bool) -> None:
-        vars(self)["_stated"] = _stated or not vars(self)["higher_is_better"]
+        # False is never the default, so only a stated True needs a mark.
+        if _stated and vars(self)["higher_is_better"]:
+            vars(self)["_stated"] = True
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -54,7 +56,7 @@ class Directed:
 
     @property
     def direction_stated(self) -> bool:
-        return bool(vars(self)["_stated"])
+        return "_stated" in vars(self) or not vars(self)["higher_is_better"]
 
     def keywords(self) -> dict[str, Any]:
         """Every option but an unstated direction: what `of` takes to make these options again."""
