@@ -21,7 +21,13 @@ LARGEST = 1e100
 """Beyond this, sums of squares overflow."""
 MAX_CODES = 5
 """More different texts than this are not codes for a missing value."""
+UNLIKE = 20
+"""Medians that differ by this factor are nearer to 100 apart than to equal."""
 _NUMERIC_CODE = re.compile(r"[-+]?\d+([.,]\d+)?")
+WITH_PLUS = r"\d[\d.,]* ?[+＋]"
+"""How textbooks and R print a censored time."""
+CENSORED_TIME = rf"{WITH_PLUS}|\d[\d.,]* ?\*|(?:>=?|≥) ?\d[\d.,]*"
+"""In a column that is known to hold times, these can mean nothing else."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,8 +141,12 @@ def ask_about_text(findings: Findings, column_places: str, texts: list[str], exp
     findings.ask("missing", text, remedy, answer, *more)
 
 
-def report_text(columns: Sequence[Column], findings: Findings) -> None:
-    """Report text found in numeric columns. `columns` holds only the text cells."""
+def report_text(columns: Sequence[Column], findings: Findings, *, censoring: str | None = WITH_PLUS) -> None:
+    """Report text found in numeric columns. `columns` holds only the text cells, and `censoring` is a pattern."""
+    marked = [arrow.matches(column.cells, censoring) for column in columns] if censoring else []
+    if any(mask.any() for mask in marked):
+        _report_censoring_marks(columns, marked, findings)
+        return
     labels = read_labels(columns)
     where = places(columns, [np.ones(len(column.rows), bool) for column in columns])
     if labels is None or len(labels.names) > MAX_CODES:
@@ -147,6 +157,20 @@ def report_text(columns: Sequence[Column], findings: Findings) -> None:
         )
     else:
         ask_about_text(findings, where, list(labels.names.values()), "the numbers")
+
+
+def _report_censoring_marks(columns: Sequence[Column], marked: Sequence[Mask], findings: Findings) -> None:
+    """Neither deleting the marks nor calling them missing is offered: both would lose the censoring."""
+    example = next(
+        column.only(mask).cells[0].as_py() for column, mask in zip(columns, marked, strict=True) if any(mask)
+    )
+    findings.fault(
+        f"There are values such as {quoted(example)} ({places(columns, marked)}). A time marked like this is "
+        "censored: follow-up ended then, without the event. Do not just delete the marks. Add a status column with 0 "
+        "for each marked time and 1 for the others, then remove the marks, and analyse it as a time to event "
+        "(--time for the times, --outcome for the status, and --event=1). If these are not times and the mark means "
+        "“or more”, write the number that each stands for."
+    )
 
 
 def read_variable(columns: Sequence[Column], options: Options, findings: Findings) -> list[Numbers]:
@@ -174,6 +198,8 @@ def read_variable(columns: Sequence[Column], options: Options, findings: Finding
             Answer("45 means 45%", {"percent": "points"}),
             Answer("0.45 means 45%", {"percent": "fractions"}),
         )
+    if "percent" in options:
+        _warn_of_unlike_scales(columns, numbers, with_unit, plain, options["percent"], findings)
     if options.get("percent") != "fractions":
         return numbers
     # Round away floating-point error, so that 0.07 and 7% are equal.
@@ -181,3 +207,23 @@ def read_variable(columns: Sequence[Column], options: Options, findings: Finding
         replace(found, values=np.where(mask, (100 * found.values).round(10), found.values))
         for found, mask in zip(numbers, plain, strict=True)
     ]
+
+
+def _warn_of_unlike_scales(
+    columns: Sequence[Column],
+    numbers: list[Numbers],
+    signed: list[Mask],
+    plain: list[Mask],
+    choice: str,
+    findings: Findings,
+) -> None:
+    """Warn if the other reading of the numbers without a percent sign would fit those with one far better."""
+    values = np.abs(np.concatenate([found.values for found in numbers]))
+    usual, bare = (float(np.median(values[np.concatenate(masks)])) for masks in (signed, plain))
+    read = 100 * bare if choice == "fractions" else bare
+    if usual and (read > UNLIKE * usual if choice == "fractions" else UNLIKE * read < usual):
+        findings.warn(
+            "percent_scales_differ",
+            f"The numbers without a percent sign ({places(columns, plain)}) were read as {choice}, which puts their "
+            f"median at {read:,.4g}% against {usual:,.4g}% for the others. Check what they mean.",
+        )

@@ -88,7 +88,7 @@ def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options,
     texts = [column.only(found.is_text) for column, found in zip(columns, numbers, strict=True)]
     different_texts = max(len(arrow.distinct(column.cells)[0]) for column in texts)
     if text_count and len(distinct_numbers(values)) > max(MOST_CODED_CATEGORIES, different_texts):
-        report_text(texts, findings)
+        report_text(texts, findings, censoring=None)
         return None
 
     labels = read_labels([as_categories(column, found) for column, found in zip(columns, numbers, strict=True)])

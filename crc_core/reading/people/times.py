@@ -9,12 +9,15 @@ from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import titles
 from crc_core.reading.columns.missing_codes import USUAL_CODES
-from crc_core.reading.columns.numbers import Numbers, read_numbers, report_text
+from crc_core.reading.columns.numbers import CENSORED_TIME, Numbers, read_numbers, report_text
 from crc_core.reading.columns.roles import MEANINGS, Roles
-from crc_core.reading.columns.statuses import COMPETING, EVENT
+from crc_core.reading.columns.statuses import CENSORED, COMPETING, EVENT
+from crc_core.reading.columns.time_units import TimesByRow, check_units
 from crc_core.reading.findings import Findings, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
+from crc_core.reading.people.follow_up import check_both_are_timed, warn_if_flipped
+from crc_core.reading.people.odd_times import far_times, report_far_times, warn_if_all_are_dates
 from crc_core.reading.rows.roster import Roster
 from crc_core.support.formatting import head_count
 
@@ -41,6 +44,9 @@ def read_times(
         values[inside] = _read_column(column.only(inside), statuses, options, findings)
     if len(findings.problems) > problems_before:
         return None
+    grids = [grid for grid in roster.grids if grid.find(options["time"])]
+    taken = {*roles.values(), *(column.name for column in columns)}
+    check_units([TimesByRow(*file) for file in zip(grids, columns, by_row, strict=True)], taken, findings)
     times = roster.by_person(columns, by_row, findings)
     if np.isnan(times).all():
         findings.fault(f"There are no times in {titles(columns)}. Fill them in, or choose another column.")
@@ -53,6 +59,15 @@ def with_times(
     """Add the times to the outcomes. A person who lacks the time or the status has a missing outcome."""
     status, columns = outcomes.values[0], roster.columns(options["time"], findings)
     no_time, no_status = np.isnan(times), np.isnan(status)
+    far = far_times(times, status == CENSORED)
+    if far.any():
+        report_far_times(times, far, roster.place(columns, far), options, findings)
+    else:
+        warn_if_all_are_dates(times, titles(columns), options, findings)
+    if options.get("odd_times") == "missing":
+        times = np.where(far, np.nan, times)
+    check_both_are_timed(times, status, roster, titles(columns), findings)
+    warn_if_flipped(np.where(far, np.nan, times), status, titles(statuses), findings)
     if (lone := no_status & ~no_time).any():
         findings.warn(
             "time_without_status",
@@ -71,7 +86,7 @@ def with_times(
                 f"There is a status in {titles(untimed)}, but that file has no column {quoted(options['time'])}. "
                 "Give the time column the same name in both files."
             )
-    unknown = no_time | no_status
+    unknown = np.isnan(times) | no_status
     follow_up = FollowUp(np.where(unknown, np.nan, times), (status == COMPETING) & ~unknown)
     return replace(outcomes, values=[np.where(unknown, np.nan, status == EVENT)], follow_up=follow_up)
 
@@ -87,7 +102,7 @@ def _read_column(column: Column, statuses: list[Column], options: Options, findi
         )
         return values
     if numbers.is_text.any():
-        report_text([column.only(numbers.is_text)], findings)
+        report_text([column.only(numbers.is_text)], findings, censoring=CENSORED_TIME)
     if (negative := values < 0).any():
         findings.fault(
             f"There is a negative time for {head_count(negative.sum())} ({column.place(negative)}). Times run from "
