@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from crc_core.reading import read_study
+from crc_core.reading import QuestionsError, read_study
 from tests.reading.samples import (
     HEADER,
     ROWS,
@@ -183,7 +183,11 @@ def test_a_registry_gives_the_sizes_of_the_strata():
 @pytest.mark.parametrize(("rows", "population"), [(IN_A_STREAM, None), (IN_A_STREAM, 50), (ROWS, 50)])
 def test_otherwise_the_sizes_are_asked_for(rows, population):
     content = with_column("site", "NS", rows)
-    assert question(content, strata="site", population=population).categories == ("N", "S")
+    with pytest.raises(QuestionsError) as raised:
+        read_study(content, strata="site", population=population)
+    sizes, *others = raised.value.questions
+    assert sizes.categories == ("N", "S")
+    assert [each.option for each in others] == ["population"] * (population is None)
     study = read_study(content, strata="site", population=population, stratum_sizes={"s": 30, "N": 20})
     assert study.table.people.sum(axis=(1, 2)).tolist() == [20, 30]
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask, any_holds
+from crc_core.reading.columns.repeats import MOST_GROUPS, told_apart_by
 from crc_core.reading.findings import Findings, listed, row_list
-from crc_core.reading.grid import Column
+from crc_core.reading.grid import Column, Grid
 from crc_core.reading.options import Options
 from crc_core.support.spreadsheet_text import restore
 
@@ -24,8 +25,11 @@ _SCIENTIFIC = r"[1-9](?:[.,]\d{1,30})?e\+\d\d"
 _WHOLE_AS_FLOAT = r"\d+[.,]0+"
 
 
-def read_ids(column: Column, findings: Findings, *, required: bool = False) -> Column:
-    """The column with its ids as typed. Reports repeats, and blanks: as a fault if ids are `required`."""
+def read_ids(column: Column, findings: Findings, *, required: bool = False, grid: Grid | None = None) -> Column:
+    """The column with its ids as typed. Reports repeats, and blanks: as a fault if ids are `required`.
+
+    Given the column's `grid`, a report of repeats names the column in which they differ.
+    """
     if arrow.compute().any(arrow.compute().starts_with(column.cells, "'")).as_py():
         column = replace(column, cells=arrow.texts([restore(text) for text in column.cells.to_pylist()]))
     blank = arrow.is_blank(column.cells)
@@ -36,7 +40,7 @@ def read_ids(column: Column, findings: Findings, *, required: bool = False) -> C
             "blank_ids",
             f"There is no id in {column.place(blank)}. Each such row was counted as one more person: check that it is.",
         )
-    _report_repeats(column.only(~blank), findings)
+    _report_repeats(column.only(~blank), grid, findings)
     return column
 
 
@@ -56,10 +60,11 @@ def warn_of_equivalent_ids(column: Column, options: Options, findings: Findings)
             )
 
 
-def ids_to_match(column: Column, options: Options, findings: Findings) -> Column:
+def ids_to_match(grid: Grid, header: str, options: Options, findings: Findings) -> Column:
     """One file's ids, as they are compared with the other file's."""
+    column = grid.column(header)
     if options.get("ids") == "as-written":
-        return read_ids(column, findings, required=True)
+        return read_ids(column, findings, required=True, grid=grid)
     found = find_rewritten(column)
     if found.lost.any():
         findings.fault(f"{lost_digits(column, found.lost)} They cannot be matched. {EXPORT_AS_TEXT}")
@@ -70,10 +75,10 @@ def ids_to_match(column: Column, options: Options, findings: Findings) -> Column
             f"The ids in {column.place(found.changed)} are written as numbers, like 1e+05 or 1001.0. "
             "They were matched as whole numbers, like 100000 and 1001.",
         )
-    return read_ids(found.restored, findings, required=True)
+    return read_ids(found.restored, findings, required=True, grid=grid)
 
 
-def _report_repeats(column: Column, findings: Findings) -> None:
+def _report_repeats(column: Column, grid: Grid | None, findings: Findings) -> None:
     if _surely_distinct(column):
         return
     texts, indexes = arrow.distinct(column.cells)
@@ -85,9 +90,18 @@ def _report_repeats(column: Column, findings: Findings) -> None:
     if lost.any():
         findings.fault(f"{lost_digits(column, lost)} Some can no longer be told apart. {EXPORT_AS_TEXT}")
         return
+    cause = f"The same id is repeated in {column.title}: {listed(examples, len(repeated), SHOWN_REPEATS)}."
+    sampled = np.flatnonzero(np.isin(indexes, repeated[:MOST_GROUPS]))
+    groups = [column.rows[sampled[indexes[sampled] == index]].tolist() for index in repeated[:MOST_GROUPS]]
+    if apart := grid and told_apart_by(grid, groups):
+        findings.fault(
+            f"{cause} An id's rows differ in {apart}. Keep one row for each person: the rows of one of these values, "
+            "with the treatments and the outcome on them. Only if the rows are different people, as when each site "
+            "numbers its own, choose another id column or none."
+        )
+        return
     findings.fault(
-        f"The same id is repeated in {column.title}: {listed(examples, len(repeated), SHOWN_REPEATS)}. "
-        "Keep one row for each person: from a longitudinal export, one event, with the treatments and the "
+        f"{cause} Keep one row for each person: from a longitudinal export, one event, with the treatments and the "
         "outcome on it. If this column does not identify people, choose another id column or none."
     )
 

@@ -5,8 +5,8 @@ import numpy as np
 from crc_core.model import MAX_POPULATION
 from crc_core.reading import arrow
 from crc_core.reading.columns.roles import Roles
-from crc_core.reading.findings import Findings, quoted, quoted_list
-from crc_core.reading.options import Options
+from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
+from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.people.strata import Strata
 from crc_core.reading.people.streams import Streams
 from crc_core.reading.rows.roster import Roster
@@ -36,18 +36,23 @@ def stratum_sizes(
         return listed
     if population == roster.size:
         return listed
+    may_be_all = population is None and bool(streams.in_either.all())
     if len(listed) > 1:
         findings.ask(
             "stratum_sizes",
-            "The file does not list the whole population, so the sizes of the strata are unknown. "
+            "Unless the file lists the whole population, the sizes of the strata are unknown. "
             "How many people does each stratum have, in either stream or in neither?",
             f"Give --stratum-size NAME=N for each of {quoted_list(strata.names, 12)}. "
             f"If the file does list everyone, give --population {roster.size}.",
             categories=strata.names,
         )
+        if may_be_all:
+            _offer_those_listed(roster.size, "the size of each stratum", "--stratum-size NAME=N for each", findings)
         return listed
     population = population or _with_empty_records(roster, roles, findings)
-    if population is None:
+    if population is None and may_be_all:
+        _offer_those_listed(roster.size, "the population size (N)", "--population N", findings)
+    elif population is None:
         findings.ask(
             "population",
             f"The {head_count(roster.size)} listed do not seem to be the whole population. "
@@ -55,6 +60,17 @@ def stratum_sizes(
             "Give --population N.",
         )
     return [population or roster.size]
+
+
+def _offer_those_listed(size: int, other: str, other_flag: str, findings: Findings) -> None:
+    """Never a likely answer: a file of the two streams alone looks just like a registry that treats everyone."""
+    findings.ask(
+        "population",
+        f"The {head_count(size)} listed do not seem to be the whole population, since each of them is in a stream. "
+        f"If there are others, enter {other}, counting them too.",
+        f"If these are all of them, give {typed_flags(population=size)}. Otherwise give {other_flag}.",
+        Answer(f"These are all of them: the population is {size:,}", {"population": size}),
+    )
 
 
 def _lists_everyone(roster: Roster, streams: Streams, findings: Findings) -> bool:

@@ -12,7 +12,7 @@ from crc_core.reading.rows.frequencies import ask_for_count, check_size, frequen
 from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster, join
 from crc_core.reading.rows.subtotals import margin_rows
-from crc_core.reading.rows.visits import check_for_visits
+from crc_core.reading.rows.visits import check_chosen_id, check_for_visits
 
 
 def build_roster(grid: Grid, trial: Grid | None, roles: Roles, options: Options, findings: Findings) -> Roster:
@@ -38,11 +38,12 @@ def build_roster(grid: Grid, trial: Grid | None, roles: Roles, options: Options,
     if trial is not None:
         return join(grid, counted[1][0], roles, options, findings, [numbers for _, numbers in counted])
     if "id" in roles:
-        warn_of_equivalent_ids(read_ids(grid.column(roles["id"]), findings), options, findings)
+        warn_of_equivalent_ids(read_ids(grid.column(roles["id"]), findings, grid=grid), options, findings)
     if counts is not None:
         grid = repeated(grid, counts)
-    elif "id" not in options and not findings.problems:
-        check_for_visits(grid, roles.get("id"), _streams(roles), _taken(grid, roles, options), findings)
+    elif not findings.problems:
+        check = check_chosen_id if "id" in options else check_for_visits
+        check(grid, roles.get("id"), _streams(roles), _taken(grid, roles, options), findings)
         findings.raise_problems()
     return Roster((grid,), len(grid))
 

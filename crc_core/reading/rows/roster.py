@@ -75,8 +75,8 @@ def join(
 ) -> Roster:
     """Join the files on id. `counts` has each file's row frequencies, or None for one person per row."""
     problems_before = len(findings.problems)
-    cohort_ids = ids_to_match(cohort.column(roles["id"]), options, findings)
-    trial_ids = ids_to_match(trial.column(roles["trial_id"]), options, findings)
+    cohort_ids = ids_to_match(cohort, roles["id"], options, findings)
+    trial_ids = ids_to_match(trial, roles["trial_id"], options, findings)
     # Distinct values are numbered in order of appearance, which is the roster's own numbering.
     _, person = arrow.distinct(arrow.joined([cohort_ids.cells, trial_ids.cells]))
     if len(findings.problems) > problems_before:
