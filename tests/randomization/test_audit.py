@@ -53,7 +53,7 @@ def test_refusers_moved_back_to_the_cohort_raise_an_alarm():
 
 def test_without_ids_it_says_what_it_could_not_see():
     result = analyze(read_study(filled("simple").drop(columns="id")), record=SAVED / "simple.record.json")
-    assert result.checks[0].verdict == "passed"
+    assert result.checks[0].verdict == "not_applicable"
     assert "one person put in another's place would be missed" in result.checks[0].message
 
 
@@ -82,3 +82,58 @@ def test_the_command_checks_the_record_and_keeps_its_seed_secret(capsys, tmp_pat
 def test_a_record_that_cannot_be_used_is_refused(change, cause):
     with pytest.raises(InputError, match=cause):
         audit(read_study(SAVED / "simple.filled.csv"), change((SAVED / "simple.record.json").read_text()).encode())
+
+
+CASES = ROOT / "tests" / "cases" / "values"
+RECORD = CASES / "20-record-zeros.record.json"
+REWRITINGS = [lambda ids: ids.str.lstrip("0"), lambda ids: ids.str.lstrip("0") + ".0"]
+
+
+def case(name):
+    return pd.read_csv(CASES / f"20-record-zeros.{name}.csv", dtype=str, keep_default_na=False)
+
+
+def record_check(table, record=RECORD, **options):
+    result = analyze(read_study(table, **options), record=record)
+    return result.checks[0], any(each.code == "check_draw_record" for each in result.notes)
+
+
+def test_people_who_changed_arms_are_found_although_their_ids_lost_zeros():
+    changed = (case("ids-intact").stream2 != case("clean").stream2).sum()
+    check = audit(read_study(CASES / "20-record-zeros.csv"), RECORD)
+    assert (check.verdict, check.facts["moves"], changed) == ("alarm", (0, 12, 0), 12)
+
+
+@pytest.mark.parametrize("rewritten", REWRITINGS)
+def test_a_sound_list_passes_with_ids_that_can_be_restored(rewritten):
+    check = audit(read_study(case("clean").assign(id=lambda table: rewritten(table.id))), RECORD)
+    assert (check.verdict, check.facts["moves"]) == ("passed", (0, 0, 0))
+
+
+def test_other_ids_are_warned_of_and_the_remedy_finds_the_moves():
+    check, warned = record_check(case("ids-intact").assign(id=lambda table: "X" + table.id))
+    assert (check.verdict, warned) == ("alarm", True)
+    assert "Only counts could be compared" in check.message
+    assert "Restore the ids" in check.message
+    assert "12 are on another arm" in record_check(case("ids-intact"))[0].message
+
+
+@pytest.mark.parametrize("rewritten", [lambda ids: ids, *REWRITINGS])
+@pytest.mark.parametrize(("name", "verdict"), [("clean", "not_applicable"), ("ids-intact", "alarm")])
+def test_part_of_a_list_can_fail_but_not_pass(name, verdict, rewritten):
+    whole = case(name)
+    part = whole[(whole.stream1 != "") | (whole.stream2 != "")].assign(id=lambda table: rewritten(table.id))
+    assert len(part) < len(whole)
+    check, warned = record_check(part, population=len(whole))
+    assert (check.verdict, warned) == (verdict, verdict == "alarm")
+    assert "only some of the list's rows" in check.message
+
+
+def test_a_draw_within_strata_is_not_checked_until_they_are_named():
+    registry = pd.DataFrame({"id": range(300), "stream1": ["A", "B"] * 150, "site": ["N", "S", "S"] * 100})
+    drawn = draw(registry, size=90, strata="site", seed=1)
+    table = pd.read_csv(io.BytesIO(drawn.study_file)).assign(outcome=np.arange(300) // 2 % 2)
+    check, _ = record_check(table, drawn, population=300)
+    assert check.verdict == "not_applicable"
+    assert "name their column as the strata" in check.message
+    assert record_check(table, drawn, population=300, strata="site")[0].verdict == "passed"

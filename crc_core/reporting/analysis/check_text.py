@@ -21,6 +21,18 @@ _UNTESTED = {
     "no_cohort": "This cannot be checked without a cohort.",
     "not_recorded": "The treatment received is not recorded for anyone treated.",
 }
+_OBSTACLES = {
+    "no_ids": "To check each person, analyse the allocation list as one file, with every row and its id.",
+    "some_rows": "The file has only some of the list's rows. To check each person, keep every row with its id.",
+    "no_strata": "The draw was within strata. To check each person, name their column as the strata, with the "
+    "values that it had in the allocation list.",
+    "other_groups": "To check each person, restore “stream1” from the allocation list.",
+    "other_ids": "The ids are not those of the record: they were rewritten, or this is another draw's record. "
+    "Restore the ids from the allocation list, keeping them as text, and check again.",
+    "other_arms": "The file has only some of the list's rows, and their arms are not those that the draw gives these "
+    "ids: people were moved, or the ids were rewritten. Restore every row and id from the allocation list, and "
+    "check again.",
+}
 
 
 @dataclass(frozen=True)
@@ -34,7 +46,7 @@ class Check:
 
 def worded_check(results: Results, check: DesignCheck) -> Check:
     question, answer = _WORDING[check.code]
-    if check.verdict == "not_applicable":
+    if check.verdict == "not_applicable" and "reason" in check.facts:
         sizes = zip(results.study.treatments, check.facts.get("arms", ()), strict=False)
         arms = [f"{size:,.0f} on {name}" for name, size in sizes]
         reason = _UNTESTED[check.facts["reason"]].format(arms=arms and listed(arms))
@@ -133,17 +145,21 @@ def _adherence(results: Results, passed: bool, tallies: Sequence[tuple[int, int]
 
 
 def _draw_record(
-    results: Results, passed: bool, drawn: Sequence[int], found: Sequence[int], moves: Sequence[int] | None, file: str
+    results: Results,
+    passed: bool,
+    drawn: Sequence[int],
+    found: Sequence[int],
+    moves: Sequence[int] | None,
+    counts_agree: bool,
+    obstacle: str | None,
+    file: str,
 ) -> str:
-    by_counts = (
-        "Only counts could be compared, so one person put in another's place would be missed. To check each person, "
-        "keep every row of the list with its id, and name the strata if it had any."
-    )
     if passed:
+        return f"Yes: each of the {head_count(sum(drawn[:-1]))} drawn is, and nobody else."
+    if obstacle and counts_agree:
         return (
-            f"Yes: each of the {head_count(sum(drawn[:-1]))} drawn is, and nobody else."
-            if moves
-            else f"The counts agree. {by_counts}"
+            "This is not known. Only counts could be compared. They agree, but one person put in another's place "
+            f"would be missed. {_OBSTACLES[obstacle]}"
         )
     counts = zip(results.study.treatments, found[:-1], drawn, strict=False)
     arms = listed([f"{now:,} on {name} ({due:,} drawn)" for name, now, due in counts])
@@ -158,6 +174,8 @@ def _draw_record(
         sentences.append(f"The draw was from {head_count(sum(drawn))}, and the study has {sum(found):,}.")
     elif drawn == found:
         sentences.append("Its members' providers' choices are not those that the record has.")
+    if obstacle == "other_ids":
+        sentences.append("Only counts could be compared, since the ids are not those of the record.")
     return " ".join(sentences) + (
         " Moving people after the draw biases every estimate. Restore “stream1” and “stream2” from the "
         "allocation list, and record what someone who declined took in a column “received”."
