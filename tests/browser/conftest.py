@@ -20,19 +20,27 @@ def app(browser):
         yield server
 
 
+@pytest.fixture(scope="session")
+def spare_visitors():
+    """Tabs that earlier tests have left. Loading the app in a new one takes twice the work."""
+    return []
+
+
 @pytest.fixture
-def new_visitor(browser, app):
+def new_visitor(browser, app, spare_visitors):
     """Makes visitors. The test fails if the browser of one asked any other host for anything."""
     people = []
 
     def make(**screen):
-        people.append(Visitor(browser, app.url, **screen))
+        people.append(spare_visitors.pop() if spare_visitors else Visitor(browser, app.url))
+        people[-1].use_screen(**screen)
         return people[-1]
 
     yield make
     for person in people:
-        person.page.context.close()
+        person.leave()
     assert [address for person in people for address in person.outside_requests] == []
+    spare_visitors.extend(people)
 
 
 @pytest.fixture

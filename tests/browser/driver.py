@@ -16,6 +16,10 @@ ROOT = Path(__file__).parents[2]
 PATIENCE_MS = 90_000
 expect.set_options(timeout=PATIENCE_MS)
 
+# No request can leave for another host. Stopping each one with a Playwright route would turn off the browser's cache.
+_ONLY_LOOPBACK = ("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server", "--disable-quic")
+_SCRIPT_IS_IDLE = "() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'"
+
 
 class Server(NamedTuple):
     url: str
@@ -30,7 +34,7 @@ def find_chromium():
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-quic"])
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[*_ONLY_LOOPBACK, "--disable-gpu"])
         yield browser
         browser.close()
 
@@ -63,18 +67,33 @@ def _wait_for_port(port, process):
 class Visitor:
     """One person's browser tab."""
 
-    def __init__(self, browser, url, *, width=1366, height=900, scheme="light"):
-        context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
+    def __init__(self, browser, url, **screen):
+        context = browser.new_context()
         context.set_default_timeout(PATIENCE_MS)
+        context.on("request", self._note_if_outside)
         self.url = url
         self.outside_requests = []
-        # Requests to other hosts are recorded and stopped before they leave the browser.
-        context.route(lambda address: address.startswith("http") and not address.startswith(url), self._stop)
         self.page = context.new_page()
+        self.use_screen(**screen)
 
-    def _stop(self, route):
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note_if_outside(self, request):
+        if request.url.startswith("http") and not request.url.startswith(f"{self.url}/"):
+            self.outside_requests.append(request.url)
+
+    def use_screen(self, *, width=1366, height=900, scheme="light"):
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme=scheme)
+
+    def leave(self):
+        """End the visit and forget it. Only the browser's cache of Streamlit's scripts is kept."""
+        # A page of the same origin can clear the app's storage, and keeps the process that has compiled the scripts.
+        self.page.goto(f"{self.url}/_stcore/health")
+        self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        self.page.mouse.move(0, 0)
+        self.page.context.clear_cookies()
+        devtools = self.page.context.new_cdp_session(self.page)
+        devtools.send("Page.resetNavigationHistory")
+        devtools.detach()
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")
@@ -87,9 +106,11 @@ class Visitor:
 
     def settle(self):
         """Wait for the script to finish, and fail if it crashed."""
+        # The pauses let a run start, and then its charts be drawn. Streamlit signals neither.
         for _ in range(2):
             self.page.wait_for_timeout(250)
-            expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+            # `expect` would look only once a second during a long run.
+            self.page.wait_for_function(_SCRIPT_IS_IDLE, polling=50)
         expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=1000)
 
     def sees(self, text):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from crc_core import plan
 from crc_core.planning.saved_plan import SavedPlan
-from tests.browser.driver import ROOT, Visitor
+from tests.browser.driver import ROOT
 
 SIZE = re.compile(r"Randomize ([\d,]+) of")
 # Text and controls that cross the screen's edge. A table scrolls within its own frame.
@@ -113,8 +113,8 @@ def test_a_reload_keeps_the_plan_on_either_page_and_back_still_leaves(visitor):
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_the_inputs_the_answer_and_the_chart_share_the_first_screen_and_fit_a_phone(browser, app, scheme):
-    visitor = Visitor(browser, app.url, width=1366, height=768, scheme=scheme)
+def test_the_inputs_the_answer_and_the_chart_share_the_first_screen_and_fit_a_phone(new_visitor, scheme):
+    visitor = new_visitor(width=1366, height=768, scheme=scheme)
     page = visitor.page
     visitor.open("planning")
     chart, answer = page.locator(".js-plotly-plot"), page.locator(".answer")
@@ -133,4 +133,3 @@ def test_the_inputs_the_answer_and_the_chart_share_the_first_screen_and_fit_a_ph
     for tab in ("Other estimators", "Whom to randomize", "For the protocol", "Power and width"):
         visitor.click(tab)
         assert page.get_by_test_id("stMain").evaluate(BEYOND_THE_SCREEN) == []
-    page.context.close()
