@@ -1,7 +1,7 @@
 """Set up a virtual environment, then start the dashboard or, with `test`, run the tests.
 
 python3 run.py [Streamlit's options]
-python3 run.py test [pytest's options]
+python3 run.py test [quick] [pytest's options]
 """
 
 import hashlib
@@ -64,6 +64,12 @@ def python(*arguments: str) -> int:
     return subprocess.run(command, cwd=ROOT, check=False).returncode
 
 
+def pytest_options(arguments: "list[str]") -> "list[str]":
+    if arguments[:1] == ["quick"]:
+        arguments = ["-m", "not slow", *arguments[1:]]
+    return ["--numprocesses", "2", "--dist", "worksteal", *arguments]
+
+
 def main(arguments: "list[str]") -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Anchor CRC needs Python 3.11 or later. Install one, and run this with it.")
@@ -71,7 +77,7 @@ def main(arguments: "list[str]") -> None:
     install("requirements.txt")
     if arguments[:1] == ["test"]:
         install("requirements-test.txt")
-        sys.exit(python("-m", "pytest", "--numprocesses", "2", "--dist", "loadfile", *arguments[1:]))
+        sys.exit(python("-m", "pytest", *pytest_options(arguments[1:])))
     start = ["-m", "crc_ui.launcher", *arguments]
     if os.name == "nt":
         sys.exit(python(*start))

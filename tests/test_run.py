@@ -1,11 +1,14 @@
-"""run.py clears only a virtual environment that it made."""
+"""run.py clears only a virtual environment that it made, and its quick tests leave out only the slow ones."""
 
 import importlib.util
 import shutil
+import subprocess
+import sys
 import venv
 
 import pytest
 
+from tests.conftest import SLOW
 from tests.studies import ROOT
 
 
@@ -57,3 +60,15 @@ def test_an_interrupted_attempt_is_cleared_and_repeated(run, monkeypatch):
     run.create_environment()
     assert run.PYTHON.exists()
     assert not (run.ENVIRONMENT / "half-written").exists()
+
+
+def test_every_slow_folder_and_module_exists():
+    assert [name for name in SLOW if not (ROOT / "tests" / name).exists()] == []
+
+
+@pytest.mark.parametrize(("words", "has_slow"), [([], True), (["quick"], False)])
+def test_quick_leaves_out_the_slow_tests(run, words, has_slow):
+    quick, slow = "tests/test_run.py", "tests/support/test_atomic_write.py"
+    command = [sys.executable, "-m", "pytest", *run.pytest_options([*words, "--collect-only", "-q", quick, slow])]
+    listed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert (quick in listed, slow in listed) == (True, has_slow)

@@ -1,7 +1,14 @@
 import pyreadstat
 import pytest
 
+from crc_core.estimation.intervals import draws, percentile
 from crc_core.reading.formats import files
+
+
+@pytest.fixture(autouse=True)
+def few_draws(monkeypatch):
+    """These tests analyse a study only to see what was read. Their small studies would take two million draws."""
+    monkeypatch.setattr(draws, "MOST_DRAWS", percentile.PILOT_DRAWS)
 
 
 @pytest.fixture
