@@ -124,6 +124,10 @@ class Study:
     """Whether the file itself says that Stream 2 was a targeted sample."""
     notes: tuple[Note, ...] = ()
     source: Source | None = None
+    outcome_values: tuple[str, ...] = ()
+    """The categories or statuses that occur, unless the outcome is a measurement or a plain 0/1."""
+    time_unit: str | None = None
+    """The unit of the times, if a column beside them names it."""
 
     def __repr__(self) -> str:
         strata = f"; {len(self.strata)} strata" if len(self.strata) > 1 else ""

@@ -11,6 +11,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from crc_core.model import Study
+from crc_core.reading.columns.time_units import is_same_unit
 from crc_core.reading.findings import Answer, Question, quoted, quoted_list
 from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.seen import SeenOutcome, labels_of
@@ -80,11 +81,9 @@ def outcome_changes(seen: SeenOutcome, study: Study, saved: Options, options: Op
         is_stated = options.get("outcome_type") == now.kind or bool(options.get("time")) != bool(saved.get("time"))
         return [] if is_stated else [_kind_change(seen, study)]
     known = meanings([*seen.values, *labels_of(options, "event", "competing", "no_event")])
-    changes: list[Change] = []
-    if new := [value for value in now.values if meanings([value]) - known]:
-        changes.append(
-            Difference(f"The recipe saw the outcomes {quoted_list(seen.values)}, and this file has {quoted_list(new)}.")
-        )
+    # With `no_event` the reader asks about new values itself, and it matches more spellings of a named one.
+    new = [] if "no_event" in options else [value for value in now.values if meanings([value]) - known]
+    changes: list[Change] = [_ask_about_value(value, seen, options) for value in new]
     if _has_flipped(seen, now):
         shares = ", ".join(
             f"from about {share:.0%} to {now.event_shares[name]:.0%} on {quoted(name)}"
@@ -104,6 +103,9 @@ def outcome_changes(seen: SeenOutcome, study: Study, saved: Options, options: Op
 def time_changes(seen: SeenOutcome, study: Study, horizon: float | None) -> list[Change]:
     """A new unit multiplies every summary alike. Longer follow-up spares the events' times, or their rate."""
     now = SeenOutcome.of(study)
+    if seen.time_unit and now.time_unit and not is_same_unit(seen.time_unit, now.time_unit):
+        units = f"was {quoted(seen.time_unit)} when the recipe was saved, and is {quoted(now.time_unit)} in this file"
+        return [_about_horizon(f"The unit of time {units}.", horizon)]
     ratios = {name: now.times[name] / then for name, then in seen.times.items() if name in now.times}
     if "follow_up" not in ratios:
         return []
@@ -196,6 +198,27 @@ def _ask_about_treatment(cause: str, name: str, others: Sequence[str]) -> Questi
     )
 
 
+def _ask_about_value(value: str, seen: SeenOutcome, options: Options) -> Question:
+    events = labels_of(options, "event") or ["1"]
+    named = meanings([*events, *labels_of(options, "competing")])
+    rest = [each for each in seen.values if meanings([each]) - named]
+    choices: dict[str, Options] = {
+        "missing": {"missing": [value]},
+        "an event": {"event": [*events, value]},
+        "censored" if options.get("time") else "no event": {"no_event": [*rest, value]},
+    }
+    if options.get("time"):
+        choices["a competing event"] = {"competing": [*labels_of(options, "competing"), value]}
+    text = f"The recipe saw the outcomes {quoted_list(seen.values)}, and this file has a new value, {quoted(value)}."
+    return _with_choices("no_event", f"{text} What does it mean?", choices)
+
+
+def _with_choices(option: str, text: str, choices: dict[str, Options]) -> Question:
+    flags = "; ".join(f"{typed_flags(**options)} for {meaning}" for meaning, options in choices.items())
+    answers = tuple(Answer(meaning.capitalize(), options) for meaning, options in choices.items())
+    return Question(option, text, f"Give {flags}.", answers)
+
+
 def _kind_change(seen: SeenOutcome, study: Study) -> Change:
     before, now = (_KINDS.get(kind, "a time to event") for kind in (seen.kind, study.outcome))
     codes = _few_codes(study)
@@ -223,12 +246,8 @@ def _ask_about_codes(cause: str, new: list[str]) -> Question:
         "no event": {"event": ["1"], "no_event": ["0", *new], "outcome_type": "binary"},
         "a value of a measurement, to be averaged": {"outcome_type": "continuous"},
     }
-    return Question(
-        "outcome_type",
-        f"{cause} This file also has {quoted_list(new)}, which makes it a measurement. What does that stand for?",
-        f"Give {'; '.join(f'{typed_flags(**options)} for {meaning}' for meaning, options in choices.items())}.",
-        tuple(Answer(meaning.capitalize(), options) for meaning, options in choices.items()),
-    )
+    text = f"{cause} This file also has {quoted_list(new)}, which makes it a measurement. What does that stand for?"
+    return _with_choices("outcome_type", text, choices)
 
 
 def _has_flipped(seen: SeenOutcome, now: SeenOutcome) -> bool:

@@ -127,7 +127,8 @@ def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findi
     )
     _account_for_people(streams, everyone, sum(sizes), findings)
     table = tabulate(everyone, len(names), sizes, outcomes.kind)
-    return Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)
+    study = Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)
+    return replace(study, outcome_values=outcomes.categories, time_unit=outcomes.time_unit)
 
 
 def _read_outcomes(

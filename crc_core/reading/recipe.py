@@ -29,7 +29,10 @@ KIND = "Anchor CRC recipe"
 
 SIZES = ("population", "stratum_sizes")
 """Options to confirm again for a new file, since a registry grows."""
-ABOUT_A_COLUMN = {"outcome": ("event", "no_event", "outcome_type", "time", "competing"), "strata": ("stratum_sizes",)}
+ABOUT_A_COLUMN = {
+    "outcome": ("event", "no_event", "outcome_type", "time", "competing", "trial_codes", "unticked"),
+    "strata": ("stratum_sizes",),
+}
 """The saved options that are dropped when a different column is chosen."""
 _ABOUT_LABELS = ("missing", "no_event", "not_in_stream", "keep", "merge")
 _EVENTS = ("event", "competing")

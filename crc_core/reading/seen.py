@@ -21,13 +21,14 @@ class SeenOutcome:
 
     kind: OutcomeType
     values: Sequence[str] = ()
-    """The categories or statuses that had a meaning."""
+    """The categories or statuses that occurred or were named."""
     people: int = 0
     """How many had an outcome, to one significant digit."""
     event_shares: Mapping[str, float] = field(default_factory=dict)
     """By treatment, to the nearest 0.05, and never 0 or 1."""
     times: Mapping[str, float] = field(default_factory=dict)
     """The `TIME_SUMMARIES`, to two significant digits."""
+    time_unit: str | None = None
 
     @classmethod
     def of(cls, study: Study) -> Self:
@@ -39,7 +40,8 @@ class SeenOutcome:
             for name, count, size in zip(study.treatments, events, observed, strict=True)
             if size >= FEWEST_SUMMARISED
         }
-        return cls(study.outcome, _values(study), int(_rounded(observed.sum(), 1)), shares, _times(study))
+        people = int(_rounded(observed.sum(), 1))
+        return cls(study.outcome, _values(study), people, shares, _times(study), study.time_unit)
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def labels_of(options: Options, *names: str) -> list[str]:
 def _values(study: Study) -> tuple[str, ...]:
     options = options_of(study)
     # An outcome whose event needs no naming is a plain yes or no.
-    events = labels_of(options, "event") or ["1", "0"]
+    events = [*labels_of(options, "event"), *study.outcome_values] if "event" in options else ["1", "0"]
     return tuple(dict.fromkeys([*events, *labels_of(options, "competing", "no_event")]))
 
 

@@ -247,6 +247,34 @@ def test_a_binary_outcome_in_place_of_a_time_drops_the_horizon():
     assert analyze(read_study(frame, recipe=recipe, outcome="Ansprechen")).settings.horizon is None
 
 
+def test_a_unit_column_is_remembered_in_any_spelling():
+    recipe = recipe_for(followed().assign(Dauer_Einheit="Monate"), {"horizon": 6}, **TIMED)
+    assert read_study(followed(seed=2).assign(Dauer_Einheit="months"), recipe=recipe)
+    (question,) = asked(followed(seed=2).assign(Dauer_Einheit="Wochen"), recipe=recipe)
+    assert "was “Monate” when the recipe was saved, and is “Wochen”" in question.text
+
+
+def test_a_new_value_in_place_of_an_unnamed_one_is_asked_about():
+    recipe, later = recipe_for(people(codes=("vivo", "muerto")), event="muerto"), people(codes=("trasladado", "muerto"))
+    (question,) = asked(later, recipe=recipe)
+    assert "new value, “trasladado”" in question.text
+    missing, _, no_event = question.answers
+    deaths = (later.outcome == "muerto").sum()
+    assert read_study(later, recipe=recipe, **missing.options).table.observed.sum() == deaths
+    assert read_study(later, recipe=recipe, **no_event.options).table.observed.sum() == 400
+
+
+def test_every_answer_about_a_new_status_among_unnamed_ones_works():
+    first, later = followed(), followed(seed=2)
+    first.loc[:20, "Ende"], later.loc[:20, "Ende"] = "verzogen", "transplantiert"
+    recipe = recipe_for(first, time="Dauer", outcome="Ende", event="verstorben")
+    (question,) = asked(later, recipe=recipe)
+    studies = [read_study(later, recipe=recipe, **answer.options) for answer in question.answers]
+    deaths = (later.Ende == "verstorben").sum()
+    assert [study.table.total.sum() - deaths for study in studies] == [0, 21, 0, 0]
+    assert [study.people.follow_up.competing.sum() for study in studies] == [0, 0, 0, 21]
+
+
 def test_a_recipe_given_to_analyze_alone_is_compared_too():
     with pytest.raises(QuestionsError, match="Kardégic"):
         analyze(read_study(people(names=("Aspirine", "Kardégic"))), recipe=recipe_for(people()))

@@ -31,6 +31,8 @@ class Outcomes:
     kind: OutcomeKind = CONTINUOUS
     event: str | None = None
     follow_up: FollowUp | None = None
+    categories: tuple[str, ...] = ()
+    time_unit: str | None = None
 
 
 def groups_categories(options: Options) -> bool:
@@ -110,7 +112,7 @@ def read_categories(
 def _binary(labels: Labels, numbers: list[Numbers], events: list[str], name: str | None) -> Outcomes:
     recoded = labels.recoded(dict.fromkeys(events, 1), otherwise=0)
     values = [found.filled_with(present) for found, present in zip(numbers, recoded, strict=True)]
-    return Outcomes(values, BINARY, name)
+    return Outcomes(values, BINARY, name, categories=tuple(sorted(labels.names.values())))
 
 
 def _grouped(

@@ -61,7 +61,8 @@ def read_statuses(columns: Sequence[Column], options: Options, findings: Finding
     codes = labels.recoded(dict.fromkeys(events, EVENT) | dict.fromkeys(competing, COMPETING), otherwise=CENSORED)
     name = " or ".join(labels.names[key] for key in events)
     values = [found.filled_with(present) for found, present in zip(numbers, codes, strict=True)]
-    return Outcomes(values, TIME_TO_EVENT, None if name == "1" else name)
+    categories = tuple(sorted(labels.names.values()))
+    return Outcomes(values, TIME_TO_EVENT, None if name == "1" else name, categories=categories)
 
 
 def status_names(columns: Sequence[Column]) -> list[str]:

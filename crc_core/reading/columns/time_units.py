@@ -67,6 +67,23 @@ def check_units(files: Sequence[TimesByRow], taken: Collection[str], findings: F
         )
 
 
+def stated_unit(grids: Sequence[Grid], time: str) -> str | None:
+    """The one unit that a column about the time names throughout."""
+    for grid in grids:
+        if (own := grid.find(time)) is None:
+            continue
+        file = TimesByRow(grid, grid.column(own), np.empty(0))
+        for header in (each for each in grid.headers if each != own and _describes_the_time(file, each)):
+            units = sorted(text for text in set(grid.texts(header)) if not is_empty(text))
+            if units and all(is_same_unit(units[0], unit) for unit in units):
+                return units[0]
+    return None
+
+
+def is_same_unit(unit: str, other: str) -> bool:
+    return _days_in(unit) is not None and _days_in(unit) == _days_in(other)
+
+
 def _days_in(unit: str) -> float | None:
     key = re.sub(r"\(\w+\)$|\.$", "", name_key(unit))
     return next((days for pattern, days in _DAYS_IN.items() if re.fullmatch(pattern, key)), None)

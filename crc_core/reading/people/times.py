@@ -12,7 +12,7 @@ from crc_core.reading.columns.missing_codes import USUAL_CODES
 from crc_core.reading.columns.numbers import CENSORED_TIME, Numbers, read_numbers, report_text
 from crc_core.reading.columns.roles import MEANINGS, Roles
 from crc_core.reading.columns.statuses import CENSORED, COMPETING, EVENT
-from crc_core.reading.columns.time_units import TimesByRow, check_units
+from crc_core.reading.columns.time_units import TimesByRow, check_units, stated_unit
 from crc_core.reading.findings import Findings, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
@@ -88,7 +88,8 @@ def with_times(
             )
     unknown = np.isnan(times) | no_status
     follow_up = FollowUp(np.where(unknown, np.nan, times), (status == COMPETING) & ~unknown)
-    return replace(outcomes, values=[np.where(unknown, np.nan, status == EVENT)], follow_up=follow_up)
+    values, unit = [np.where(unknown, np.nan, status == EVENT)], stated_unit(roster.grids, options["time"])
+    return replace(outcomes, values=values, follow_up=follow_up, time_unit=unit)
 
 
 def _read_column(column: Column, statuses: list[Column], options: Options, findings: Findings) -> Floats:
