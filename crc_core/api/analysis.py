@@ -1,17 +1,19 @@
 """`analyze`."""
 
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from os import PathLike
 from typing import Any
 
 from crc_core.api.analysis_result import Analysis
 from crc_core.api.arguments import checked, given
 from crc_core.api.recipes import saved_settings
+from crc_core.errors import InputError
 from crc_core.estimation.analysis import results_of
-from crc_core.estimation.results import Results
+from crc_core.estimation.intervals import inference
+from crc_core.estimation.results import Results, SecondaryResult
 from crc_core.estimation.settings import Settings
-from crc_core.model import Study
+from crc_core.model import Secondary, Study
 from crc_core.randomization.audit import RecordSource, audit
 from crc_core.reading.recipe import Recipe, RecipeSource
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
@@ -36,6 +38,8 @@ def analyze(
     seed: int = DEFAULT_SEED,
     simultaneous: bool = False,
     horizon: float | None = None,
+    holm: bool = False,
+    title: str | None = None,
 ) -> Analysis:
     """Estimate each treatment's mean in the whole population, and compare it with the reference.
 
@@ -77,9 +81,43 @@ def analyze(
     """
     options = saved_settings(study, recipe) | given(Settings, locals())
     analysis = with_record(results_of(study, Settings.of(options)), record)
+    analysis = with_secondary(analysis, [analyze_secondary(each, analysis.settings) for each in study.secondary])
     if save_recipe is not None:
         Recipe.of(study, analysis.settings.keywords()).save(save_recipe)
     return analysis
+
+
+def analyze_secondary(outcome: Secondary, primary: Settings) -> SecondaryResult:
+    """With the primary outcome's settings, apart from those that describe an outcome."""
+    if outcome.study is None:
+        return SecondaryResult(outcome.name, None, outcome.problems)
+    own = ("higher_is_better", "margin", "horizon", "holm", "title")
+    shared = {name: value for name, value in primary.keywords().items() if name not in own}
+    try:
+        results = results_of(outcome.study, Settings.of({**shared, **outcome.settings}))
+    except InputError as error:
+        return SecondaryResult(outcome.name, None, tuple(error.problems))
+    return SecondaryResult(outcome.name, with_record(results, None))
+
+
+def with_secondary(analysis: Analysis, outcomes: Sequence[SecondaryResult]) -> Analysis:
+    """Attach the secondary outcomes, with Holm's p-values if the settings ask for them."""
+    if analysis.settings.holm:
+        # A comparison that could not be made still counts, so that its failure does not favour the others.
+        treatments = [name for name in analysis.study.treatments if name != analysis.settings.reference]
+        raw = [_p_value(outcome, treatment) for outcome in outcomes for treatment in treatments]
+        adjusted = iter(zip(raw, inference.holm([1.0 if p is None else p for p in raw]), strict=True))
+        outcomes = [
+            replace(
+                each, holm_p_values={name: p for name, (given, p) in zip(treatments, adjusted) if given is not None}
+            )  # noqa: B905
+            for each in outcomes
+        ]
+    return replace(analysis, secondary=tuple(outcomes)) if outcomes else analysis
+
+
+def _p_value(outcome: SecondaryResult, treatment: str) -> float | None:
+    return None if outcome.analysis is None else outcome.analysis.recommended("difference", treatment).p_value
 
 
 def with_record(results: Results, record: RecordSource | None) -> Analysis:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _ROWS = (
     "notes estimates checks chances gains cohort_bias group_effects stratum_effects target_estimates missing_ranges "
-    "uptake tipping_points verdicts curves"
+    "uptake tipping_points verdicts curves subgroups interactions"
 )
 
 
@@ -38,6 +38,8 @@ class Analysis(Previewed, Results):
         Remarks, each with a `code`, a `message` and a `severity`. Read the warnings before the numbers.
     checks : tuple
         The checks of the design's assumptions.
+    secondary, subgroups, interactions : tuple
+        Each further outcome's `name` and `analysis`; the effect in each subgroup; and the tests of interaction.
     study, settings
         What was analysed, and how.
 
@@ -156,6 +158,11 @@ class Analysis(Previewed, Results):
             **{name: [asdict(row) for row in getattr(self, name)] for name in _ROWS.split()},
             shift=self.shift and asdict(self.shift),
             source=study.source and asdict(study.source),
+            secondary=[
+                {"name": each.name, "problems": each.problems, "holm_p_values": each.holm_p_values}
+                | (each.analysis.to_dict() if isinstance(each.analysis, Analysis) else {})
+                for each in self.secondary
+            ],
         )
 
     def summary(self) -> str:
@@ -187,3 +194,20 @@ class Analysis(Previewed, Results):
         '<!doctype html>'
         """
         return analysis_report(self, self.notes, self.checks, self.flow, self.baseline)
+
+    def word_report(self) -> bytes:
+        """The report's text and tables, for Word.
+
+        Returns
+        -------
+        bytes
+            The content of a .docx file.
+
+        Examples
+        --------
+        >>> result.word_report()[:2]
+        b'PK'
+        """
+        from crc_core.reporting.documents.word import analysis_docx
+
+        return analysis_docx(self, self.notes, self.checks, self.flow, self.baseline)

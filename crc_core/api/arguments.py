@@ -34,7 +34,7 @@ def checked(
     """
     options = {name: described for name, _, described in options_of(declaration)} if declaration else {}
     omitted = dict.fromkeys([*options, "lower_is_better"] if "higher_is_better" in options else options, _OMITTED)
-    not_text = {name for name in omitted if name not in options or options[name].unit != "treatment"}
+    not_text = {name for name in omitted if name not in options or options[name].unit not in ("treatment", "text")}
 
     def decorate(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
         parameters, called = inspect.signature(function).parameters, function.__name__
@@ -46,6 +46,8 @@ def checked(
 
         @wraps(function)
         def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+            # `vars` of a result's settings holds this mark, and released programs may pass those as keywords.
+            kwargs.pop("_stated", None)
             for name, value in (dict(zip(parameters, args[:1], strict=False)) | kwargs).items():
                 if name not in _KEYWORDS[called]:
                     raise TypeError(f"{called}() has no option {name}. {_hint(called, name)}")

@@ -11,6 +11,7 @@ from crc_core.estimation.intervals import inference
 from crc_core.estimation.intervals.draws import chances, draw_means, histogram
 from crc_core.estimation.results import Results
 from crc_core.estimation.settings import Settings, named, settings_rules
+from crc_core.estimation.subgroups import subgroup_results
 from crc_core.model import Study, finding
 from crc_core.model.direction import direction_findings
 from crc_core.model.reference_arm import reference_findings
@@ -20,6 +21,7 @@ def results_of(study: Study, given: Settings) -> Results:
     study, settings = _resolved(study, given)
     prepared = family_of(study.kind).prepared(study, settings)
     fitted = Fitted.to(study, prepared.outcome, settings)
+    subgroups, interactions = subgroup_results(study, fitted.differences, settings)
     study, plain, differences, level = fitted.study, fitted.plain, fitted.differences, settings.level
 
     draws = draw_means(study, fitted.methods, fitted.linear, settings, fitted.scale.last_digit)
@@ -59,6 +61,8 @@ def results_of(study: Study, given: Settings) -> Results:
         cohort_bias=tuple(breakdown.cohort_bias(study, plain, quantity, level) for quantity in fitted.linear),
         group_effects=tuple(row for each in differences for row in breakdown.group_effects(study, plain, each, level)),
         stratum_effects=tuple(row for each in differences for row in breakdown.stratum_effects(study, each, settings)),
+        subgroups=subgroups,
+        interactions=interactions,
         target_estimates=fitted.tidy(fitted.target_rows()),
         missing_ranges=missing_ranges,
         curves=prepared.curves,

@@ -53,6 +53,10 @@ class Family(OutcomeKind):
         by_person = None if study.people is None else study.people.outcome
         return Prepared(Measured(study.table, by_person, settings.zero_cell))
 
+    def received(self, study: Study, settings: Settings) -> Table:
+        """The least that `crc` needs of what `prepared` gives."""
+        return study.table
+
     def bounded(self, means: Floats) -> Floats:
         return means
 

@@ -76,6 +76,36 @@ class Effect:
     people: int
 
 
+SubgroupStatus = Literal["estimated", "rough", "too_small", "not_recorded"]
+
+
+@dataclass(frozen=True)
+class SubgroupEffect:
+    """The difference within one level of a baseline column. The row of those with no level has `level` None."""
+
+    variable: str
+    level: str | None
+    treatment: str
+    reference: str
+    estimate: float | None
+    lower: float | None
+    upper: float | None
+    people: int
+    randomized: int
+    status: SubgroupStatus
+    """A "rough" row has an interval that may cover less often than its level. The last two have no figures."""
+
+
+@dataclass(frozen=True)
+class Interaction:
+    """The test that the difference is the same in every level. It needs two levels with an estimate."""
+
+    variable: str
+    treatment: str
+    reference: str
+    p_value: float | None
+
+
 @dataclass(frozen=True)
 class Gain:
     """The precision that the cohort added to one comparison."""
@@ -148,6 +178,17 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
+class SecondaryResult:
+    """A further outcome: its analysis, or the reasons why it has none."""
+
+    name: str
+    analysis: "Results | None"
+    problems: tuple[str, ...] = ()
+    holm_p_values: Mapping[str, float] = field(default_factory=dict)
+    """By treatment, if `holm` was set: the difference's p-value, adjusted over all the secondary comparisons."""
+
+
+@dataclass(frozen=True, eq=False)
 class Results:
     """All that an analysis found, as data."""
 
@@ -164,6 +205,8 @@ class Results:
     cohort_bias: tuple[Effect, ...]
     group_effects: tuple[Effect, ...]
     stratum_effects: tuple[Effect, ...]
+    subgroups: tuple[SubgroupEffect, ...]
+    interactions: tuple[Interaction, ...]
     target_estimates: tuple[Estimate, ...]
     missing_ranges: tuple[MissingRange, ...]
     uptake: tuple[Uptake, ...]
@@ -172,6 +215,7 @@ class Results:
     tipping_points: tuple[TippingPoint, ...]
     verdicts: tuple[MarginVerdict, ...]
     curves: tuple[Curve, ...] = field(repr=False)
+    secondary: tuple[SecondaryResult, ...] = ()
 
     @property
     def time_scale(self) -> Scale:

@@ -67,6 +67,13 @@ class Settings(Directed):
         "Horizon",
         (0, None),
     )
+    holm: bool = option(
+        False,
+        "switch",
+        "Adjust the secondary outcomes' p-values for their number, by Holm's method. The primary one is not adjusted.",
+        "Adjust the secondary outcomes' p-values (Holm)",
+    )
+    title: str | None = option(None, "text", "The study's name, as the title of a report.")
 
     @property
     def direction(self) -> int:

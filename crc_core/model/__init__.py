@@ -14,6 +14,7 @@ from crc_core.model.study import (
     FollowUp,
     InputFile,
     Records,
+    Secondary,
     Source,
     Study,
     name_order,

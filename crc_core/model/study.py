@@ -55,6 +55,10 @@ class Records:
     ids: Any = None
     """An Arrow array of text, where the file has one id for each. Only the check against a draw's record reads it."""
     follow_up: FollowUp | None = None
+    baseline: "pd.DataFrame | None" = None
+    """Columns to describe but not to adjust for, typed as `covariates` are."""
+    subgroups: "pd.DataFrame | None" = None
+    """A `category` column for each subgroup variable, with its levels in the order in which to show them."""
 
     def cell(self, treatment_count: int) -> Integers:
         """Each person's index into the flattened table."""
@@ -84,6 +88,17 @@ class Source:
     """The keywords of `read_study`, other than `trial`, that give this study again."""
     accounting: tuple[tuple[str, int], ...] = ()
     """What became of the rows, as (description, count) lines."""
+
+
+@dataclass(frozen=True, eq=False)
+class Secondary:
+    """A further outcome of the same people: a study of its own, or the reasons why it could not be read."""
+
+    name: str
+    study: "Study | None"
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Its own `higher_is_better`, `margin` and `horizon`, where they were given."""
+    problems: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +139,9 @@ class Study:
     """Whether the file itself says that Stream 2 was a targeted sample."""
     notes: tuple[Note, ...] = ()
     source: Source | None = None
+    secondary: tuple[Secondary, ...] = ()
+    outcome_label: str | None = None
+    """The outcome's name for readers, if it has one other than its column's."""
     outcome_values: tuple[str, ...] = ()
     """The categories or statuses that occur, unless the outcome is a measurement or a plain 0/1."""
     time_unit: str | None = None

@@ -35,6 +35,8 @@ class Table:
     """For an outcome whose samples cannot be added up: each set of them that `views` names."""
     targeted: bool = False
     """Whether the groups were sampled at different rates on purpose."""
+    drawn_from: Floats | None = None
+    """For a subgroup: the whole study's `people`, which show the sampling rates better than its own do."""
 
     @property
     def treatment_count(self) -> int:

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 
-Unit = Literal["switch", "share", "outcome", "number", "whole", "treatment", "shares"]
+Unit = Literal["switch", "share", "outcome", "number", "whole", "treatment", "shares", "text"]
 """A `share` is a fraction, which a page shows in percent. An `outcome` is in the outcome's own units."""
 
 

@@ -12,6 +12,7 @@ from crc_core.estimation.estimators.streams import stream1
 from crc_core.estimation.methods import recommended_limits
 from crc_core.estimation.results import Effect, Gain, MissingRange, defined
 from crc_core.estimation.settings import Settings
+from crc_core.estimation.subgroups import estimable
 from crc_core.model import Floats, Study, Table, divide
 from crc_core.model.quantities import Quantity, has_width
 from crc_core.model.views import each_stratum, own_choice
@@ -100,9 +101,7 @@ def stratum_effects(study: Study, difference: Quantity, settings: Settings) -> I
     if len(study.strata) == 1:
         return
     fit, sizes = crc(each_stratum(study.table), settings.zero_cell), study.table.people.sum((1, 2))
-    needed = fit.weight * difference.contrast(study.table.treatment_count) != 0
-    lacking = (needed & ~fit.pooled.filled).any((1, 2))
-    estimates = np.where(lacking, np.nan, difference.of(fit.estimate))
+    estimates = np.where(estimable(fit, difference), difference.of(fit.estimate), np.nan)
     lower, upper = recommended_limits(fit, difference, settings.level)
     for index in np.flatnonzero(sizes):
         yield _effect(

@@ -81,9 +81,9 @@ def flow(study: Study) -> Flow:
 
 def baseline(study: Study, reference: str) -> Iterator[Characteristic]:
     records, count, baseline = study.people, len(study.treatments), study.treatments.index(reference)
-    if records is None or records.covariates is None:
-        return
-    for name, column in records.covariates.items():
+    frames = () if records is None else (records.baseline, records.covariates)
+    for name, column in {name: each for frame in frames if frame is not None for name, each in frame.items()}.items():
+        assert records is not None
         for level, values in _levels(column):
             mean, variance = np.stack([_moments(values, by, count) for by in (records.group, records.arm)], axis=1)
             if level is not None:

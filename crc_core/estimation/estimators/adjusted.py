@@ -40,7 +40,7 @@ def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
     count = table.treatment_count
     shape = (table.stratum_count, count + 1)
     block = people.stratum.astype(np.intp) * (count + 1) + people.group
-    sample_only = _recorded_differently(people, table)
+    sample_only = recorded_differently(people, table)
     averaged = ~sample_only[people.group] | (people.arm < count)
 
     predictions = left_out_predictions(people, count, block, averaged, family_of(table.kind))
@@ -99,7 +99,7 @@ class _Blocks:
         return np.bincount(self._block, values, self._count + 1)[:-1].reshape(self._shape).astype(float)
 
 
-def _recorded_differently(people: Records, table: Table) -> NDArray[np.bool_]:
+def recorded_differently(people: Records, table: Table) -> NDArray[np.bool_]:
     """The groups in which covariates are unknown more (or less) often outside Stream 2 than in it.
 
     There, predictions for the unsampled would rest on filled-in values that the residuals never correct.

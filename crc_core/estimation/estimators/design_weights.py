@@ -32,7 +32,8 @@ def arm_weights(table: Table) -> Floats:
 
 def _chances(table: Table) -> tuple[Floats, Floats]:
     """The probability of being sampled, and that of each arm once sampled."""
-    people = table.people if table.targeted else table.people.sum(-2, keepdims=True)
+    people = table.people if table.drawn_from is None else table.drawn_from
+    people = people if table.targeted else people.sum(-2, keepdims=True)
     randomized = people[..., :-1]
     in_or_out = np.concatenate([randomized.sum(-1, keepdims=True), people[..., -1:]], axis=-1)
     return _shares(in_or_out)[..., :1], _shares(randomized)

@@ -72,6 +72,13 @@ def p_value(fit: WeightedMeans, difference: Quantity, level: float, loading: Flo
     return min(p, (1 - level) * (1 - 1e-9)) if excludes else min(max(p, (1 - level) * (1 + 1e-9)), 1.0)
 
 
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down adjustment: the j-th smallest of m is multiplied by m − j + 1, and the order is kept."""
+    order = np.argsort(p_values)
+    adjusted = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
+    return list(map(float, np.minimum(adjusted, 1)[np.argsort(order)]))
+
+
 def verdicts(estimates: Sequence[Estimate], settings: Settings) -> Iterator[MarginVerdict]:
     for row in estimates:
         if settings.margin is not None and row.recommended and row.measure == "difference":

@@ -61,6 +61,12 @@ class TimeToEvent(Binary):
             tuple(_curves(study, course, times, curves, settings.level)),
         )
 
+    def received(self, study: Study, settings: Settings) -> Table:
+        assert study.people is not None
+        curves = Curves(study.people, study.table, np.array([0.0, settings.horizon]))
+        _require_follow_up(study, curves.latest_horizons(), settings.horizon)
+        return replace(study.table, views={"receivers": curves.at_horizon("receivers")[0]})
+
     def sampler(self, study: Study, methods: Sequence[Method], rng: np.random.Generator) -> Sampler:
         """The binary posterior, of a table that holds the effective counts."""
         table = study.table
