@@ -89,11 +89,12 @@ def adherence(records: Records, count: int) -> DesignCheck:
     assert records.received is not None
     assigned, sampled = records.assigned(count), records.arm < count
     recorded = (assigned < count) & (records.received >= 0)
-    if not recorded.any():
-        return _untested("adherence", "not_recorded")
     streams = (recorded & sampled, recorded & ~sampled)
     tallies = [((records.received != assigned)[rows].sum(), rows.sum()) for rows in streams]
     many = any(others > TOLERATED_NONADHERENCE * total for others, total in tallies)
+    # The cohort's records alone can raise the alarm, but cannot show that the randomized adhered.
+    if not many and not (recorded & sampled).any():
+        return _untested("adherence", "not_recorded")
     facts = {"tallies": tallies, "unrecorded": ((assigned < count) & ~recorded).sum()}
     return DesignCheck("adherence", "alarm" if many else "passed", None, facts)
 

@@ -19,7 +19,7 @@ _UNTESTED = {
     "no_variation": "This cannot be checked, since everyone who could be compared had the same outcome.",
     "nobody_unseen": "This cannot be checked, since one stream holds the whole population as it was given.",
     "no_cohort": "This cannot be checked without a cohort.",
-    "not_recorded": "The treatment received is not recorded for anyone treated.",
+    "not_recorded": "The treatment received is not recorded for anyone in Stream 2.",
 }
 _OBSTACLES = {
     "no_ids": "To check each person, analyse the allocation list as one file, with every row and its id.",

@@ -88,3 +88,11 @@ def test_the_association_test_is_pearsons_in_one_stratum():
 def test_the_outcome_test_is_fishers_in_one_stratum():
     ours = same_outcome_p(Samples(np.array([9.0]), np.array([4.0])), Samples(np.array([300.0]), np.array([30.0])))
     assert ours == pytest.approx(2 * stats.fisher_exact([[4, 5], [30, 270]], "greater").pvalue)
+
+
+def test_adherence_does_not_pass_on_the_cohorts_records_alone():
+    rows = ["id,stream1,stream2,outcome,received"]
+    rows += [f"{n},{'AB'[n % 2]},{'AB'[n // 2 % 2]},{n // 4 % 2}," for n in range(40)]
+    rows += [f"{n},{'AB'[n % 2]},,{n // 4 % 2},{'AB'[n % 2]}" for n in range(40, 100)]
+    checks = analyze(read_study("\n".join(rows).encode(), population=100)).checks
+    assert {check.code: check.verdict for check in checks}["adherence"] == "not_applicable"
