@@ -125,8 +125,8 @@ def measure_outcome(folder: Path, outcome: str, settings: argparse.Namespace) ->
         "tenth": analyze(small, *flags),
         "footer": analyze(footed, *flags),
     }
-    if settings.release and not flags:
-        commands["release"] = analyze(large, code=settings.release)
+    if settings.release:
+        commands["release"] = analyze(large, *flags, code=settings.release)
     costs = in_turns(commands, settings)
     plain = costs["plain"]
     figures: list[Figure] = [

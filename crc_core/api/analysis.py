@@ -105,13 +105,12 @@ def with_secondary(analysis: Analysis, outcomes: Sequence[SecondaryResult]) -> A
     if analysis.settings.holm:
         # A comparison that could not be made still counts, so that its failure does not favour the others.
         treatments = [name for name in analysis.study.treatments if name != analysis.settings.reference]
-        raw = [_p_value(outcome, treatment) for outcome in outcomes for treatment in treatments]
-        adjusted = iter(zip(raw, inference.holm([1.0 if p is None else p for p in raw]), strict=True))
+        raw = [{name: _p_value(outcome, name) for name in treatments} for outcome in outcomes]
+        adjusted = iter(inference.holm([1.0 if p is None else p for each in raw for p in each.values()]))
+        holm = [{name: next(adjusted) for name in treatments} for _ in outcomes]
         outcomes = [
-            replace(
-                each, holm_p_values={name: p for name, (given, p) in zip(treatments, adjusted) if given is not None}
-            )  # noqa: B905
-            for each in outcomes
+            replace(outcome, holm_p_values={name: p for name, p in own.items() if given[name] is not None})
+            for outcome, given, own in zip(outcomes, raw, holm, strict=True)
         ]
     return replace(analysis, secondary=tuple(outcomes)) if outcomes else analysis
 

@@ -69,5 +69,5 @@ def is_sound(seed):
 @pytest.mark.parametrize("first", range(0, 60, 20))
 def test_options_work_together(first, monkeypatch):
     monkeypatch.setattr("crc_core.estimation.intervals.draws.MOST_DRAWS", 300)
-    monkeypatch.setattr("crc_core.estimation.analysis.APPROXIMATE_DRAWS", 300)
+    monkeypatch.setattr("crc_core.estimation.fitted.APPROXIMATE_DRAWS", 300)
     assert sum(map(is_sound, range(first, first + 20))) >= 10

@@ -15,6 +15,7 @@ from crc_core.model.quantities import Quantity
 from crc_core.outcomes import BINARY, TIME_TO_EVENT
 from crc_core.outcomes.survival.follow_up import BinnedViews, Curves
 from crc_core.planning.guesses import Guesses
+from crc_core.scenarios.distributions.time_to_event import CensoredTimes
 from tests.studies import note, row
 
 HORIZON = 10.0
@@ -251,7 +252,7 @@ def test_a_simulated_study_is_refused_when_no_stratum_reaches_the_horizon(strata
     counts[0, 1, 1, 0, 0, 0] = 1
     table = Table(TIME_TO_EVENT, observed, observed, 0 * observed)
     table = replace(table, views=BinnedViews(table, counts))
-    assert TIME_TO_EVENT.refused(table).tolist() == [True, False]
+    assert CensoredTimes().refused(table).tolist() == [True, False]
 
 
 def test_what_is_not_offered_is_refused_by_name():
