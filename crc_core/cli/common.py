@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import partial
 from inspect import Parameter
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from crc_core.errors import InputError, require
 from crc_core.scenarios.presets import PRESETS
@@ -52,11 +52,18 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--report", type=Path, metavar="OUT.html", help="also write a report that opens offline")
+    meaning = "also write a report: OUT.html opens offline, and OUT.docx is for Word"
+    parser.add_argument("--report", type=Path, metavar="OUT", help=meaning)
 
 
-def write_report(path: Path, html: str, inputs: Iterable[str | None]) -> None:
-    """Write the report. An existing file is overwritten only if it is an earlier report."""
+class Reported(Protocol):
+    def report(self) -> str: ...
+    def word_report(self) -> bytes: ...
+
+
+def write_report(path: Path, result: Reported, inputs: Iterable[str | None]) -> None:
+    """Write the report, for Word if the name ends in .docx. Only an earlier report is overwritten."""
+    for_word = path.suffix.casefold() == ".docx"
     try:
         is_input = path.exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs)
         require((not is_input, f"The report would overwrite the input {path}. Give it another name."))
@@ -67,7 +74,7 @@ def write_report(path: Path, html: str, inputs: Iterable[str | None]) -> None:
                 "Give --report another name, or move that file away.",
             )
         )
-        write_whole(path, html.encode("utf-8", "backslashreplace"))
+        write_whole(path, result.word_report() if for_word else result.report().encode("utf-8", "backslashreplace"))
     except OSError as error:
         raise InputError(f"The report cannot be written to {path}: {error.strerror}. Choose another place.") from None
 
@@ -101,5 +108,6 @@ _READING: dict[str, dict[str, Any]] = {
     "number": {"type": float, "metavar": "X"},
     "whole": {"type": int, "metavar": "N"},
     "treatment": {"metavar": "TREATMENT"},
+    "text": {"metavar": "TEXT"},
     "shares": {"type": name_and_number, "metavar": "NAME=SHARE", "action": "append"},
 }

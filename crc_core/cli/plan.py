@@ -17,5 +17,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     result = plan(arguments.scenario, **given_options(arguments, Goal))
     if arguments.report:
-        write_report(arguments.report, result.report(), [arguments.scenario])
+        write_report(arguments.report, result, [arguments.scenario])
     print(to_json(result.to_dict()) if arguments.json else result.summary())

@@ -67,9 +67,9 @@ def forest(analysis: Results, quantity: Estimate, *, every_method: bool = False,
         )
         names.append(("<b>{}</b>" if row.recommended else "{}").format("<br>".join(lines)))
         longest = max(longest, *map(len, lines))
-    return _framed(
+    return framed(
         [trace for position, row in enumerate(rows) for trace in _traces(row, position, scale.factor)],
-        _axis_title(analysis, quantity.treatment, quantity.reference),
+        axis_title(analysis, quantity.treatment, quantity.reference),
         plot_height=_ROW_HEIGHT * len(rows),
         left=round(_LETTER_WIDTH * longest) + 12,
         right=28,
@@ -127,9 +127,9 @@ def histogram(analysis: Results, bins: Histogram, before: Histogram | None = Non
     title = f"{exact_percent(analysis.settings.level)} {INTERVALS[row.interval]}: {limits_text(row, scale)}"
     if len(title) > _LONGEST_HEADING:
         title = title.replace(": ", ":<br>")
-    return _framed(
+    return framed(
         data,
-        _axis_title(analysis, bins.treatment, bins.reference),
+        axis_title(analysis, bins.treatment, bins.reference),
         plot_height=105,
         top=22 + _LINE_HEIGHT * title.count("<br>"),
         xaxis={"nticks": 5},
@@ -147,7 +147,7 @@ def _line(x: Floats, y: Floats) -> dict[str, Any]:
     return {"type": "scatter", "mode": "lines", "x": x.tolist(), "y": y.round(3).tolist(), "hoverinfo": "skip"}
 
 
-def _framed(
+def framed(
     data: list[dict[str, Any]],
     title: str,
     *,
@@ -191,11 +191,11 @@ def drawn_row(analysis: Results, treatment: str, reference: str | None) -> Estim
     )
 
 
-def _axis_title(analysis: Results, treatment: str, reference: str | None) -> str:
+def axis_title(analysis: Results, treatment: str, reference: str | None) -> str:
     """Wrap the title into short lines, since plotly cuts off text that is wider than the figure."""
     name, words, sign = contrast_name(treatment, reference), words_of(analysis.study.kind), analysis.scale.mean_unit
     if reference is None:
         return fill(f"{words.mean.capitalize()} on {name}{sign and f' ({sign})'}", _TITLE_WIDTH)
-    unit = words.difference_unit.format(name=analysis.study.outcome_name)
+    unit = words.difference_unit.format(name=analysis.study.outcome_label or analysis.study.outcome_name)
     title = f"{name} ({unit})"
     return title if len(title) <= _TITLE_WIDTH else f"{fill(name, _TITLE_WIDTH)}\n{fill(f'({unit})', _TITLE_WIDTH)}"

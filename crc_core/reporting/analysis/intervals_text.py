@@ -2,7 +2,7 @@
 
 import math
 
-from crc_core.estimation.results import Effect, Estimate, Results, Shift
+from crc_core.estimation.results import Effect, Estimate, Results, Shift, SubgroupEffect
 from crc_core.model.quantities import RATIOS
 from crc_core.support.formatting import UNDEFINED, Scale, exact_percent, number
 
@@ -23,7 +23,7 @@ def value_text(row: Estimate, scale: Scale, value: float | None, extra_digits: i
     return scale.difference(value, extra_digits) if row.measure not in RATIOS else ratio_text(value, extra_digits)
 
 
-def limits_text(row: Estimate | Effect | Shift, scale: Scale) -> str:
+def limits_text(row: Estimate | Effect | Shift | SubgroupEffect, scale: Scale) -> str:
     if row.lower is None or row.upper is None:
         return UNDEFINED
     if not isinstance(row, Estimate) or row.measure not in RATIOS:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from crc_core.estimation.results import Estimate, Results
+from crc_core.estimation.results import Estimate, MarginVerdict, Results
 from crc_core.model import Study
 from crc_core.reporting.analysis import departure_text, survival_views
 from crc_core.reporting.analysis.intervals_text import interval_text, limits_text, ratio_text
@@ -15,11 +15,16 @@ from crc_core.support.formatting import exact_percent, head_count, listed, proba
 _TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
 
 
-def outcome_phrase(study: Study) -> str:
+def outcome_words(study: Study) -> str:
     """Name the outcome in the file's own words, since nothing else says whether an event is a cure or a death."""
-    column = [study.outcome_name] * (study.outcome_name.casefold() != "outcome")
+    name = study.outcome_label or study.outcome_name
+    column = [name] * (name.casefold() != "outcome")
     event = [study.event] if study.event and study.event.casefold() not in ("yes", "y", "true", "checked") else []
-    name = " = ".join(column + event)
+    return " = ".join(column + event)
+
+
+def outcome_phrase(study: Study) -> str:
+    name = outcome_words(study)
     return f"{words_of(study.kind).mean} of {f'“{name}”' if name else 'the outcome'}"
 
 
@@ -28,7 +33,7 @@ def headline(analysis: Results) -> list[str]:
     rows = [row for row in analysis.estimates if row.recommended]
     everyone = f"Across all {head_count(analysis.study.population)}"
     sentences = _result(analysis, rows, everyone + _strata_and_covariates(analysis))
-    sentences += [_verdict(analysis, row) for row in rows if row.measure == "difference" and analysis.verdicts]
+    sentences += verdicts(analysis)
     sentences += survival_views.restricted_means(analysis)
     if analysis.uptake:
         sentences += [departure_text.uptake(analysis), *departure_text.compliers(analysis)]
@@ -95,14 +100,17 @@ def _result(analysis: Results, rows: Sequence[Estimate], opening: str, adjusted:
     return sentences
 
 
-def _verdict(analysis: Results, row: Estimate) -> str:
-    [verdict] = (each for each in analysis.verdicts if each.treatment == row.treatment)
-    size, good = analysis.scale.typed(abs(verdict.margin)), "higher" if analysis.settings.higher_is_better else "lower"
-    shown = "shown" if verdict.shown else "not shown"
+def verdicts(analysis: Results) -> list[str]:
+    return [_verdict(analysis, row) for row in analysis.verdicts]
+
+
+def _verdict(analysis: Results, row: MarginVerdict) -> str:
+    size, good = analysis.scale.typed(abs(row.margin)), "higher" if analysis.settings.higher_is_better else "lower"
+    shown = "shown" if row.shown else "not shown"
     if not analysis.settings.direction_stated:
-        return f"{row.treatment} minus {row.reference} is {shown} to be {above_margin(verdict.margin, size)}."
-    claim = f"better than {row.reference}{f' by more than {size}' * (verdict.margin > 0)}"
-    if verdict.margin < 0:
+        return f"{row.treatment} minus {row.reference} is {shown} to be {above_margin(row.margin, size)}."
+    claim = f"better than {row.reference}{f' by more than {size}' * (row.margin > 0)}"
+    if row.margin < 0:
         claim = f"non-inferior to {row.reference} (less than {size} worse)"
     return f"Taking {good} as good, {row.treatment} is {shown} to be {claim}."
 
@@ -111,9 +119,13 @@ def why_this_interval(analysis: Results) -> str:
     return words_of(analysis.study.kind).why_this_interval
 
 
+def too_rare_for_a_ratio(analysis: Results, row: Estimate) -> bool:
+    too_rare = {name for each in analysis.found(*_TOO_RARE) for name in each.facts["treatments"]}
+    return not too_rare.isdisjoint({row.treatment, row.reference})
+
+
 def other_measures(analysis: Results) -> Iterator[str]:
     """The ratios of a binary outcome and, once its direction is stated, the number needed to treat."""
-    too_rare = [name for each in analysis.found(*_TOO_RARE) for name in each.facts["treatments"]]
     for risk in analysis.estimates:
         if risk.recommended and risk.measure == "risk_ratio":
             difference, odds = (analysis.recommended(each, risk.treatment) for each in ("difference", "odds_ratio"))
@@ -125,7 +137,7 @@ def other_measures(analysis: Results) -> Iterator[str]:
                 needed = " " + number_needed_to_treat(
                     difference, higher_is_better=analysis.settings.higher_is_better, offered=bool(analysis.uptake)
                 )
-            if {difference.treatment, difference.reference}.isdisjoint(too_rare):
+            if not too_rare_for_a_ratio(analysis, risk):
                 yield (
                     f"{subject}: risk ratio {ratio_text(risk.estimate)} ({interval_text(analysis, risk)}), "
                     f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}).{needed}"

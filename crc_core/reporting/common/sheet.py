@@ -1,5 +1,6 @@
 """A table, ready to be shown in a terminal, a page or a report, or saved."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -22,12 +23,23 @@ class Sheet:
     text_columns: int = 1
     """The columns after these hold numbers, and are set flush right."""
     emphasised: frozenset[int] = frozenset()
+    headings: frozenset[int] = frozenset()
+    """Rows that name those below them. The first cell runs on over the blank ones beside it."""
+    footnotes: Sequence[str] = ()
 
     def __bool__(self) -> bool:
         return bool(self.rows)
 
+    def span(self, index: int) -> int:
+        """How many columns the first cell of this row covers."""
+        row = self.rows[index]
+        return next((at for at in range(1, len(row)) if row[at]), len(row)) if index in self.headings else 1
+
     def to_text(self) -> str:
-        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        # A heading with a line to itself does not widen the first column.
+        alone = {index for index in self.headings if self.span(index) == len(self.header)}
+        measured = (row for index, row in enumerate(self.rows) if index not in alone)
+        widths = [max(map(len, column)) for column in zip(self.header, *measured, strict=True)]
         lines = [
             "  ".join(
                 cell.ljust(width) if column < self.text_columns else cell.rjust(width)
@@ -35,27 +47,32 @@ class Sheet:
             ).rstrip()
             for row in (self.header, ["-" * width for width in widths], *self.rows)
         ]
-        return "\n".join([self.title, *lines])
+        return "\n".join([self.title, *lines, *(textwrap.fill(note, 100) for note in self.footnotes)])
 
     def to_html(self) -> str:
         kinds = ["text" if column < self.text_columns else "number" for column in range(len(self.header))]
         names = [escape(name) for name in self.header]
 
-        def line(cells: Sequence[str], emphasised: bool) -> str:
-            content = "".join(
+        def line(index: int) -> str:
+            cells = [
                 f'<td class="{kind}" data-column="{name}">{escape(cell)}</td>'
-                for kind, name, cell in zip(kinds, names, cells, strict=True)
-            )
-            return f'<tr class="{"emphasised" if emphasised else ""}">{content}</tr>'
+                for kind, name, cell in zip(kinds, names, self.rows[index], strict=True)
+            ]
+            look = "emphasised" if index in self.emphasised else ""
+            if index in self.headings:
+                look, span = "heading", self.span(index)
+                cells[:span] = [f'<th class="text" scope="row" colspan="{span}">{escape(self.rows[index][0])}</th>']
+            return f'<tr class="{look}">{"".join(cells)}</tr>'
 
         head = "".join(f'<th class="{kind}">{name}</th>' for kind, name in zip(kinds, names, strict=True))
-        body = "".join(line(row, index in self.emphasised) for index, row in enumerate(self.rows))
+        body = "".join(map(line, range(len(self.rows))))
+        footnotes = "".join(f'<p class="sheet-note">{escape(note)}</p>' for note in self.footnotes)
         wide = " wide" * (len(names) > _COLUMNS_ON_A_PHONE)
         return (
             f'<p class="sheet-title">{escape(self.title)}</p>'
             # A table that scrolls sideways must be within reach of the keyboard.
             f'<div class="sheet{wide}" tabindex="0"><table aria-label="{escape(self.title)}">'
-            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{footnotes}"
         )
 
     def to_csv(self) -> bytes:
@@ -80,14 +97,18 @@ SHEET_STYLE = """
 .sheet .number {text-align: right}
 .sheet td.number {white-space: nowrap}
 .sheet .emphasised {font-weight: 600; background: #1580C418}
+.sheet .heading {background: #8881; break-after: avoid}
 @media screen and (max-width: 640px) {
   .sheet table {font-size: 0.72rem}
   .sheet td.number {white-space: normal}
   .sheet th, .sheet td {padding: 0.25rem 0.2rem; overflow-wrap: normal; word-break: normal}
   .sheet.wide thead {display: none}
   .sheet.wide tr {display: grid; grid-template-columns: repeat(3, 1fr); border-bottom: 1px solid #8888}
+  .sheet.wide .heading th {grid-column: 1 / -1}
+  .sheet.wide td:empty {display: none}
   .sheet.wide td {border: 0; text-align: left; overflow-wrap: anywhere}
   .sheet.wide td::before {content: attr(data-column); display: block; font-weight: 400; opacity: 0.82}
 }
 p.sheet-title {font-weight: 600; margin: 0 0 0.3rem}
+p.sheet-note {font-size: 0.8rem; margin: 0.3rem 0 0}
 """
