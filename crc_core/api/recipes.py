@@ -16,10 +16,10 @@ _NAMES = {"higher_is_better": "direction", "margin": "margin", "horizon": "horiz
 
 
 def read_by_recipe(file: File, recipe: RecipeSource, **options: Unpack[ReadOptions]) -> Study:
-    saved, trial = read_recipe(recipe), options.pop("trial", None)
+    saved, trial = read_recipe(recipe), options.get("trial")
     if trial is None and len(saved.files) > 1:
         raise InputError("The recipe was saved for a cohort file with a trial file. Give that too, with --trial.")
-    given = {name: value for name, value in options.items() if value is not None}
+    given = reader.without_files(options)
     grids = reader.read_grids(file, trial, saved.reading_for((), given))
     files = tuple(grid.file.sha256 for grid in grids if grid is not None)
     reading, findings = saved.reading_for(files, given), Findings()

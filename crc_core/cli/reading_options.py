@@ -1,12 +1,13 @@
 """The command-line flags that say how to read a study file, made from `ReadOptions`."""
 
 import argparse
+import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from crc_core.api.reading import read_study
 from crc_core.model import Study
-from crc_core.reading.options import READ_OPTIONS, flag_name, split_names, split_pair
+from crc_core.reading.options import COLUMN_LISTS, READ_OPTIONS, flag_name, is_json, split_names, split_pair
 
 _GROUP_FROM = {"population": "the study file", "trial": "a separate trial file", "sheet": "when a file is ambiguous"}
 
@@ -27,7 +28,8 @@ def add_row_options(add: Callable[..., object]) -> None:
 
 def _add_flag(add: Callable[..., object], name: str) -> None:
     option = READ_OPTIONS[name]
-    parsers = {"covariates": split_names, "stratum_sizes": _name_and_size}
+    parsers: dict[str, Callable[[str], Any]] = dict.fromkeys(COLUMN_LISTS, split_names)
+    parsers |= {"stratum_sizes": _name_and_size, "secondary": _column_or_entry, "cut": _name_and_points}
     scalar = next((kind for kind in (int, float) if option.takes(kind)), str)
     parse = parsers.get(name, name_and_value if option.takes(Mapping) else scalar)
     how: dict[str, Any] = {"type": parse, "metavar": option.placeholder, "choices": option.choices or None}
@@ -53,6 +55,22 @@ def name_and_value(text: str) -> tuple[str, str]:
     if pair is None:
         raise argparse.ArgumentTypeError(f"“{text}” needs a name, an = sign and a value")
     return pair
+
+
+def _column_or_entry(text: str) -> Any:
+    try:
+        return json.loads(text) if is_json(text) else text
+    except (ValueError, RecursionError):
+        example = '{"outcome": "died", "event": "yes"}'
+        raise argparse.ArgumentTypeError(f"“{text}” is not JSON. Write it like '{example}'") from None
+
+
+def _name_and_points(text: str) -> tuple[str, list[float]]:
+    name, points = name_and_value(text)
+    try:
+        return name, [float(point) for point in points.split(",") if point.strip()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"“{text}” is not a column and its cut points, as in age=50,65") from None
 
 
 def _name_and_size(text: str) -> tuple[str, int]:

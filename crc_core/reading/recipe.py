@@ -17,7 +17,7 @@ from crc_core.estimation.settings import Settings
 from crc_core.model import MAX_POPULATION, Study
 from crc_core.reading import changes
 from crc_core.reading.findings import QuestionsError, quoted
-from crc_core.reading.options import READ_OPTIONS, Options, checked_options
+from crc_core.reading.options import FILE_OPTIONS, OUTCOME_OPTIONS, READ_OPTIONS, Options, checked_options
 from crc_core.reading.seen import Seen, SeenOutcome, labels_of, options_of
 from crc_core.reading.spelling import name_key
 from crc_core.support.atomic_write import holds_something, is_stream, write_whole
@@ -30,7 +30,7 @@ KIND = "Anchor CRC recipe"
 SIZES = ("population", "stratum_sizes")
 """Options to confirm again for a new file, since a registry grows."""
 ABOUT_A_COLUMN = {
-    "outcome": ("event", "no_event", "outcome_type", "time", "competing", "trial_codes", "unticked"),
+    "outcome": OUTCOME_OPTIONS,
     "strata": ("stratum_sizes",),
 }
 """The saved options that are dropped when a different column is chosen."""
@@ -191,7 +191,7 @@ def read_recipe(source: RecipeSource) -> Recipe:
     layout |= {"seen": part | None} if version == 2 else {}
     require(*((name in data, f"The recipe has no “{name}”. {_SAVE_AGAIN}") for name in layout))
     _check(data, layout)
-    _check(data["reading"], {name: option.type for name, option in READ_OPTIONS.items() if name != "trial"})
+    _check(data["reading"], {name: option.type for name, option in READ_OPTIONS.items() if name not in FILE_OPTIONS})
     _check(data["analysis"], get_type_hints(Settings))
     analysis = dict(data["analysis"])
     if version == 1 and analysis.get("higher_is_better"):

@@ -23,8 +23,9 @@ from crc_core.reading.columns.roles import MEANINGS, Roles
 from crc_core.reading.findings import Findings, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.limits import MAX_CATEGORIES
-from crc_core.reading.options import Options
+from crc_core.reading.options import Options, checked_entry
 from crc_core.reading.rows.roster import Roster
+from crc_core.reading.seen import labels_of
 from crc_core.support.formatting import head_count
 
 if TYPE_CHECKING:
@@ -37,29 +38,55 @@ _BAND = r"[\[(]?[\d.]+ ?(?:[-–,]|to) ?[\d.]+[\])]?[^\d]*"
 
 
 def read_covariates(roster: Roster, roles: Roles, options: Options, findings: Findings) -> "pd.DataFrame | None":
-    covariates = {}
-    meanings = {header: MEANINGS[role] for role, header in roles.items()}
-    if time := options.get("time"):
-        meanings |= {header: "the time to the event" for grid in roster.grids if (header := grid.find(time))}
-    for name in options.get("covariates", ()):
-        columns = roster.columns(name, findings)
-        meaning = next((meanings[column.name] for column in columns if column.name in meanings), None)
-        if meaning:
-            findings.fault(
-                f"Column {quoted(name)} holds {meaning}, so it cannot be a covariate. "
-                "Choose only variables measured before treatment."
-            )
-        elif columns:
-            covariates[columns[0].name] = _read_covariate(roster, columns, options, findings)
-    if not covariates or findings.problems:
+    frame = _read_frame(options.get("covariates", ()), "covariate", roster, roles, options, findings)
+    if frame is not None:
+        readings = [_describe(str(name), column) for name, column in frame.items()]
+        findings.inform("covariates_read", f"Covariates were read as follows: {'; '.join(readings)}.")
+    return frame
+
+
+def read_baseline(roster: Roster, roles: Roles, options: Options, findings: Findings) -> "pd.DataFrame | None":
+    return _read_frame(options.get("baseline", ()), "baseline column", roster, roles, options, findings)
+
+
+def baseline_columns(
+    name: str, use: str, roster: Roster, roles: Roles, options: Options, findings: Findings
+) -> list[Column]:
+    """The column of this name in each file. There are none if it holds something other than a baseline value."""
+    named = [(options.get("time"), "the time to the event")]
+    if use != "covariate":
+        named.append((options.get("count"), "how many people each row stands for"))
+        # With a row of its own, an outcome's column may hold the baseline value in another row.
+        entries = [entry for entry in map(checked_entry, options.get("secondary", ())) if "outcome_row" not in entry]
+        named += [
+            (column, "a secondary outcome") for entry in entries for column in labels_of(entry, "outcome", "time")
+        ]
+    meanings = {grid.find(column): meaning for column, meaning in named if column for grid in roster.grids}
+    meanings |= {header: MEANINGS[role] for role, header in roles.items()}
+    columns = roster.columns(name, findings)
+    if meaning := next((meanings[column.name] for column in columns if column.name in meanings), None):
+        findings.fault(
+            f"Column {quoted(name)} holds {meaning}, so it cannot be a {use}. "
+            "Choose only variables measured before treatment."
+        )
+        return []
+    return columns
+
+
+def _read_frame(
+    names: Sequence[str], use: str, roster: Roster, roles: Roles, options: Options, findings: Findings
+) -> "pd.DataFrame | None":
+    variables = {
+        columns[0].name: _read_covariate(roster, columns, use, options, findings)
+        for name in names
+        if (columns := baseline_columns(name, use, roster, roles, options, findings))
+    }
+    if not variables or findings.problems:
         return None
 
     import pandas as pd
 
-    frame = pd.DataFrame(covariates, copy=False)
-    readings = [_describe(str(name), column) for name, column in frame.items()]
-    findings.inform("covariates_read", f"Covariates were read as follows: {'; '.join(readings)}.")
-    return frame
+    return pd.DataFrame(variables, copy=False)
 
 
 def _describe(name: str, column: "pd.Series[Any]") -> str:
@@ -68,7 +95,7 @@ def _describe(name: str, column: "pd.Series[Any]") -> str:
     return f"{quoted(name)} as {kind}" + (f", missing for {head_count(missing)}" if missing else "")
 
 
-def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options, findings: Findings) -> Any:
+def _read_covariate(roster: Roster, columns: Sequence[Column], use: str, options: Options, findings: Findings) -> Any:
     if (words := _words(columns)) is not None:
         missing = is_missing(arrow.texts(list(words.names.values())), options.get("missing", ()))
         keys = [key for key, absent in zip(words.names, missing, strict=True) if not absent]
@@ -78,7 +105,7 @@ def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options,
     values = np.concatenate([found.values[~np.isnan(found.values)] for found in numbers])
     text_count = sum(found.is_text.sum() for found in numbers)
     if len(values) + text_count == 0:
-        findings.fault(f"There are no values in {titles(columns)}. Leave it out of the covariates.")
+        findings.fault(f"There are no values in {titles(columns)}. Leave it out of the {use}s.")
         return None
     labelled = [code for column in columns for code in column.value_labels]
     if text_count == 0 and not (labelled and np.isin(values, labelled).all()):
@@ -95,7 +122,7 @@ def _read_covariate(roster: Roster, columns: Sequence[Column], options: Options,
     if labels is None or len(labels.names) > MAX_CATEGORIES:
         findings.fault(
             f"There are more than {MAX_CATEGORIES} categories in {titles(columns)}, which is the limit for a "
-            "covariate. Group them, write plain numbers, or leave the column out."
+            f"{use}. Group them, write plain numbers, or leave the column out."
         )
         return None
     _warn_of_unread_numbers(columns, list(labels.names), findings)

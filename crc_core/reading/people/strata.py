@@ -66,7 +66,9 @@ def read_strata(roster: Roster, roles: Roles, options: Options, findings: Findin
     return Strata(tuple(spelling[key] for key in keys), codes.astype(np.int16))
 
 
-def merged_strata(labels: Labels, keys: Sequence[str], options: Options, findings: Findings) -> dict[str, str]:
+def merged_strata(
+    labels: Labels, keys: Sequence[str], options: Options, findings: Findings, noun: str = "stratum"
+) -> dict[str, str]:
     """The stratum that each misspelt one is to be read as. Asks about those that are still in doubt.
 
     A merge applies only to a stratum in doubt, since treatments and strata may share codes such as 1 and 2.
@@ -86,10 +88,11 @@ def merged_strata(labels: Labels, keys: Sequence[str], options: Options, finding
         name, others = labels.names[key], [labels.names[other] for other in alike]
         findings.ask(
             "keep",
-            f"Stratum {quoted(name)} looks like a misspelling of {quoted(others[0])} ({labels.place(key)}). Is it?",
-            f"Give {typed_flags(merge={name: others[0]})} if it is, or {typed_flags(keep=[name])} if it is a stratum.",
+            f"{noun.capitalize()} {quoted(name)} looks like a misspelling of {quoted(others[0])} "
+            f"({labels.place(key)}). Is it?",
+            f"Give {typed_flags(merge={name: others[0]})} if it is, or {typed_flags(keep=[name])} if it is a {noun}.",
             *(Answer(f"The same as {other}", {"merge": {name: other}}, likely=len(others) == 1) for other in others),
-            Answer("A stratum of its own", {"keep": [name]}),
+            Answer(f"A {noun} of its own", {"keep": [name]}),
         )
     return merged
 
