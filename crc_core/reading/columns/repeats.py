@@ -15,6 +15,14 @@ MOST_COLUMNS = 200
 
 def told_apart_by(grid: Grid, groups: Sequence[Sequence[int]], taken: Collection[str] = ()) -> str | None:
     """Such as: column “PARAMCD” (“OS” and “PFS”). Each group holds the row numbers of one repeated id."""
+    header = telling_column(grid, groups, taken)
+    if header is None:
+        return None
+    positions = np.searchsorted(grid.rows, np.concatenate(groups[:MOST_GROUPS]))
+    return f"column {quoted(header)} ({quoted_list(sorted(set(grid.texts(header, positions))))})"
+
+
+def telling_column(grid: Grid, groups: Sequence[Sequence[int]], taken: Collection[str] = ()) -> str | None:
     groups = [group for group in groups if len(group) > 1][:MOST_GROUPS]
     if len(groups) < FEWEST_GROUPS:
         return None
@@ -30,5 +38,4 @@ def told_apart_by(grid: Grid, groups: Sequence[Sequence[int]], taken: Collection
             found[header] = values
     if not found:
         return None
-    header = min(found, key=lambda each: ("" in found[each], len(found[each]), all(map(is_number, found[each]))))
-    return f"column {quoted(header)} ({quoted_list(found[header])})"
+    return min(found, key=lambda each: ("" in found[each], len(found[each]), all(map(is_number, found[each]))))

@@ -115,6 +115,12 @@ def settle_roles(grid: Grid, trial: Grid | None, options: Options, findings: Fin
             "for the same people, or make one table with both treatments and the count."
         )
 
+    if options.get("start") and not options.get("time"):
+        text = (
+            "There is a starting date, so the outcome is a time to event. Which column holds the date on which it ends?"
+        )
+        findings.ask("time", text, "Give --time, with the status as outcome, or leave out --start.")
+
     first_role: dict[tuple[int, str], str] = {}
     for role, header in roles.items():
         other = first_role.setdefault((id(grid_of_role(role, grid, trial)), header), role)

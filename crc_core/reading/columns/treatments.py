@@ -11,6 +11,7 @@ import numpy as np
 
 from crc_core.model import MAX_TREATMENTS, Floats, name_order
 from crc_core.reading.columns.labels import Labels, read_labels, titles
+from crc_core.reading.columns.names import code_names
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
@@ -73,12 +74,12 @@ def read_treatments(
 
     problems_before = len(findings.problems)
     _check_headers(labels, findings)
-    doubts = Doubts(counts, has_blanks, spelling, members_only)
+    doubts = Doubts(counts, has_blanks, spelling, members_only, [code_names(options, each.name) for each in columns])
     reasons = {key: reason for key in keys if key in labels.names and key not in keep and (reason := doubts.about(key))}
     if len(findings.problems) == problems_before:
         for key, reason in reasons.items():
             others = [spelling[other] for other in keys if other not in reasons]
-            _ask_about_label(findings, spelling[key], reason, labels.place(key), others)
+            _ask_about_label(findings, spelling[key], reason, labels.place(key), others, doubts.names_of(key))
     settled = len(findings.problems) == problems_before
     names = tuple(spelling[key] for key in keys)
     if settled and len(names) > MAX_TREATMENTS:
@@ -100,7 +101,7 @@ def read_treatments(
 def _has_blanks(labels: Labels, absent: list[str]) -> list[bool]:
     """Whether each column uses blanks for people outside its stream."""
     blanks = labels.masks(absent)
-    if len(blanks) == 2 and labels.columns[0].rows is labels.columns[1].rows:
+    if len(blanks) == 2 and len({(column.file_role, len(column.rows)) for column in labels.columns}) == 1:
         # Rows that are blank throughout do not show how the cohort's unsampled members are marked.
         blanks[1] &= ~blanks[0]
     return [bool(mask.any()) for mask in blanks]
@@ -144,11 +145,18 @@ class Doubts:
     has_blanks: list[bool]
     spelling: dict[str, str]
     members_only: bool
+    names: Sequence[dict[str, str]] = ()
+    """The names that each column's codes were given."""
+
+    def names_of(self, key: str) -> list[str]:
+        named = zip(self.names, self.counts, strict=False)
+        return list(dict.fromkeys(names[key] for names, count in named if key in names and key in count))
 
     def about(self, key: str) -> str | None:
         """Why this label may not be a treatment of its own."""
         totals = sum(self.counts, Counter())
-        if HARDLY_A_TREATMENT.fullmatch(key) or self._marks_nobody(key) or self._marks_the_unsampled(key):
+        is_hardly_one = any(HARDLY_A_TREATMENT.fullmatch(name_key(name)) for name in (key, *self.names_of(key)))
+        if is_hardly_one or self._marks_nobody(key) or self._marks_the_unsampled(key):
             return MAY_BE_A_BLANK
         if len(totals) <= 2:
             return None
@@ -194,10 +202,14 @@ def misspelt(key: str, other: str, *, rare: bool) -> bool:
     return SequenceMatcher(None, key[:100], other[:100]).ratio() >= 0.8
 
 
-def _ask_about_label(findings: Findings, name: str, doubt: str, place: str, others: list[str]) -> None:
+def _ask_about_label(
+    findings: Findings, name: str, doubt: str, place: str, others: list[str], meanings: list[str]
+) -> None:
+    """`meanings` are the names that this code was given."""
+    is_blank = doubt == MAY_BE_A_BLANK and len(others) > 1 and all(may_be_a_blank(name_key(each)) for each in meanings)
     nearest = sorted(others, key=lambda other: -SequenceMatcher(None, name[:100], other[:100]).ratio())
     answers = [
-        Answer("Not in that stream", {"not_in_stream": [name]}, likely=doubt == MAY_BE_A_BLANK and len(others) > 1),
+        Answer("Not in that stream", {"not_in_stream": [name]}, likely=is_blank),
         Answer("A treatment of its own", {"keep": [name]}),
     ]
     remedy = (
@@ -210,4 +222,5 @@ def _ask_about_label(findings: Findings, name: str, doubt: str, place: str, othe
             for other in nearest
         ]
         remedy += f" To read it as another treatment, give for example {typed_flags(merge={name: nearest[0]})}."
-    findings.ask("keep", f"{quoted(name)} {doubt} ({place}). What does it stand for?", remedy, *answers)
+    label = f"{quoted(name)}, named {quoted_list(meanings)}," if meanings else quoted(name)
+    findings.ask("keep", f"{label} {doubt} ({place}). What does it stand for?", remedy, *answers)

@@ -1,14 +1,13 @@
-"""Exports as analysts hold them: several rows for a person, and codes that a dictionary names."""
+"""The names that an export's columns and codes have for readers."""
 
-from crc_core.model import Study
+from crc_core.reading.exports.labels import labelled
 from crc_core.reading.findings import Findings
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options
 
+__all__ = ["labelled", "prepared"]
+
 
 def prepared(grid: Grid, options: Options, findings: Findings) -> tuple[Grid, Options]:
+    """`build_roster` merges a person's rows, since by then the id is known in both files."""
     return grid, options
-
-
-def labelled(study: Study, options: Options) -> Study:
-    return study

@@ -8,6 +8,7 @@ from crc_core.model import Floats, Integers
 from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.labels import read_labels, titles
+from crc_core.reading.columns.names import check_treatment_names
 from crc_core.reading.columns.roles import Roles, guess_column
 from crc_core.reading.columns.treatments import Treatments, may_be_a_blank, read_treatments, treatment_codes
 from crc_core.reading.findings import Answer, Findings, Question, quoted, quoted_list
@@ -67,6 +68,9 @@ def read_streams(roster: Roster, roles: Roles, options: Options, findings: Findi
             f"There is {found} in {titles(columns)}. A comparison needs at least two: "
             "check that these columns hold each person's treatment."
         )
+
+    if treatments.settled:
+        check_treatment_names(treatments.names, [each.name for each in columns if each.name], options, findings)
 
     by_person = []
     for stream, column, mask, codes in zip(STREAMS, columns, members, treatments.codes, strict=True):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from crc_core.model import Floats, FollowUp
+from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import titles
@@ -16,9 +17,11 @@ from crc_core.reading.columns.time_units import TimesByRow, check_units, stated_
 from crc_core.reading.findings import Findings, quoted
 from crc_core.reading.grid import Column
 from crc_core.reading.options import Options, typed_flags
+from crc_core.reading.people.dated_times import ask_for_start, days_between
 from crc_core.reading.people.follow_up import check_both_are_timed, warn_if_flipped
 from crc_core.reading.people.odd_times import far_times, report_far_times, warn_if_all_are_dates
 from crc_core.reading.rows.roster import Roster
+from crc_core.reading.spelling import NOT_AVAILABLE
 from crc_core.support.formatting import head_count
 
 FAR_BEYOND = 1.5
@@ -38,10 +41,12 @@ def read_times(
             "The time needs a column of its own, and the outcome is the status beside it."
         )
         return None
+    if options.get("start"):
+        return days_between(roster, columns, in_either, options, findings)
     by_row = [np.full(len(column.rows), np.nan) for column in columns]
     for column, values in zip(columns, by_row, strict=True):
         inside = roster.by_row(column, in_either)
-        values[inside] = _read_column(column.only(inside), statuses, options, findings)
+        values[inside] = _read_column(roster, column.only(inside), statuses, options, findings)
     if len(findings.problems) > problems_before:
         return None
     grids = [grid for grid in roster.grids if grid.find(options["time"])]
@@ -68,7 +73,7 @@ def with_times(
         times = np.where(far, np.nan, times)
     check_both_are_timed(times, status, roster, titles(columns), findings)
     warn_if_flipped(np.where(far, np.nan, times), status, titles(statuses), findings)
-    if (lone := no_status & ~no_time).any():
+    if (lone := no_status & ~no_time & ~_named_as_missing(roster, statuses, options)).any():
         findings.warn(
             "time_without_status",
             f"There is a time but no status for {head_count(lone.sum())} ({roster.place(columns, lone)}). Their "
@@ -88,18 +93,32 @@ def with_times(
             )
     unknown = np.isnan(times) | no_status
     follow_up = FollowUp(np.where(unknown, np.nan, times), (status == COMPETING) & ~unknown)
-    values, unit = [np.where(unknown, np.nan, status == EVENT)], stated_unit(roster.grids, options["time"])
+    values = [np.where(unknown, np.nan, status == EVENT)]
+    unit = "days" if options.get("start") else stated_unit(roster.grids, options["time"])
     return replace(outcomes, values=values, follow_up=follow_up, time_unit=unit)
 
 
-def _read_column(column: Column, statuses: list[Column], options: Options, findings: Findings) -> Floats:
+def _named_as_missing(roster: Roster, statuses: list[Column], options: Options) -> Mask:
+    """The people whose status is a code that the analyst said is missing, and so is no blank for censoring."""
+    named = np.zeros(roster.size, bool)
+    for column in statuses if options.get("missing") else ():
+        coded = read_numbers(column, options, Findings()).missing & ~arrow.matches(column.cells, NOT_AVAILABLE)
+        named[roster.by_row(column, np.arange(roster.size))[coded]] = True
+    return named
+
+
+def _read_column(
+    roster: Roster, column: Column, statuses: list[Column], options: Options, findings: Findings
+) -> Floats:
     numbers = _numbers(column, statuses, options, findings)
     values = numbers.values
+    if numbers.are_dates:
+        ask_for_start(roster, column.only(numbers.has_unit), findings)
+        return values
     if numbers.has_unit.any():
         findings.fault(
-            f"There are {'dates' if numbers.are_dates else 'percentages'} in {column.place(numbers.has_unit)}, but a "
-            "time is a length, such as a number of days. Add a column with the date of the event or of last contact, "
-            "minus the date of the draw, and give that as the time."
+            f"There are percentages in {column.place(numbers.has_unit)}, but a time is a length, such as a number of "
+            "days. Choose another column."
         )
         return values
     if numbers.is_text.any():

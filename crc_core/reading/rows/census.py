@@ -4,6 +4,7 @@ import numpy as np
 
 from crc_core.model import Integers
 from crc_core.reading.columns.ids import read_ids, warn_of_equivalent_ids
+from crc_core.reading.columns.names import with_codes_marked
 from crc_core.reading.columns.roles import TRIAL_ROLES, Roles
 from crc_core.reading.findings import Answer, Findings, quoted, quoted_list, row_list
 from crc_core.reading.grid import Grid
@@ -11,6 +12,7 @@ from crc_core.reading.options import Options
 from crc_core.reading.rows.frequencies import ask_for_count, check_size, frequency_columns, read_frequencies, repeated
 from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster, join
+from crc_core.reading.rows.several import check_row_choices, one_row_each
 from crc_core.reading.rows.subtotals import margin_rows
 from crc_core.reading.rows.visits import check_chosen_id, check_for_visits
 
@@ -24,8 +26,14 @@ def build_roster(grid: Grid, trial: Grid | None, roles: Roles, options: Options,
             (trial, {role.removeprefix("trial_"): roles[role] for role in TRIAL_ROLES if role in roles}),
         ]
     _check_count_column(files, options, findings)
+    check_row_choices([each for each, _ in files], roles, options, findings)
     grids = [
         without_odd_rows(each, odd_rows(each, own.get("id"), _streams(own)), options, findings) for each, own in files
+    ]
+    findings.raise_problems()
+    grids = [
+        with_codes_marked(one_row_each(each, own, options, findings), options)
+        for each, (_, own) in zip(grids, files, strict=True)
     ]
     findings.raise_problems()
     counted = [_counted(each, own, options, findings) for each, (_, own) in zip(grids, files, strict=True)]
