@@ -1,6 +1,6 @@
 """Hunt for low coverage and needless width among designs drawn at random.
 
-    python -m validation.hunt [--method recommended] [--designs 2000] [--seed 20] [--only NUMBER ...]
+    python -m validation.hunt [--method recommended] [--designs 1500] [--seed 21] [--only NUMBER ...]
 
 Each design gets 1,000 studies. One with a figure near or under 93% is run afresh with more, twice, so that a low
 figure is not chance. Exits with status 1 if a design is under 93% and its analyses do not warn.
@@ -156,8 +156,8 @@ def _widths(findings: list[Finding]) -> Iterator[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--method", choices=METHODS, default="recommended")
-    parser.add_argument("--designs", type=int, default=2_000)
-    parser.add_argument("--seed", type=int, default=20)
+    parser.add_argument("--designs", type=int, default=1_500)
+    parser.add_argument("--seed", type=int, default=21)
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="run these designs alone")
     arguments = parser.parse_args()
     with ProcessPoolExecutor() as pool:

@@ -1,6 +1,6 @@
 """Subgroups in the hunt's random designs: coverage in each level, and the error and power of the test of interaction.
 
-    python -m validation.hunt_subgroups [--designs 300] [--seed 20]
+    python -m validation.hunt_subgroups [--designs 300] [--seed 21]
 
 Each design is divided into 2 to 6 levels of unequal size, whose outcomes differ in level but not in effect. For power,
 the first level's effect is then moved by 3 SEs of a trial alone's interaction. Power is given for the designs in which
@@ -100,7 +100,7 @@ def _row(kind: str, findings: list[Finding]) -> tuple[str, ...]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--designs", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=20)
+    parser.add_argument("--seed", type=int, default=21)
     arguments = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         findings = list(pool.map(partial(investigate, seed=arguments.seed), range(arguments.designs), chunksize=4))

@@ -33,7 +33,7 @@ def registry(size=3000, seed=0):
         "died": 1.0 * (death < leaving),
         "months": np.minimum(death, leaving),
     }
-    people = pd.DataFrame({"stream1": stream1, "stream2": stream2, "sex": sex})
+    people = pd.DataFrame({"id": range(size), "stream1": stream1, "stream2": stream2, "sex": sex})
     return people.join(pd.DataFrame(outcomes)[taken != ""])
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from crc_core.estimation.estimators.crc import WeightedMeans, crc, family_of
 from crc_core.estimation.estimators.ridge import left_out_predictions
 from crc_core.model import Floats, Integers, PseudoValues, Records, Table, divide, tabulate
-from crc_core.model.views import receivers
+from crc_core.model.views import arms, receivers
 
 _UNEQUAL_MISSINGNESS_Z = 3.0
 
@@ -55,7 +55,8 @@ def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
     # Taking off the centred prediction leaves cells whose means are adjusted and whose spread is the residuals'.
     outcome = people.outcome - predictions[assigned, np.arange(len(block))]
     strata = table.people.sum((1, 2)).tolist()
-    residuals = receivers(tabulate(replace(people, outcome=outcome), count, strata, family_of(table.kind).of_residuals))
+    summed = tabulate(replace(people, outcome=outcome), count, strata, family_of(table.kind).of_residuals)
+    residuals = receivers(summed)
     plain = crc(table).pooled
     if isinstance(plain.samples, PseudoValues):
         residuals = PseudoValues(*residuals.sums, *plain.samples.sums[-2:])
@@ -72,7 +73,7 @@ def adjusted(people: Records, table: Table, zero_cell: float) -> Adjusted:
 
     return Adjusted(
         table.kind,
-        replace(plain, samples=residuals),
+        replace(plain, samples=residuals, arms=arms(summed)),
         zero_cell,
         prediction_covariance=divide(covariance, everyone.size[..., None, None], 0.0),
         sample_only=sample_only,

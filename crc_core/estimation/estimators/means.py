@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from crc_core.estimation.estimators.cells import PRIOR_DF, Cells
 from crc_core.estimation.intervals.student import t_limits
-from crc_core.model import Floats, Measurements, divide
+from crc_core.model import Floats, Measurements, Samples, divide
 from crc_core.model.quantities import Limits
 
 _PEOPLE_PER_SQUARED_SKEWNESS = 5
@@ -37,11 +37,15 @@ class Means(Cells):
     @property
     def doubtful(self) -> NDArray[np.bool_]:
         """Also true where the sample is too small for its skewness, or the outcome does not vary."""
-        samples = self.pooled.samples
-        people, squares = samples.size.sum((-3, -2)), samples.deviations.sum((-3, -2))
-        variance = divide(squares, np.maximum(samples.size - 1, 0).sum((-3, -2)), 0.0)
+        people, variance = self.pooled.samples.size.sum((-3, -2)), _within(self.pooled.samples)[..., 0, :]
         seen = people * variance**3 > _PEOPLE_PER_SQUARED_SKEWNESS * self._third_moment[..., 0, :] ** 2
         return np.asarray(super().doubtful | ~seen)
+
+    @cached_property
+    def treatment_variance(self) -> Floats:
+        """At least that of the treatment's arm: the large cohort may vary less than those who were switched."""
+        pooled, arms = super().treatment_variance, self.pooled.arms
+        return pooled if arms is None else np.fmax(pooled, _within(arms, np.nan))
 
     @cached_property
     def _third_moment(self) -> Floats:
@@ -73,6 +77,14 @@ class Means(Cells):
         inverse_df = divide(total(parts**2 / self.degrees_of_freedom), variance**2, 0.0)
         # A cell that missed the long tail underestimates its variance, so scale the skewness by the pooled one.
         usual = total(squared * divide(self.treatment_variance, self.size, self.variance)) + share_variance
-        thirds = squared * coefficient * self._third_moment * self.pooled.skewness_factor
+        # Strata with little weight may vary most, and their long tail must not swamp the others' spread.
+        scale = np.minimum(divide(self.treatment_variance, _within(self.pooled.samples), 1.0), 1)
+        thirds = squared * coefficient * self._third_moment * scale * np.sqrt(scale) * self.pooled.skewness_factor
         skew, tied = (divide(total(each), usual, 0.0) for each in (thirds, thirds * self._own_weight))
         return t_limits(total(coefficient * self.estimate), variance, inverse_df, skew, tied, level)
+
+
+def _within(samples: Samples, if_none: float = 0.0) -> Floats:
+    """Each treatment's variance, pooled within its samples."""
+    df = np.maximum(samples.size - 1, 0).sum((-3, -2))
+    return divide(samples.deviations.sum((-3, -2)), df, if_none)[..., None, :]

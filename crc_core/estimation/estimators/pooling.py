@@ -27,7 +27,7 @@ class Pooling:
     samples: Samples
     design_weight: Floats = field(default_factory=lambda: np.ones((1, 1, 1)))
     arms: Samples | None = None
-    """Each treatment's randomized people, who stand in for an empty cell of a continuous outcome."""
+    """Each treatment's randomized people, who stand in for an empty or small cell of a continuous outcome."""
     target_shares: Floats | None = None
     """The strata's shares in another population; by default those of this one."""
     shrinkage: Sequence[Floats] | None = None

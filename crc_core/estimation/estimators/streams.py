@@ -18,4 +18,4 @@ def stream1(table: Table) -> WeightedMeans:
 def stream2(table: Table) -> WeightedMeans:
     """The mean of each randomized arm (the paper's equation 1). Strata enter as they do in `crc`."""
     stratum_size = table.people.sum((-2, -1), keepdims=True)
-    return WeightedMeans(table.kind, Pooling(stratum_size, arms(table), arm_weights(table)))
+    return WeightedMeans(table.kind, Pooling(stratum_size, arms(table), arm_weights(table), arms(table)))

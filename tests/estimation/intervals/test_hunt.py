@@ -114,3 +114,14 @@ def test_a_stratum_that_is_hardly_sampled_and_far_off_warns():
     """Covered 89% of the time: 13% of the registry lies 2.5 SDs from the rest, and has 0.4 people in an arm."""
     assert hunt.measure(saved_design(301, 3), 200, SEED).warns
     assert not hunt.measure(saved_design(58, 3), 200, SEED).warns
+
+
+def test_a_cohort_that_varies_little_does_not_set_the_variance_of_the_switched():
+    rng, tables = np.random.default_rng(4), []
+    for _ in range(1500):
+        group, arm = rng.integers(6, size=900), np.full(900, 5)
+        arm[:100] = np.arange(100) % 5
+        outcome = np.where((arm < 5) | (group < 5), rng.normal(size=900) * np.where(group == 0, 0.2, 1), np.nan)
+        tables.append(tabulate(Records(0 * group, group, arm, outcome), 5, [900], CONTINUOUS)[None])
+    lower, upper = recommended_limits(crc(Table.concatenate(tables)), Quantity("mean", 0), 0.95)
+    assert ((lower <= 0) & (upper >= 0)).mean() > 0.935

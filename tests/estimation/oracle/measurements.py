@@ -1,7 +1,7 @@
 """A continuous outcome: its variance (equations 6 and 7) and its t interval (11 and 12)."""
 
 from math import sqrt
-from statistics import fmean
+from statistics import fmean, pvariance
 
 from scipy import stats
 
@@ -14,7 +14,16 @@ def total_df(fit, k):
 
 
 def pooled_variance(fit, k):
-    return sum(fit.cells[g, k].df * fit.cells[g, k].s2 for g in fit.w) / total_df(fit, k)
+    of_cells = sum(fit.cells[g, k].df * fit.cells[g, k].s2 for g in fit.w) / total_df(fit, k)
+    arms = split([person for person in fit.treated[k] if person.arm], "stratum").values()
+    squares = sum(len(arm) * pvariance([fit.y[person] for person in arm]) for arm in arms)
+    return max(of_cells, squares / sum(len(arm) - 1 for arm in arms))
+
+
+def scaled_third_moment(fit, k):
+    treated = fit.treated[k]
+    sigma2 = within_samples(treated, fit.y, 2) / (len(treated) - len(split(treated, "stratum", "group")))
+    return third_moment(fit, k) * min(pooled_variance(fit, k) / sigma2, 1) ** 1.5
 
 
 def third_moment(fit, k):
@@ -38,7 +47,7 @@ def result(fit, contrast, level):
             variance, df = v[g, k] / cell.size, cell.df
             second += a**2 * pooled_variance(fit, k) / cell.size
             own = (df + 2 * df / total_df(fit, k)) / (df + 2)
-            third += a**3 * cell.P3 * third_moment(fit, k) * (z**2 * own / 2 - (z**2 - 1) / 6)
+            third += a**3 * cell.P3 * scaled_third_moment(fit, k) * (z**2 * own / 2 - (z**2 - 1) / 6)
         else:
             spread = fit.spread({k: 1}, means)
             variance, df = sum(w * (v[key[1], k] + spread[key]) for key, w in fit.share.items()), total_df(fit, k)
