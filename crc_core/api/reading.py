@@ -50,6 +50,28 @@ def read_study(
         Each stratum's size, when the file does not list everyone.
     covariates : list of str, optional
         Baseline columns to adjust for.
+    baseline : list of str, optional
+        Baseline columns to describe, without adjusting for them.
+    secondary : list of str or dict, optional
+        Further outcomes, 20 at most. Each is a column's name, or a dictionary with `outcome` and any of `name`,
+        `event`, `no_event`, `competing`, `missing`, `outcome_type`, `time`, `start`, `odd_times`, `outcome_row`,
+        `unticked`, `trial_outcome`, `trial_codes`, `covariates`, `higher_is_better` or `lower_is_better`, `horizon`
+        and `margin`. One that cannot be read has its `problems` in `Study.secondary`, and the others are still read.
+    subgroup : list of str, optional
+        Baseline columns, 10 at most, within whose levels to give the primary outcome's effect.
+    cut : dict of str to list of float, optional
+        The cut points of a subgroup that is a number. {"age": [50, 65]} gives under 50, 50 to under 65, and 65 or
+        more. With an empty list, each value is a level.
+    start : str, optional
+        The column of the starting date. `time` is then a column of dates, and the time is the days between the two.
+    outcome_row, baseline_row : dict of str to str, optional
+        In a file with several rows for a person, the row that holds the outcome and the row that holds the baseline
+        values, such as {"redcap_event_name": "day_30_arm_1"}.
+    dictionary : str, path, bytes or DataFrame, optional
+        A REDCap data dictionary, for the names of columns and codes.
+    names : dict of str to str, optional
+        The name of a column, or of one of its codes, as in {"sex": "Sex", "sex:1": "Female"}. These win over the
+        dictionary's.
     trial : str, path, bytes or DataFrame, optional
         Stream 2 in a file of its own, which is joined to `file` on the id.
     trial_id, trial_outcome : str, optional
@@ -86,7 +108,7 @@ def read_study(
     not_in_stream : list of str, optional
         Labels that mean that a person is not in that stream.
     keep : list of str, optional
-        Labels that really are a treatment or a stratum, even "NA".
+        Labels that really are a treatment, a stratum or a subgroup, even "NA".
     merge : dict of str to str, optional
         Labels to read as other labels.
     ignore_outside_outcomes : bool, optional

@@ -10,6 +10,7 @@ from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.reading.columns.codings import coded_alike
 from crc_core.reading.columns.events import Outcomes
 from crc_core.reading.columns.labels import places
+from crc_core.reading.columns.names import with_codes_marked
 from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.columns.outcomes import read_outcomes
 from crc_core.reading.columns.roles import Roles, settle_roles
@@ -17,7 +18,7 @@ from crc_core.reading.columns.statuses import read_statuses
 from crc_core.reading.columns.time_pairs import warn_of_pair
 from crc_core.reading.columns.unfilled import without_unfilled
 from crc_core.reading.counts import holds_counts, read_counts
-from crc_core.reading.exports import labelled, prepared
+from crc_core.reading.exports import labelled
 from crc_core.reading.findings import Answer, Findings
 from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options, checked_options
@@ -38,8 +39,13 @@ ONE_COLUMN = (
 )
 
 
-def read_one_outcome(grid: Grid, trial: Grid | None, options: Options, *, is_secondary: bool = False) -> Study:
-    """A secondary outcome gets no notes about the file or the design, since the primary one has them."""
+def read_one_outcome(
+    grid: Grid, trial: Grid | None, options: Options, *, is_secondary: bool = False, rows_are_people: bool = False
+) -> Study:
+    """A secondary outcome gets no notes about the file or the design, since the primary one has them.
+
+    `rows_are_people` skips the search for totals and repeats, which is most of the work, once it has found none.
+    """
     options = checked_options(options)
     if trial is not None:
         grid, trial = replace(grid, file_role=COHORT_FILE), replace(trial, file_role=TRIAL_FILE)
@@ -55,14 +61,17 @@ def read_one_outcome(grid: Grid, trial: Grid | None, options: Options, *, is_sec
         require(*((len(each.headers) > 1, ONE_COLUMN.format(each.title)) for each in grids))
         mark = read_design_mark(grid, options.get("strata"), design)
         options |= {"strata": mark.strata} if mark.strata else {}
-        people, reading = prepared(grid, options, findings)
-        roles = settle_roles(people, trial, reading, design)
-        _check_kind(reading, findings)
+        roles = settle_roles(grid, trial, options, design)
+        _check_kind(options, findings)
         findings.raise_problems()
-        if "time" not in reading:
-            for each, role in zip((people, *grids[1:]), ("outcome", "trial_outcome"), strict=False):
+        if "time" not in options:
+            for each, role in zip(grids, ("outcome", "trial_outcome"), strict=False):
                 warn_of_pair(each, roles.get(role, ""), findings)
-        study = _read_people(build_roster(people, trial, roles, reading, design), roles, reading, findings, design)
+        if rows_are_people and not options.keys() & {"outcome_row", "baseline_row", "count"}:
+            roster = Roster((with_codes_marked(grid, options),), len(grid))
+        else:
+            roster = build_roster(grid, trial, roles, options, findings)
+        study = _read_people(roster, roles, options, findings, design)
         study = replace(study, targeted=mark.targeted)
         # Guesses are recorded, so that the study can be read again even if a later version guesses otherwise.
         options |= {role: header for role, header in roles.items() if header != role.removeprefix("trial_")}

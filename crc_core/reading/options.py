@@ -128,6 +128,7 @@ def _checked(name: str, value: Any) -> Any:
         return bool(value)
     if option.takes(Sequence):
         texts = list(dict.fromkeys(map(_text, _several(value))))
+        texts = list(filter(None, texts)) if name == "subgroup" else texts
         return texts[0] if option.takes(str) and len(texts) == 1 else texts
     if option.takes(Mapping):
         require((hasattr(value, "items"), f"{name} is a {type(value).__name__}. Give a dictionary."))
@@ -146,7 +147,7 @@ def _several(value: Any) -> list[Any]:
 
 
 def _entries(value: Any) -> list[Entry]:
-    entries = [value] if isinstance(value, Mapping) else _several(value)
+    entries = [entry for entry in ([value] if isinstance(value, Mapping) else _several(value)) if entry != ""]
     too_many = f"There are {len(entries):,} secondary outcomes, and the limit is {MAX_SECONDARY}."
     require((len(entries) <= MAX_SECONDARY, f"{too_many} Analyse the others in a second run."))
     return [entry["outcome"] if len(entry) == 1 else entry for entry in map(checked_entry, entries)]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from crc_core.model import Study
+from crc_core.reading.exports.dictionary import read_dictionary
 from crc_core.reading.formats.files import File, read_grid, read_trial_grid
 from crc_core.reading.grid import Grid
 from crc_core.reading.one_outcome import read_one_outcome
@@ -22,8 +23,6 @@ def without_files(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, apart from files. A dictionary becomes `names`, and explicit names win."""
     given = {name: value for name, value in options.items() if value is not None and name not in FILE_OPTIONS}
     if options.get("dictionary") is not None:
-        from crc_core.reading.exports.dictionary import read_dictionary
-
         given["names"] = read_dictionary(options["dictionary"]) | checked_options(given).get("names", {})
     return given
 
@@ -40,4 +39,6 @@ def study_from_grids(grid: Grid, trial: Grid | None, options: Options) -> Study:
     # The secondary outcomes follow the primary's guesses. It records only the names that it uses itself.
     primary = {**options, **options_of(study), "names": options.get("names")}
     entries = options.get("secondary", ())
-    return with_secondaries(study, entries, [read_secondary(grid, trial, primary, entry) for entry in entries])
+    rows_are_people = trial is None and study.people is not None and len(study.people.group) == len(grid)
+    outcomes = [read_secondary(grid, trial, primary, entry, rows_are_people=rows_are_people) for entry in entries]
+    return with_secondaries(study, entries, outcomes)

@@ -4,9 +4,10 @@ It follows the declarations `ReadOptions` and `Settings`, so a new option needs 
 """
 
 import json
+import re
 import sys
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from types import UnionType
@@ -14,11 +15,19 @@ from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hin
 
 from crc_core.errors import InputError, require
 from crc_core.estimation.settings import Settings
-from crc_core.model import MAX_POPULATION, Study
+from crc_core.model import MAX_POPULATION, Secondary, Study
 from crc_core.reading import changes
-from crc_core.reading.findings import QuestionsError, quoted
-from crc_core.reading.options import FILE_OPTIONS, OUTCOME_OPTIONS, READ_OPTIONS, Options, checked_options
-from crc_core.reading.seen import Seen, SeenOutcome, labels_of, options_of
+from crc_core.reading.findings import Question, QuestionsError, quoted
+from crc_core.reading.options import (
+    ENTRY_SETTINGS,
+    FILE_OPTIONS,
+    OUTCOME_OPTIONS,
+    READ_OPTIONS,
+    Options,
+    checked_options,
+)
+from crc_core.reading.secondary import entries_of, reworded, secondary_options
+from crc_core.reading.seen import Seen, SeenOutcome, labels_of, options_of, treatment_codes
 from crc_core.reading.spelling import name_key
 from crc_core.support.atomic_write import holds_something, is_stream, write_whole
 from crc_core.support.strict_json import strict
@@ -68,27 +77,59 @@ class Recipe:
 
     def changes_in(self, study: Study, options: Options) -> list[changes.Change]:
         """How the study differs from what was seen or, if nothing was, the signs that it may."""
-        is_same_outcome = self._has_column(study) and self._has_event(study)
+        is_same_outcome = self._has_column(study) and self._has_row(study) and self._has_event(study)
         if self.seen is not None:
-            found = changes.treatment_changes(self.seen.treatments, study, options)
+            # Treatments are compared by their codes, since naming one does not make it another.
+            coded = replace(study, treatments=tuple(treatment_codes(study.treatments, options_of(study))))
+            seen = treatment_codes(self.seen.treatments, self.reading)
+            is_same = set(self.seen.treatments) == set(study.treatments)
+            found = [] if is_same else changes.treatment_changes(seen, coded, options)
             if not self._has_column(study) and "outcome" not in options:
                 found.append(changes.column_change(self.reading.get("outcome", "outcome"), study))
             if is_same_outcome:
-                found += changes.outcome_changes(self.seen.outcome, study, self.reading, options)
+                shares = {self._name_now(name, study): share for name, share in self.seen.outcome.event_shares.items()}
+                found += changes.outcome_changes(
+                    replace(self.seen.outcome, event_shares=shares), study, self.reading, options
+                )
         elif self._is_for_other_data(study):
             found = changes.unvouched_treatments(study, options, self.analysis.get("reference"))
             if is_same_outcome:
                 found += changes.unvouched_kind(study, options)
         else:
             found = []
-        return found + self._time_changes(study)
+        return [*found, *self._time_changes(study), *self._secondary_changes(study)]
+
+    def for_secondary(self, outcome: Secondary) -> "Recipe | None":
+        """What this recipe holds of a secondary outcome, as that outcome's own recipe. None if it did not see it."""
+        entry = entries_of(self.reading).get(outcome.name)
+        if not (entry and outcome.study and self.seen and outcome.name in self.seen.secondary):
+            return None
+        settings = {name: entry[name] for name in ENTRY_SETTINGS if name in entry}
+        seen = Seen(outcome.study.treatments, self.seen.secondary[outcome.name])
+        return Recipe(secondary_options(self.reading, entry), settings, self.files, seen)
+
+    def _secondary_changes(self, study: Study) -> list[changes.Change]:
+        """Each is a `Difference`, since a question's answers would be applied to the primary outcome."""
+        found: list[changes.Change] = []
+        entries = entries_of(options_of(study))
+        for outcome in study.secondary:
+            if not (outcome.study and (own := self.for_secondary(outcome))):
+                continue
+            entry = entries.get(outcome.name) or entries_of(self.reading)[outcome.name]
+            for change in own.changes_in(outcome.study, options_of(outcome.study)):
+                asked = replace(change, text="") if isinstance(change, Question) else change.remedy
+                statement = re.sub(r" What does [a-z ]+\?$", "", change.text)
+                text = f"Secondary outcome {quoted(outcome.name)}: {statement[0].lower()}{statement[1:]}"
+                found.append(changes.Difference(text, reworded(asked, entry).strip()))
+        return found
 
     def analysis_for(self, study: Study) -> dict[str, Any]:
         """The saved analysis options, without those that were about another outcome, event or unit of time."""
         dropped: set[str] = set()
         was_timed, is_timed = (bool(options.get("time")) for options in (self.reading, options_of(study)))
         if self.files or self.seen:
-            if not self._has_column(study) or (self.seen and self.seen.outcome.kind != study.outcome):
+            is_same_outcome = self._has_column(study) and self._has_row(study)
+            if not is_same_outcome or (self.seen and self.seen.outcome.kind != study.outcome):
                 dropped |= {"higher_is_better", "margin"}
             if not self._has_event(study):
                 dropped.add("higher_is_better")
@@ -96,7 +137,16 @@ class Recipe:
         is_sure = self.seen or options_of(study).get("accept_changes")
         if (was_timed and not is_timed) or (is_sure and self._time_changes(study)):
             dropped.add("horizon")
-        return {name: value for name, value in self.analysis.items() if name not in dropped}
+        kept = {name: value for name, value in self.analysis.items() if name not in dropped}
+        return kept | ({"reference": self._name_now(kept["reference"], study)} if kept.get("reference") else {})
+
+    def _name_now(self, treatment: str, study: Study) -> str:
+        """What the study calls a saved treatment, whose code may have been named or renamed since."""
+        if treatment in study.treatments:
+            return treatment
+        codes = map(name_key, treatment_codes(study.treatments, options_of(study)))
+        (code,) = treatment_codes([treatment], self.reading)
+        return dict(zip(codes, study.treatments, strict=True)).get(name_key(code), treatment)
 
     def _time_changes(self, study: Study) -> list[changes.Change]:
         horizon = self.analysis.get("horizon")
@@ -111,6 +161,14 @@ class Recipe:
     def _has_column(self, study: Study) -> bool:
         before, now = (name_key(options.get("outcome", "outcome")) for options in (self.reading, options_of(study)))
         return before == now
+
+    def _has_row(self, study: Study) -> bool:
+        """False if another row of the same column is chosen, as another PARAMCD is for AVAL."""
+        before, now = (
+            {name_key(column): name_key(value) for column, value in options.get("outcome_row", {}).items()}
+            for options in (self.reading, options_of(study))
+        )
+        return all(before[column] == now[column] for column in before.keys() & now.keys())
 
     def _has_event(self, study: Study) -> bool:
         """True if a saved event is still one: another spelling that joins it does not make another outcome."""
@@ -132,7 +190,15 @@ class Recipe:
             saved.pop("population", None)
         if given.get("time") is not None and bool(given["time"]) != bool(saved.get("time")):
             # The outcome type changed, and "no event" and "censored" are not interchangeable.
-            saved = {name: saved[name] for name in saved if name not in ("no_event", "outcome_type", "competing")}
+            about_kind = ("no_event", "outcome_type", "competing", "start")
+            saved = {name: saved[name] for name in saved if name not in about_kind}
+        if "outcome" in checked:
+            # A secondary outcome may have become the primary one.
+            entries = entries_of(saved).items()
+            saved["secondary"] = [entry for name, entry in entries if name_key(name) != name_key(checked["outcome"])]
+        if given.get("subgroup") is not None:
+            wanted = set(map(name_key, checked.get("subgroup", ())))
+            saved["cut"] = {name: points for name, points in saved.get("cut", {}).items() if name_key(name) in wanted}
         for name in _EVENTS:
             if given.get(name) is not None and "no_event" in saved:
                 saved["no_event"] = [*saved["no_event"], *_labels(saved.get(name, ()))]
@@ -147,6 +213,8 @@ class Recipe:
                 options[name] = {label: saved[name][label] for label in kept} | checked.get(name, {})
             else:
                 options[name] = [*kept, *checked.get(name, ())]
+        for name in checked.keys() & {"cut", "names"}:
+            options[name] = saved.get(name, {}) | checked[name]
         return checked_options(options)
 
     def to_json(self) -> bytes:
@@ -202,14 +270,16 @@ def read_recipe(source: RecipeSource) -> Recipe:
 
 
 def _read_seen(data: Mapping[str, Any]) -> Seen:
-    _check(data, {"treatments": Sequence[str], "outcome": Mapping[str, Any]})
+    part = Mapping[str, Any]
+    _check(data, {"treatments": Sequence[str], "outcome": part, "secondary": Mapping[str, Mapping[str, Any]]})
     require(
         *(
             (bool(data.get(name)), f"The recipe's “seen” has no “{name}”. {_SAVE_AGAIN}")
             for name in ("treatments", "outcome")
         )
     )
-    return Seen(tuple(data["treatments"]), _read_seen_outcome(data["outcome"]))
+    secondary = {name: _read_seen_outcome(each) for name, each in data.get("secondary", {}).items()}
+    return Seen(tuple(data["treatments"]), _read_seen_outcome(data["outcome"]), secondary)
 
 
 def _read_seen_outcome(data: Mapping[str, Any]) -> SeenOutcome:

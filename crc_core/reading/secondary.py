@@ -1,22 +1,26 @@
 """Secondary outcomes: each is a study of its own, read from the same grids with the primary outcome's design."""
 
+import json
 import re
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from crc_core.errors import InputError, require
-from crc_core.model import Secondary, Study
+from crc_core.model import Note, Secondary, Study
+from crc_core.reading.columns.numbers import read_numbers
 from crc_core.reading.columns.roles import SHOWN_HEADERS
-from crc_core.reading.findings import Answer, Question, QuestionsError, quoted, quoted_list, with_answer
+from crc_core.reading.findings import Answer, Findings, Question, QuestionsError, quoted, quoted_list, with_answer
 from crc_core.reading.grid import Grid
 from crc_core.reading.one_outcome import read_one_outcome
 from crc_core.reading.options import (
     ENTRY_OPTIONS,
     ENTRY_SETTINGS,
     OUTCOME_OPTIONS,
+    READ_OPTIONS,
     Entry,
     Options,
     checked_entry,
@@ -28,13 +32,19 @@ from crc_core.reading.seen import labels_of, options_of
 from crc_core.reading.spelling import name_key
 
 _NOT_INHERITED = (*OUTCOME_OPTIONS, "secondary", "subgroup", "cut", "baseline")
-_OWN_FLAGS = {flag_name(name): name for name in ENTRY_OPTIONS}
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
+_OWN_FLAGS = {flag_name(name): name for name in (*ENTRY_OPTIONS, "horizon")}
 _FLAG = re.compile(rf"({'|'.join(_OWN_FLAGS)})(?![\w-])(=?)")
 
 
 def entry_name(entry: Entry) -> str:
     own = checked_entry(entry)
     return str(own.get("name", own["outcome"]))
+
+
+def entries_of(options: Options) -> dict[str, dict[str, Any]]:
+    """The secondary outcomes among these options, by name."""
+    return {entry_name(entry): checked_entry(entry) for entry in options.get("secondary", ())}
 
 
 def secondary_options(primary_options: Options, entry: Entry) -> Options:
@@ -48,17 +58,20 @@ def secondary_options(primary_options: Options, entry: Entry) -> Options:
     return checked_options(shared | own)
 
 
-def read_secondary(grid: Grid, trial: Grid | None, primary_options: Options, entry: Entry) -> Secondary:
+def read_secondary(
+    grid: Grid, trial: Grid | None, primary_options: Options, entry: Entry, *, rows_are_people: bool = False
+) -> Secondary:
     """Raises only for a column that does not exist. Whatever else stops this outcome becomes its `problems`."""
     own, options = checked_entry(entry), secondary_options(primary_options, entry)
     _check_columns([grid] if trial is None else [grid, trial], own)
     settings = {name: own[name] for name in ENTRY_SETTINGS if name in own}
     try:
-        study = read_one_outcome(grid, trial, options, is_secondary=True)
+        study = read_one_outcome(grid, trial, options, is_secondary=True, rows_are_people=rows_are_people)
     except InputError as error:
         problems = (*error.faults, *error.questions) if isinstance(error, QuestionsError) else error.problems
         return Secondary(entry_name(own), None, settings, tuple(reworded(problem, own) for problem in problems))
     notes = tuple(replace(note, message=reworded(note.message, own)) for note in study.notes)
+    notes += _doubted_codes(grid, study, options, own)
     study = replace(study, notes=notes, outcome_label=own.get("name", study.outcome_label))
     return Secondary(entry_name(own), study, settings)
 
@@ -81,20 +94,45 @@ def with_secondaries(study: Study, entries: Sequence[Entry], outcomes: Sequence[
 
 def reworded(problem: str | Question, entry: Options) -> str:
     """A flag such as --event would change the primary outcome, so point to this outcome's own entry instead."""
-    if not _FLAG.search(str(problem)):
+    flagged = [_OWN_FLAGS[flag] for flag, _ in _FLAG.findall(str(problem))]
+    if not flagged:
         return str(problem)
     if isinstance(problem, Question) and problem.answers and not (problem.categories or problem.values):
-        choices = [f"{answer.label}: give {_flags_for(entry, answer)}." for answer in problem.answers]
-        return " ".join([problem.text, *choices])
+        choices = [f"{answer.label}: {_flags_for(entry, answer)}" for answer in problem.answers]
+        return f"{problem.text} The answer belongs among this outcome's own options. {'. '.join(choices)}."
     text = _FLAG.sub(lambda found: f"“{_OWN_FLAGS[found[1]]}”{found[2] and ': '}", str(problem))
-    example = '{"outcome": "COL", "event": ["1", "2"]}'
-    return f"{text} These are options of this outcome alone, written as in --secondary='{example}'."
+    option = READ_OPTIONS.get(flagged[0])
+    blank: Any = "VALUE"
+    if option and (option.takes(Mapping) or option.takes(Sequence)):
+        blank = {"NAME": blank} if option.takes(Mapping) else [blank]
+    example = shlex.quote(json.dumps({**entry, flagged[0]: entry.get(flagged[0], blank)}, ensure_ascii=False))
+    return f"{text} That belongs among this outcome's own options, as in --secondary={example}."
 
 
 def _flags_for(entry: Options, answer: Answer) -> str:
     own = {name: value for name, value in answer.options.items() if name in ENTRY_OPTIONS}
     shared = {name: value for name, value in answer.options.items() if name not in own}
     return typed_flags(secondary=[with_answer(entry, replace(answer, options=own))] if own else None, **shared)
+
+
+def _doubted_codes(grid: Grid, study: Study, options: Options, entry: Options) -> tuple[Note, ...]:
+    """Warn of a general missing code that fits among this outcome's values, as 9 does in a length of stay."""
+    inherited = [code for code in options.get("missing", ()) if code not in entry.get("missing", ())]
+    if not (people := study.people) or not (codes := [code for code in inherited if _NUMBER.fullmatch(code)]):
+        return ()
+    name, used = (options["time"], people.follow_up.time) if people.follow_up else (study.outcome_name, people.outcome)
+    if not (header := grid.find(name)) or np.isnan(used).all():
+        return ()
+    written = read_numbers(grid.column(header), {**options, "missing": ()}, Findings()).values
+    low, high = np.nanmin(used) - 1, np.nanmax(used) + 1
+    if not (doubted := [code for code in codes if low <= float(code) <= high and (written == float(code)).any()]):
+        return ()
+    message = (
+        f"In column {quoted(header)}, {quoted_list(doubted)} counted as missing, as in the rest of the file, but may "
+        f"be a real value. If it is missing, give {_flags_for(entry, Answer('', {'missing': doubted}))}. "
+        f"If it is real, give {typed_flags(secondary=[{**entry, 'missing': []}])}."
+    )
+    return (Note("inherited_missing_code", message, "warning"),)
 
 
 def _check_columns(grids: Sequence[Grid], entry: Options) -> None:

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from crc_core.model import Floats, OutcomeType, Study
+from crc_core.reading.columns.names import code_names
 from crc_core.reading.options import Options
 
 FEWEST_SUMMARISED = 10
@@ -48,14 +49,24 @@ class SeenOutcome:
 class Seen:
     treatments: Sequence[str]
     outcome: SeenOutcome
+    secondary: Mapping[str, SeenOutcome] = field(default_factory=dict)
+    """By name, for those that could be read."""
 
     @classmethod
     def of(cls, study: Study) -> Self:
-        return cls(study.treatments, SeenOutcome.of(study))
+        secondary = {each.name: SeenOutcome.of(each.study) for each in study.secondary if each.study}
+        return cls(study.treatments, SeenOutcome.of(study), secondary)
 
 
 def options_of(study: Study) -> Options:
     return study.source.options if study.source else {}
+
+
+def treatment_codes(names: Sequence[str], options: Options) -> list[str]:
+    """The treatments as the file writes them, where `names` has given them others."""
+    streams = [header for role in ("stream1", "stream2") if (header := options.get(role, role))]
+    codes = {name: code for header in streams for code, name in code_names(options, header).items()}
+    return [codes.get(name, name) for name in names]
 
 
 def labels_of(options: Options, *names: str) -> list[str]:

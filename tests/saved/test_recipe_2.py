@@ -26,3 +26,13 @@ def test_it_opens_whole():
 def test_it_notices_days_in_place_of_months():
     with pytest.raises(InputError, match="unit of time"):
         read_study(CASES / "08-recipe-unit.csv", recipe=RECIPE)
+
+
+def test_an_analysis_plan_gives_every_outcome_and_subgroup():
+    study = read_study(CASES.with_name("trial") / "export_by_event.csv", recipe=RECIPE.with_name("recipe-2-plan.json"))
+    analysis = analyze(study)
+    outcomes = [analysis, *(each.analysis for each in analysis.secondary)]
+    estimates = [each.recommended().estimate for each in outcomes] + [each.estimate for each in analysis.subgroups]
+    expected = [-0.12175, -0.08460, 3.61587, -0.02026, -0.23587, -0.01546, -0.10098, -0.13840]
+    assert estimates == pytest.approx(expected, abs=5e-6)
+    assert study.treatments == ("Nurse call", "Usual care")
