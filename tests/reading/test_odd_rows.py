@@ -120,7 +120,7 @@ def test_an_id_of_any_name_that_repeats_over_visits_is_asked_about():
     asked = question(CASES / "long_noid.csv")
     assert "column “PATNO” repeat" in asked.text
     assert read_study(CASES / "long_noid.csv", **asked.answers[0].options).population == 160
-    assert "Keep one row for each person" in refusal(CASES / "long_noid.csv", **asked.answers[1].options)
+    assert "--outcome-row=AVISIT=" in refusal(CASES / "long_noid.csv", **asked.answers[1].options)
 
 
 @pytest.mark.parametrize("size", [60, 3000])

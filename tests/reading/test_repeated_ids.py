@@ -21,7 +21,10 @@ def endpoints(header="PARAMCD", first="OS", second="PFS"):
 @pytest.mark.parametrize("chosen", [None, "", "row"])
 def test_the_column_that_tells_the_rows_apart_is_named_whatever_the_id(names, chosen):
     table = endpoints(*names).sort_values(names[0]).assign(row=range(1200))
-    assert "column “{}” (“".format(*names) in refusal(table, **ADAM, id=chosen)
+    message = refusal(table, **ADAM, id=chosen)
+    assert "column “{}” (“".format(*names) in message
+    assert "--outcome-row" in message
+    assert_right(table, **ADAM, outcome_row={names[0]: names[1]})
 
 
 def test_keeping_one_values_rows_gives_the_right_result():

@@ -74,9 +74,16 @@ def test_cnsr_read_the_wrong_way_round_warns():
 
 def test_a_status_like_a_missing_code_is_asked_about_and_the_same_time_is_kept():
     content = timed(statuses=first_is("9", STATUSES))
-    missing, censored, *_ = question(content, **TIMED).answers
-    assert len(follow_up(read_study(content, **TIMED, **censored.options))) == 10
-    kept = follow_up(read_study(content, **TIMED, **missing.options))
+    assert "“9” (1 person)" in note(read_study(content, **TIMED), "values_unnamed").message
+    (nine,) = [value for value in question(content, **TIMED, strict=True).values if value.name == "9"]
+    answers = {answer.label: answer.options for answer in nine.answers}
+    assert (
+        len(follow_up(read_study(content, **TIMED, competing=1, no_event=["0", *answers["Censored"]["no_event"]])))
+        == 10
+    )
+    study = read_study(content, **TIMED, competing=1, **answers["Missing"])
+    assert warnings(study) == []
+    kept = follow_up(study)
     assert len(kept) == 9
     assert (9, 0) in kept
     assert len(follow_up(read_study(timed(statuses=first_is("lost to follow-up", STATUSES)), **TIMED))) == 10
@@ -90,7 +97,7 @@ def test_a_status_like_a_missing_code_is_asked_about_and_the_same_time_is_kept()
     ],
 )
 def test_half_a_pair_is_reported_and_missing(content, code):
-    study = read_study(content, **TIMED)
+    study = read_study(content, **TIMED, competing=1)
     assert "row 2" in note(study, code).message
     assert (warnings(study), len(follow_up(study))) == ([code], 9)
 
@@ -99,7 +106,7 @@ def test_half_a_pair_is_reported_and_missing(content, code):
     ("content", "options", "words"),
     [
         (timed(times=first_is("-1", TIMES)), {}, "negative time for 1 person"),
-        (timed(times=[f"2024-03-{day}" for day in range(11, 21)]), {}, "minus the date of the draw"),
+        (timed(times=[f"2024-03-{day}" for day in range(11, 21)]), {}, "--start=COL"),
         (timed(times=first_is("long", TIMES)), {}, "“long”"),
         (timed(), {"time": "status"}, "for both the time and the outcome"),
         (timed(), {"time": "weeks"}, "no column “weeks”"),
@@ -155,7 +162,7 @@ def test_counts_and_strata():
 def test_a_recipe_asks_about_a_new_status_and_yields_to_flags():
     recipe = Recipe.of(read_study(timed(), **TIMED, competing=1), {})
     assert follow_up(read_study(timed(), recipe=recipe)) == WITH_COMPETING
-    with pytest.raises(InputError, match="What does the status “3” mean"):
+    with pytest.raises(InputError, match="new value, “3”"):
         read_study(timed(statuses=first_is("3", STATUSES)), recipe=recipe)
     assert not read_study(timed(), recipe=recipe, competing="").people.follow_up.competing.any()
     assert np.nansum(read_study(timed(), recipe=recipe, event=[1, 2]).people.outcome) == 6

@@ -67,8 +67,9 @@ def check_treatment_names(codes: Sequence[str], headers: Sequence[str], options:
             )
     numbers = [name for name in treatment_names(codes, headers, options) if name in codes and name.isdecimal()]
     if len(numbers) == len(codes) > 1:
+        example = typed_flags(names={f"{headers[-1]}:{codes[0]}": "NAME"})
         findings.inform(
             "treatments_unnamed",
             f"The treatments are known only by their codes, {quoted_list(numbers)}. To show their names, give a REDCap "
-            f"data dictionary (--dictionary), or name each code ({typed_flags(names={f'{headers[-1]}:{codes[0]}': 'NAME'})}).",
+            f"data dictionary (--dictionary), or name each code ({example}).",
         )

@@ -63,7 +63,7 @@ def ask_for_start(roster: Roster, dates: Column, findings: Findings) -> None:
         "start",
         f"There are dates in {dates.place(np.ones(len(dates.rows), bool))}, but a time is a length, such as a number "
         "of days. Which column holds the date from which it runs, such as that of the draw?",
-        f"Give {typed_flags(start=others[0] if len(others) == 1 else 'COL')}.",
+        f"Give {typed_flags(start=others[0] if len(others) == 1 else 'COL')}. If the file has no such column, add it.",
         *(Answer(header, {"start": header}, likely=len(others) == 1) for header in others),
     )
 

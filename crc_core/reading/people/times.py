@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from crc_core.model import Floats, FollowUp
-from crc_core.reading import arrow
 from crc_core.reading.arrow import Mask
 from crc_core.reading.columns.events import Outcomes
-from crc_core.reading.columns.labels import titles
+from crc_core.reading.columns.labels import read_labels, titles
 from crc_core.reading.columns.missing_codes import USUAL_CODES
 from crc_core.reading.columns.numbers import CENSORED_TIME, Numbers, read_numbers, report_text
 from crc_core.reading.columns.roles import MEANINGS, Roles
@@ -21,7 +20,7 @@ from crc_core.reading.people.dated_times import ask_for_start, days_between
 from crc_core.reading.people.follow_up import check_both_are_timed, warn_if_flipped
 from crc_core.reading.people.odd_times import far_times, report_far_times, warn_if_all_are_dates
 from crc_core.reading.rows.roster import Roster
-from crc_core.reading.spelling import NOT_AVAILABLE
+from crc_core.reading.spelling import name_key
 from crc_core.support.formatting import head_count
 
 FAR_BEYOND = 1.5
@@ -102,7 +101,9 @@ def _named_as_missing(roster: Roster, statuses: list[Column], options: Options) 
     """The people whose status is a code that the analyst said is missing, and so is no blank for censoring."""
     named = np.zeros(roster.size, bool)
     for column in statuses if options.get("missing") else ():
-        coded = read_numbers(column, options, Findings()).missing & ~arrow.matches(column.cells, NOT_AVAILABLE)
+        coded = read_numbers(column, options, Findings()).missing & ~read_numbers(column, {}, Findings()).missing
+        if labels := read_labels([column]):
+            coded |= labels.masks([name_key(code) for code in options["missing"]])[0]
         named[roster.by_row(column, np.arange(roster.size))[coded]] = True
     return named
 

@@ -61,7 +61,8 @@ def _streams(roles: Roles) -> list[str]:
 
 
 def _taken(grid: Grid, roles: Roles, options: Options) -> set[str]:
-    names = [*(options.get(name, "") for name in ("strata", "received", "time")), *options.get("covariates", ())]
+    names = [options.get(name, "") for name in ("strata", "received", "time", "start")]
+    names += [name for option in ("covariates", "baseline", "subgroup") for name in options.get(option, ())]
     return {*roles.values(), *filter(None, (grid.find(name) for name in names if name))}
 
 

@@ -82,6 +82,8 @@ class _Rows:
             return None
 
         outcome, design, described = self._used(at_outcome)
+        if at_outcome is not None and "outcome" in self.roles:
+            self._check_holds_outcomes(self.roles["outcome"], at_outcome)
         picks = {header: people.pick(header, at_outcome) for header in outcome}
         self._report_conflicts("outcome_row", {header: pick.conflicts for header, pick in picks.items()}, at_outcome)
         positions, conflicts = {header: pick.positions for header, pick in picks.items()}, {}
@@ -143,6 +145,14 @@ class _Rows:
             self._ask_or_refuse(option, cause, several, rows)
         return rows
 
+    def _check_holds_outcomes(self, outcome: str, chosen: Mask) -> None:
+        filled = self.people.codes(outcome) >= 0
+        if filled.any() and not filled[chosen].any():
+            header = self._found(*self.options["outcome_row"])[-1]
+            holders = arrow.distinct(self.grid.column(header).only(filled).cells)[0].to_pylist()
+            cause = f"Column {quoted(outcome)} is blank in every row with {self._choice('outcome_row')}."
+            self._ask("outcome_row", cause, header, None, holders[0] if len(holders) == 1 else None)
+
     def _baseline(self, header: str, rows: Mask | None, *, is_design: bool) -> tuple[Integers, Mask]:
         """Each person's row for a column other than the outcome's, and those for whom that is unclear."""
         anywhere = self.people.pick(header)
@@ -171,7 +181,7 @@ class _Rows:
             f"the rows differ in {quoted_list(headers)} ({self._examples(rows)})."
         )
         if chosen is not None and not (rows & chosen).any():
-            self.findings.fault(f"{cause} They have no row with {self._choice(option)}. Add it, or correct the values.")
+            self.findings.fault(f"{cause} No row with {self._choice(option)} settles it. Correct the file.")
         elif chosen is None and any(self.roles.get(stream) in headers for stream in ("stream1", "stream2")):
             cause += " If they are different people, as when each site numbers its own, choose another id or none."
             self._ask_or_refuse(option, cause, rows, chosen)
@@ -194,7 +204,8 @@ class _Rows:
             option,
             f"{cause} A person's rows are told apart by {column.title} ({quoted_list(values)}). "
             f"Which row holds {HOLDS[option]}?",
-            f"Give for example {typed_flags(**{option: {header: values[0] if likely is None else likely}})}.",
+            f"Give {typed_flags(**{option: {header: 'VALUE' if likely is None else likely}})}"
+            + (", with one of these values." if likely is None else " if that is it."),
             *(Answer(value or "(blank)", {option: {header: value}}, likely=value == likely) for value in values),
         )
 

@@ -61,8 +61,8 @@ def check_for_visits(
             f"{_repeats(best)}, and their treatments never differ. "
             + (f"The rows differ in {apart}. " if apart else "")
             + "Is each row a different person?",
-            f"If it is, give {typed_flags(id=id_header or '')}. Otherwise keep one row for each person, with the "
-            "treatments and the outcome on it.",
+            f"If it is, give {typed_flags(id=id_header or '')}. Otherwise give {typed_flags(id=best.header)}, and "
+            "--outcome-row for the row that holds the outcome.",
             Answer("Yes: each row is a different person", {"id": id_header or ""}),
             Answer(f"No: {quoted(best.header)} identifies people", {"id": best.header}),
         )
@@ -85,17 +85,18 @@ def check_chosen_id(
         return
     apart = told_apart_by(grid, found.rows, taken)
     cause = f"{_repeats(found)}, with the same treatments."
-    remedy = f"The rows differ in {apart}: keep the rows of one of these values" if apart else "Keep one row for each"
+    remedy = (f"The rows differ in {apart}. " if apart else "") + (
+        f"Choose {quoted(found.header)} as the id, and then the row that holds the outcome (--outcome-row COL=VALUE)."
+    )
     if found is set_aside and found.beyond_chance and apart:
         findings.fault(
-            f"{cause} Each person would be counted more than once. {remedy}, with the treatments and the outcome on "
-            f"them. If the rows really are different people, remove column {quoted(found.header)}."
+            f"{cause} Each person would be counted more than once. {remedy} "
+            f"If the rows really are different people, remove column {quoted(found.header)}."
         )
     elif apart or (found is set_aside and (id_header is None or found.beyond_chance)):
         findings.warn(
             "rows_may_be_visits",
-            f"{cause} Each row was counted as a person, so the result is wrong if they are one person's. "
-            f"{remedy}{'' if apart else ' person'}.",
+            f"{cause} Each row was counted as a person, so the result is wrong if they are one person's. {remedy}",
         )
 
 
