@@ -1,6 +1,6 @@
 """`plan`, and its result."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,11 @@ from crc_core.planning.goal import Goal
 from crc_core.planning.sample_size import Sizing, sizing_for
 from crc_core.planning.sensitivity import what_ifs
 from crc_core.planning.sweep import sweep_around
+from crc_core.reporting.documents.contents import plan_charts, plan_document
 from crc_core.reporting.documents.previews import Preview, plan_preview
-from crc_core.reporting.documents.report import plan_report
+from crc_core.reporting.documents.report import as_html
 from crc_core.reporting.documents.summaries import plan_summary
+from crc_core.reporting.documents.word import as_docx
 from crc_core.reporting.plan import figures as plan_figures
 from crc_core.reporting.plan.notes import plan_notes
 from crc_core.scenarios.files import ScenarioSource, read_scenario, scenario_to_dict
@@ -32,6 +34,7 @@ _FIGURES = (
 )
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan(Previewed, Sizing):
     """What `plan` returns. If the goal is not `reachable`, it describes the design that comes closest.
 
@@ -63,6 +66,8 @@ class Plan(Previewed, Sizing):
     >>> result.reachable
     True
     """
+
+    title: str | None = None
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
@@ -152,7 +157,23 @@ class Plan(Previewed, Sizing):
         >>> result.report()[:15]
         '<!doctype html>'
         """
-        return plan_report(self, self.notes, curve_around(self), sweep_around(self), list(what_ifs(self)))
+        charts = plan_charts(self, curve_around(self), sweep_around(self))
+        return as_html(plan_document(self, self.title, self.notes, list(what_ifs(self)), charts))
+
+    def word_report(self) -> bytes:
+        """The report's text and tables, for Word. It simulates other guesses, which takes some seconds.
+
+        Returns
+        -------
+        bytes
+            The content of a .docx file.
+
+        Examples
+        --------
+        >>> result.word_report()[:2]
+        b'PK'
+        """
+        return as_docx(plan_document(self, self.title, self.notes, list(what_ifs(self))))
 
 
 @checked(Goal)
@@ -175,6 +196,7 @@ def plan(
     higher_is_better: bool = True,
     lower_is_better: bool = False,
     simultaneous: bool = False,
+    title: str | None = None,
 ) -> Plan:
     """Find the smallest Stream 2 that gives every comparison with the reference the target power or interval width.
 
@@ -185,6 +207,8 @@ def plan(
     {options}
     lower_is_better : bool, default False
         The opposite of `higher_is_better`. Give either one.
+    title : str, optional
+        The study's name, as the title of a report.
 
     Returns
     -------
@@ -206,8 +230,8 @@ def plan(
     if lower_is_better == higher_is_better and isinstance(lower_is_better, bool):
         # As released, either keyword can say that lower is better, whatever the other says.
         lower_is_better, higher_is_better = True, False
-    return plan_for(read_scenario(scenario), Goal.of(given(Goal, locals())))
+    return plan_for(read_scenario(scenario), Goal.of(given(Goal, locals())), title)
 
 
-def plan_for(scenario: Scenario, goal: Goal) -> Plan:
-    return Plan(**vars(sizing_for(scenario, goal)))
+def plan_for(scenario: Scenario, goal: Goal, title: str | None = None) -> Plan:
+    return Plan(**vars(sizing_for(scenario, goal)), title=title)

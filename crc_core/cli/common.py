@@ -1,7 +1,6 @@
 """Flags and output that several commands share."""
 
 import argparse
-import re
 from collections.abc import Iterable
 from functools import partial
 from inspect import Parameter
@@ -9,12 +8,11 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from crc_core.errors import InputError, require
+from crc_core.reporting.documents.report import is_html_report
+from crc_core.reporting.documents.word import is_word_report
 from crc_core.scenarios.presets import PRESETS
 from crc_core.support.atomic_write import holds_something, is_stream, write_whole
 from crc_core.support.options import flag_of, options_of
-
-# How the reports of every version begin. A dashboard page saved from a browser lacks this security policy.
-_REPORT_HEAD = re.compile(r"<!doctype html>.*default-src 'none'.* · Anchor CRC</title>".encode(), re.DOTALL)
 
 
 def add_options(parser: argparse.ArgumentParser, declaration: type) -> None:
@@ -67,21 +65,17 @@ def write_report(path: Path, result: Reported, inputs: Iterable[str | None]) -> 
     try:
         is_input = path.exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs)
         require((not is_input, f"The report would overwrite the input {path}. Give it another name."))
+        is_free = is_stream(path) or not path.is_file() or not holds_something(path)
         require(
             (
-                is_stream(path) or not path.is_file() or not holds_something(path) or _is_report(path),
-                f"“{path}” exists and is not a report, so it was left as it is. "
+                is_free or is_html_report(path) or (for_word and is_word_report(path)),
+                f"“{path}” exists and is not a report{', or was edited' * for_word}, so it was left as it is. "
                 "Give --report another name, or move that file away.",
             )
         )
         write_whole(path, result.word_report() if for_word else result.report().encode("utf-8", "backslashreplace"))
     except OSError as error:
         raise InputError(f"The report cannot be written to {path}: {error.strerror}. Choose another place.") from None
-
-
-def _is_report(path: Path) -> bool:
-    with path.open("rb") as file:
-        return _REPORT_HEAD.match(file.read(2048)) is not None
 
 
 def name_and_number(text: str) -> tuple[str, float]:

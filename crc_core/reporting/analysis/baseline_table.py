@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from crc_core.estimation.diagnostics.description import Characteristic
+from crc_core.estimation.diagnostics.description import Characteristic, baseline
 from crc_core.estimation.results import Results
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.formatting import decimals_for, number, percent
@@ -18,7 +20,8 @@ CAPTION = (
 
 
 def baseline_tables(analysis: Results, rows: Sequence[Characteristic]) -> list[Sheet]:
-    """One for the providers' choices, and one for the randomized arms. There are none without covariates."""
+    """One for the providers' choices, and one for the randomized arms, if there is any column to describe."""
+    rows = rows or _strata_and_subgroups(analysis)
     people, names, reference = analysis.study.table.people, analysis.study.treatments, analysis.settings.reference
     arms = "randomized arm" + " (a targeted sample's arms differ by design)" * analysis.settings.targeted
     streams = (("provider's choice", people.sum((0, 2))), (arms, people.sum((0, 1))))
@@ -41,6 +44,23 @@ def baseline_tables(analysis: Results, rows: Sequence[Characteristic]) -> list[S
         ]
         sheets += [Sheet(f"At baseline, by {title}", header, body)] * bool(body and len(shown))
     return sheets
+
+
+def _strata_and_subgroups(analysis: Results) -> list[Characteristic]:
+    """What is known of people at baseline when no columns were named to describe them."""
+    study, people = analysis.study, analysis.study.people
+    if people is None or (people.subgroups is None and len(study.strata) == 1):
+        return []
+    import pandas as pd
+
+    columns: dict[Any, Any] = {} if people.subgroups is None else dict(people.subgroups.items())
+    if len(study.strata) > 1:
+        options = study.source.options if study.source else {}
+        column = options.get("strata") or "Stratum"
+        strata = pd.Categorical.from_codes(people.stratum, pd.Index(study.strata))
+        columns.setdefault(options.get("names", {}).get(column, column), strata)
+    described = replace(study, people=replace(people, baseline=pd.DataFrame(columns)))
+    return list(baseline(described, analysis.settings.reference or ""))
 
 
 def _summary(row: Characteristic, stream: int, treatment: int) -> str:

@@ -1,11 +1,11 @@
 """The flow of people through a study as SVG, in the manner of CONSORT's extension for trials in cohorts."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 from html import escape
 
 from crc_core.estimation.diagnostics.description import Branch, Flow
+from crc_core.reporting.common.wording import xml_safe
 
 _BOX, _GAP, _LINE, _PADDING, _STEP = 236, 16, 18, 10, 34
 _LETTERS_IN_A_LINE = 32
@@ -15,21 +15,27 @@ Box = Sequence[str]
 """A heading, and then its details."""
 
 
-def flow_svg(flow: Flow) -> str:
-    """On its own white ground, so that it reads in either theme and in a manuscript."""
+def flow_boxes(flow: Flow) -> list[Sequence[Box]]:
+    """The diagram's rows. From the fourth on, each treatment has its own column."""
     branches = flow.branches
     choices = [f"{branch.treatment}: {size:,}" for branch, size in zip(branches, flow.groups, strict=False)]
+    arms = [f"To {branch.treatment}: {branch.randomized:,}" for branch in branches]
     sampling = [
-        [f"Drawn at random: {sum(branch.randomized for branch in branches):,}", "Stream 2, randomized"],
+        [f"Drawn at random: {sum(branch.randomized for branch in branches):,}", "Stream 2, randomized", *arms],
         [f"Not drawn: {sum(branch.not_drawn for branch in branches):,}", "On their provider's choice"],
         [f"In neither stream: {flow.untreated:,}", "Counted in the registry only"],
     ]
-    rows: list[Sequence[Box]] = [
+    return [
         [[f"Registry: {flow.population:,}"]],
         [[f"Provider chose: {sum(flow.groups[:-1]):,}", *choices], [f"Outside the cohort: {flow.groups[-1]:,}"]],
         sampling if flow.untreated else sampling[:2],
         *zip(*map(_boxes_of, branches), strict=True),
     ]
+
+
+def flow_svg(flow: Flow) -> str:
+    """On its own white ground, so that it reads in either theme and in a manuscript."""
+    rows = flow_boxes(flow)
     width = max(map(len, rows)) * (_BOX + _GAP) + _GAP
     parts, top, above = [], _GAP, list[float]()
     for place, row in enumerate(rows):
@@ -68,8 +74,7 @@ def _boxes_of(branch: Branch) -> tuple[Box, Box, Box]:
 
 
 def _wrapped(text: str) -> list[str]:
-    # XML cannot hold control characters.
-    return textwrap.wrap(re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text), _LETTERS_IN_A_LINE)
+    return textwrap.wrap(xml_safe(text), _LETTERS_IN_A_LINE)
 
 
 def _box(centre: float, top: float, height: float, lines: Sequence[tuple[str, bool]]) -> str:

@@ -83,8 +83,9 @@ def _missing(
         "out of its mean. That assumes they did as well as the others of their group on the same treatment. "
         "Baseline covariates that predict both the outcome and whether it is missing reduce the bias if they did not."
     ) + "".join(
-        f" In the most extreme cases for them, the unadjusted {case.treatment} − {case.reference} would be "
-        f"{scale.bare(case.lowest)} to {scale.difference(case.highest)}."
+        f" If all those missing on {case.reference} had the event and none on {case.treatment} did, the unadjusted "
+        f"estimate of {case.treatment} − {case.reference} would be {scale.difference(case.lowest)}. In the opposite "
+        f"case it would be {scale.difference(case.highest)}. Each of these has its own sampling error, not shown."
         for case in ranges
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from crc_core.estimation.results import Estimate, Results
+from crc_core.estimation.results import Estimate, Results, SecondaryResult
 from crc_core.model import Note, Study
 from crc_core.reporting.analysis import text
 from crc_core.reporting.analysis.intervals_text import limits_text, p_text, ratio_text
@@ -18,7 +18,7 @@ def outcomes_table(results: Results) -> Sheet:
     """A heading for each outcome, and under it a row for each treatment. A column that nothing fills is left out."""
     outcomes: list[tuple[str, Results | None, Mapping[str, float]]] = [
         (outcome_name(results.study) + " (primary)" * bool(results.secondary), results, {}),
-        *((each.name, each.analysis, each.holm_p_values) for each in results.secondary),
+        *((_secondary_name(each), each.analysis, each.holm_p_values) for each in results.secondary),
     ]
     analysed = [(name, analysis) for name, analysis, _ in outcomes if analysis]
     summaries = dict.fromkeys("mean (SD); n" if _is_mean(each.study) else "events/n" for _, each in analysed)
@@ -41,7 +41,7 @@ def outcomes_table(results: Results) -> Sheet:
         rows += _treatment_rows(analysis, holm) if analysis else ()
     filled = [column for column in range(len(header)) if any(row[column] for row in rows)]
     return Sheet(
-        "Outcomes" if results.secondary else "Outcome",
+        "All outcomes, by treatment" if results.secondary else "The outcome, by treatment",
         [header[column] for column in filled],
         [[row[column] for column in filled] for row in rows],
         headings=frozenset(headings),
@@ -72,6 +72,10 @@ def outcome_notes(results: Results) -> list[Note]:
 
 def outcome_name(study: Study) -> str:
     return text.outcome_words(study) or "The outcome"
+
+
+def _secondary_name(outcome: SecondaryResult) -> str:
+    return (outcome.analysis and text.outcome_words(outcome.analysis.study, outcome.name)) or outcome.name
 
 
 def _qualifiers(analysis: Results | None) -> str:

@@ -17,8 +17,10 @@ _LONGEST_NAME = 14
 
 
 def time_unit(analysis: Results) -> str:
-    """The unit that the time column's name states, as in os_months, or else ""."""
+    """Days for a time between two dates; the unit that the time column's name states, as in os_months; or else ""."""
     source = analysis.study.source
+    if source and source.options.get("start"):
+        return "days"
     units = set(_UNIT.findall(source.options.get("time", "").casefold())) if source else set()
     return units.pop() if len(units) == 1 else ""
 

@@ -15,9 +15,9 @@ from crc_core.support.formatting import exact_percent, head_count, listed, proba
 _TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
 
 
-def outcome_words(study: Study) -> str:
+def outcome_words(study: Study, name: str | None = None) -> str:
     """Name the outcome in the file's own words, since nothing else says whether an event is a cure or a death."""
-    name = study.outcome_label or study.outcome_name
+    name = name or study.outcome_label or study.outcome_name
     column = [name] * (name.casefold() != "outcome")
     event = [study.event] if study.event and study.event.casefold() not in ("yes", "y", "true", "checked") else []
     return " = ".join(column + event)

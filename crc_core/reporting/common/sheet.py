@@ -52,10 +52,17 @@ class Sheet:
     def to_html(self) -> str:
         kinds = ["text" if column < self.text_columns else "number" for column in range(len(self.header))]
         names = [escape(name) for name in self.header]
+        wide = " wide" * (len(names) > _COLUMNS_ON_A_PHONE)
+
+        def content(cell: str, kind: str) -> str:
+            # A wide table may fold an interval under its estimate.
+            estimate, bracket, limits = escape(cell).partition(" (")
+            folds = wide and bracket and kind == "number"
+            return f"<span>{estimate}</span> <span>({limits}</span>" if folds else escape(cell)
 
         def line(index: int) -> str:
             cells = [
-                f'<td class="{kind}" data-column="{name}">{escape(cell)}</td>'
+                f'<td class="{kind}" data-column="{name}">{content(cell, kind)}</td>'
                 for kind, name, cell in zip(kinds, names, self.rows[index], strict=True)
             ]
             look = "emphasised" if index in self.emphasised else ""
@@ -67,7 +74,6 @@ class Sheet:
         head = "".join(f'<th class="{kind}">{name}</th>' for kind, name in zip(kinds, names, strict=True))
         body = "".join(map(line, range(len(self.rows))))
         footnotes = "".join(f'<p class="sheet-note">{escape(note)}</p>' for note in self.footnotes)
-        wide = " wide" * (len(names) > _COLUMNS_ON_A_PHONE)
         return (
             f'<p class="sheet-title">{escape(self.title)}</p>'
             # A table that scrolls sideways must be within reach of the keyboard.
@@ -95,12 +101,13 @@ SHEET_STYLE = """
 .sheet th, .sheet td {padding: 0.3rem 0.6rem; border-bottom: 1px solid #8884; text-align: left}
 .sheet th {font-weight: 600; vertical-align: bottom}
 .sheet .number {text-align: right}
-.sheet td.number {white-space: nowrap}
+.sheet td.number, .sheet td span {white-space: nowrap}
+.sheet td.number:has(span) {white-space: normal}
 .sheet .emphasised {font-weight: 600; background: #1580C418}
 .sheet .heading {background: #8881; break-after: avoid}
 @media screen and (max-width: 640px) {
   .sheet table {font-size: 0.72rem}
-  .sheet td.number {white-space: normal}
+  .sheet td.number, .sheet td span {white-space: normal}
   .sheet th, .sheet td {padding: 0.25rem 0.2rem; overflow-wrap: normal; word-break: normal}
   .sheet.wide thead {display: none}
   .sheet.wide tr {display: grid; grid-template-columns: repeat(3, 1fr); border-bottom: 1px solid #8888}

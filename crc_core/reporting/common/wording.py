@@ -1,5 +1,6 @@
 """From findings to notes."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from crc_core.model import Finding, Note
@@ -17,6 +18,11 @@ def worded(findings: Iterable[Finding], wording: Wording) -> Iterator[Note]:
             yield Note(each.code, words.format(**facts), each.severity)
         else:
             yield Note(each.code, words(**each.facts), each.severity)
+
+
+def xml_safe(text: str) -> str:
+    """XML cannot hold most control characters, and a user's names may."""
+    return re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
 def _reference_not_control(reference: str, control: str, of: str) -> str:

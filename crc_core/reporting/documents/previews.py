@@ -13,6 +13,8 @@ from crc_core.randomization.result import Draw
 from crc_core.randomization.seeds import GUESSABLE, is_guessable
 from crc_core.reporting.analysis import tables as analysis_tables
 from crc_core.reporting.analysis import text as analysis_text
+from crc_core.reporting.analysis.outcomes_table import outcome_warnings, outcomes_table
+from crc_core.reporting.analysis.subgroup_views import subgroup_table
 from crc_core.reporting.common.sheet import SHEET_STYLE, Sheet
 from crc_core.reporting.documents.summaries import as_text
 from crc_core.reporting.draw import views as draw_views
@@ -68,11 +70,12 @@ class Preview:
 
 def analysis_preview(analysis: Results, notes: Sequence[Note]) -> Preview:
     rows = [row for row in analysis.estimates if row.recommended]
+    reported = analysis_tables.estimates(analysis, rows, "The estimates to report")
     return Preview(
         "Analysis",
         [*analysis_text.headline(analysis), *analysis_text.target_population(analysis)],
-        [analysis_tables.estimates(analysis, rows, "The estimates to report")],
-        notes,
+        [outcomes_table(analysis) if analysis.secondary else reported, subgroup_table(analysis)],
+        [*notes, *outcome_warnings(analysis)],
     )
 
 

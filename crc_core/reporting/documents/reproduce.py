@@ -22,6 +22,8 @@ class Snippets(NamedTuple):
 
 def analysis_snippets(analysis: Results) -> Snippets:
     study, settings = analysis.study, _given(analysis.settings.keywords())
+    if not settings["holm"]:
+        del settings["holm"]
     source = study.source
     name, options = (source.file.name, dict(source.options)) if source else ("study.csv", {})
     trial = {"trial": source.trial.name} if source and source.trial else {}
@@ -44,15 +46,17 @@ def analysis_snippets(analysis: Results) -> Snippets:
         if study.people
         else _call("read_study", repr(counts_csv(counts_of(study))), {})
     )
-    python = _script(f"study = {reading}", _call("analyze", "study", settings | record), "recommended()")
+    shown = "summary()" if analysis.secondary or analysis.subgroups else "recommended()"
+    python = _script(f"study = {reading}", _call("analyze", "study", settings | record), shown)
     return Snippets(shlex.join(command), python)
 
 
-def plan_snippets(plan: Sizing) -> Snippets:
-    goal = _given(plan.goal.keywords())
+def plan_snippets(plan: Sizing, title: str | None = None) -> Snippets:
+    goal = _given(plan.goal.keywords() | {"title": title})
     scenario = pprint.pformat(scenario_to_dict(plan.scenario), sort_dicts=False, width=90)
     python = _script(f"scenario = {scenario}", _call("plan", "scenario", goal), "sample_size")
-    return Snippets(shlex.join(["anchor-crc", "plan", SCENARIO_FILE, *_option_flags(plan.goal)]), python)
+    flags = [*_option_flags(plan.goal), *[f"--title={title}"] * (title is not None)]
+    return Snippets(shlex.join(["anchor-crc", "plan", SCENARIO_FILE, *flags]), python)
 
 
 def _script(preparation: str, call: str, shown: str) -> str:

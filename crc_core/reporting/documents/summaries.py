@@ -12,6 +12,8 @@ from crc_core.randomization.seeds import GUESSABLE, is_guessable
 from crc_core.reporting.analysis import tables as analysis_tables
 from crc_core.reporting.analysis import text as analysis_text
 from crc_core.reporting.analysis.check_text import Check
+from crc_core.reporting.analysis.outcomes_table import outcome_notes, outcome_warnings, outcomes_table
+from crc_core.reporting.analysis.subgroup_views import subgroup_caption, subgroup_table
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.reporting.draw import views as draw_views
 from crc_core.reporting.plan import tables as plan_tables
@@ -27,6 +29,10 @@ def analysis_summary(analysis: Results, notes: Sequence[Note], checks: Sequence[
         *analysis_text.headline(analysis),
         *analysis_text.target_population(analysis),
         *(note for note in notes if note.severity == "warning"),
+        *outcome_warnings(analysis),
+        outcomes_table(analysis) if analysis.secondary else None,
+        *((subgroup_table(analysis), subgroup_caption(analysis)) if analysis.subgroups else ()),
+        "The primary outcome in detail:" if analysis.secondary else None,
         *analysis_text.other_measures(analysis),
         *analysis_text.probabilities(analysis),
         analysis_text.why_this_interval(analysis),
@@ -37,7 +43,7 @@ def analysis_summary(analysis: Results, notes: Sequence[Note], checks: Sequence[
         analysis_tables.group_by_arm(analysis),
         *analysis_text.cohort_worth(analysis),
         *(f"{check.question} {check.message}" for check in checks if check.verdict != "alarm"),
-        *(note for note in notes if note.severity != "warning"),
+        *(note for note in (*notes, *outcome_notes(analysis)) if note.severity != "warning"),
     )
 
 

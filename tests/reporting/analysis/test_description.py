@@ -50,7 +50,10 @@ def test_the_diagrams_counts_add_up(seed):
         return sum(int(text.rpartition(": ")[2]) for text in texts(flow_svg(found)) if text.startswith(starts))
 
     assert total("Registry") == total("Provider chose", "Outside") == total("Assigned", "In neither")
-    assert total("Drawn at random") == total("Randomized")
+    assert total("Drawn at random") == total("Randomized") == total("To ")
+    assert {f"To {name}: {size}" for name, size in table.stream2.value_counts().items() if name} <= set(
+        texts(flow_svg(found))
+    )
     assert total("Assigned") == total("Outcome missing", "Analysed")
 
 
@@ -82,6 +85,6 @@ def test_the_baseline_table_agrees_with_pandas():
     assert by_arm.title in result.report()
 
 
-def test_there_is_no_baseline_table_without_covariates():
+def test_there_is_no_baseline_table_without_a_column_to_describe():
     result = analyze(read_study(random_people(0)[0], population=400))
     assert "At baseline" not in result.report()
