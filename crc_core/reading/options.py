@@ -189,7 +189,8 @@ def _cut_points(column: Any, points: Any) -> list[float]:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and bool(abs(value) <= sys.float_info.max)
+    number: Any = value
+    return isinstance(value, Real) and not isinstance(value, bool) and bool(abs(number) <= sys.float_info.max)
 
 
 def _text(value: Any) -> str:

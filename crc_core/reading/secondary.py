@@ -68,6 +68,7 @@ def read_secondary(
     try:
         study = read_one_outcome(grid, trial, options, is_secondary=True, rows_are_people=rows_are_people)
     except InputError as error:
+        problems: Sequence[str | Question]
         problems = (*error.faults, *error.questions) if isinstance(error, QuestionsError) else error.problems
         return Secondary(entry_name(own), None, settings, tuple(reworded(problem, own) for problem in problems))
     notes = tuple(replace(note, message=reworded(note.message, own)) for note in study.notes)
@@ -105,7 +106,7 @@ def reworded(problem: str | Question, entry: Options) -> str:
     blank: Any = "VALUE"
     if option and (option.takes(Mapping) or option.takes(Sequence)):
         blank = {"NAME": blank} if option.takes(Mapping) else [blank]
-    example = shlex.quote(json.dumps({**entry, flagged[0]: entry.get(flagged[0], blank)}, ensure_ascii=False))
+    example = shlex.quote(json.dumps({**entry, flagged[0]: blank}, ensure_ascii=False))
     return f"{text} That belongs among this outcome's own options, as in --secondary={example}."
 
 
