@@ -15,7 +15,13 @@ Build = Callable[[], bytes | str]
 
 _SECONDS_FOR_A_RUN_TO_START = 0.75
 _OFFERS = "downloads.offers"
-_TYPES = {"csv": "text/csv", "html": "text/html", "json": "application/json", "svg": "image/svg+xml"}
+_TYPES = {
+    "csv": "text/csv",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    "html": "text/html",
+    "json": "application/json",
+    "svg": "image/svg+xml",
+}
 
 
 class _Offers:

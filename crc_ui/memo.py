@@ -16,3 +16,8 @@ def remember(name: str, inputs: Hashable, compute: Callable[[], Result], *, keep
     while len(results) > keep:
         del results[next(iter(results))]
     return result
+
+
+def forget_results(prefix: str) -> None:
+    for key in [key for key in st.session_state if str(key).startswith(f"memo.{prefix}")]:
+        del st.session_state[key]

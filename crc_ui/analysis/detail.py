@@ -45,6 +45,11 @@ def _remarks(analysis: Analysis) -> str:
     return "\n".join(f"- {plain(note.message)}" for note in analysis.notes if note.severity == "info")
 
 
+def _has_baseline(analysis: Analysis) -> bool:
+    people = analysis.study.people
+    return bool(analysis.study.covariate_names) or (people is not None and people.baseline is not None)
+
+
 def _show_strata(analysis: Analysis) -> None:
     sheet(tables.stratum_effects(analysis), "strata")
     sheet(tables.target_estimates(analysis), "other-population")
@@ -78,7 +83,7 @@ _SECTIONS = (
         lambda analysis: tables.accounting(analysis.study),
     ),
     Section("Flow diagram", departures.show_flow),
-    Section("Baseline table", departures.show_baseline, lambda analysis: analysis.study.covariate_names),
+    Section("Baseline table", departures.show_baseline, _has_baseline),
     Section("Design checks", _show_checks),
     Section("If being in the trial changed the outcome", departures.show_shift),
     Section("What the cohort bought", _show_worth),

@@ -8,13 +8,21 @@ import streamlit as st
 from crc_core import Study
 from crc_core.outcomes.survival.time_to_event import latest_horizon
 from crc_core.reading.findings import quoted
+from crc_core.reading.seen import options_of
 from crc_ui.memo import remember
 from crc_ui.text import plain
 
 
-def chosen_horizon(study: Study, start: float | None, kept: Mapping[str, Any]) -> float | None:
-    latest = remember("latest_horizon", study, lambda: latest_horizon(study))
-    column = quoted(study.source.options["time"]) if study.source else "the time"
+def chosen_horizon(
+    study: Study, start: float | None, kept: Mapping[str, Any], outcome: str = "primary"
+) -> float | None:
+    latest = remember(f"{outcome}.latest_horizon", study, lambda: latest_horizon(study))
+    options = options_of(study)
+    unit = (
+        f"days from {quoted(options['start'])}"
+        if options.get("start")
+        else f"the unit of column {quoted(options['time'])}"
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**Horizon**", width="content")
         horizon = st.number_input(
@@ -27,6 +35,6 @@ def chosen_horizon(study: Study, start: float | None, kept: Mapping[str, Any]) -
             width=150,
             **kept,
         )
-        meaning = f"Risks are compared by this time, in the unit of column {column}. Follow-up allows up to"
+        meaning = f"Risks are compared by this time, in {unit}. Follow-up allows up to"
         st.markdown(f":small[{plain(f'{meaning} {latest:,.10g}.')}]", width="content")
     return horizon

@@ -17,22 +17,24 @@ from crc_core.support.options import Option, options_of
 from crc_ui.analysis.horizon import chosen_horizon
 from crc_ui.analysis.source import EXAMPLE_HORIZON, direction_of
 from crc_ui.text import plain
-from crc_ui.upload.carried import Carried, carried
+from crc_ui.upload.carried import carried
 from crc_ui.upload.dialogue import widget_key
 
 
-def analysis_options(study: Study) -> dict[str, Any]:
-    """The keywords of `analyze`. What describes a file or its outcome is keyed to it, and starts as was saved."""
-    file = study.source.file.sha256 if study.source and study.people else "counts"
+def analysis_options(study: Study, further: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The keywords of `analyze`. What describes a file or its outcome is keyed to it, and starts as was saved.
+
+    `further` holds the settings that were chosen elsewhere, which are only saved here.
+    """
+    file = file_of(study)
     time = study.source and study.source.options.get("time")
-    of_outcome = (file, study.outcome_name, study.event, study.outcome, time)
     state = carried()
     is_upload = state.holds(study)
-    saved = _saved(study, state, of_outcome) if is_upload else {}
+    saved = saved_options(study)
     start = [state.generation] if saved else []
     scopes: Mapping[str, tuple[object, ...]] = {
         "reference": study.treatments,
-        "margin": of_outcome,
+        "margin": _outcome_of(study),
         "targeted": (file,),
     }
     relevant = {
@@ -40,6 +42,7 @@ def analysis_options(study: Study) -> dict[str, Any]:
         "simultaneous": len(study.treatments) > 2,
         "horizon": False,
         "higher_is_better": False,
+        "holm": False,
     }
     shown = [
         (name, default, described)
@@ -70,12 +73,12 @@ def analysis_options(study: Study) -> dict[str, Any]:
             options["target_shares"] = _target_shares(study, shares or {}, file, *start)
         for name, default, described in options_of(Settings):
             # An option without a control of its own still applies, and is shown.
-            is_set = name not in (*options, "target_shares") and saved.get(name, default) != default
+            is_set = name not in (*options, "target_shares", "holm", "title") and saved.get(name, default) != default
             label = plain(f"From the recipe: {name} = {saved.get(name)}")
             if is_set and st.checkbox(label, True, help=described.meaning, **_kept(name, "saved", *start)):
                 options[name] = saved[name]
     if is_upload:
-        state.keep_analysis(Settings.of(options).keywords())
+        state.keep_analysis(Settings.of({**options, **(further or {})}).keywords())
     typed = list(options.get("target_shares", {}).values())
     if typed and not sum_rule("", typed)[0]:
         raise InputError(f"The other population's shares add up to {100 * sum(typed):g}%. Make them add up to 100%.")
@@ -85,8 +88,21 @@ def analysis_options(study: Study) -> dict[str, Any]:
     return options
 
 
-def _saved(study: Study, state: Carried, outcome: object) -> dict[str, Any]:
+def file_of(study: Study) -> str:
+    return study.source.file.sha256 if study.source and study.people else "counts"
+
+
+def _outcome_of(study: Study) -> tuple[object, ...]:
+    reading = study.source.options if study.source else {}
+    timing_and_row = (reading.get(name) for name in ("time", "outcome_row"))
+    return file_of(study), study.outcome_name, study.event, study.outcome, *timing_and_row
+
+
+def saved_options(study: Study) -> dict[str, Any]:
     """The options that the file starts from. The direction has a question of its own."""
+    state, outcome = carried(), _outcome_of(study)
+    if not state.holds(study):
+        return {}
     saved = state.start.recipe.analysis_for(study)
     saved.pop("higher_is_better", None)
     if reference := saved.get("reference"):
@@ -98,6 +114,12 @@ def _saved(study: Study, state: Carried, outcome: object) -> dict[str, Any]:
     state.first_outcome = state.first_outcome or outcome
     dropped = () if outcome == state.first_outcome else ("margin", "horizon")
     return {name: value for name, value in saved.items() if name not in dropped}
+
+
+def margin_box(study: Study, start: float | None, kept: Mapping[str, Any]) -> float | None:
+    described = next(described for name, _, described in options_of(Settings) if name == "margin")
+    margin: float | None = _control(study, "margin", start, described, {"help": described.meaning, **kept})
+    return margin
 
 
 def _control(study: Study, name: str, default: Any, described: Option, common: Mapping[str, Any]) -> Any:

@@ -1,6 +1,9 @@
 """The first screen of an analysis: the answer beside its pictures."""
 
+from typing import NamedTuple
+
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from crc_core import Analysis
 from crc_core.planning.guesses import scenario_from_study
@@ -9,6 +12,7 @@ from crc_core.reporting.analysis.figures import every_method_caption, forest, hi
 from crc_core.reporting.common.labels import quantity_name
 from crc_core.reporting.common.sheet import records_csv
 from crc_core.support.strict_json import to_json
+from crc_ui.analysis.further.form import TITLE
 from crc_ui.analysis.source import direction_of
 from crc_ui.display import answer, chart, histograms, paragraphs
 from crc_ui.downloads import download
@@ -19,7 +23,14 @@ from crc_ui.text import plain, problems_shown, show_notes
 _LETTERS_ON_BUTTONS = 28
 
 
-def show_result(analysis: Analysis) -> None:
+class Places(NamedTuple):
+    """Left free for the downloads, which wait for the secondary outcomes."""
+
+    report: DeltaGenerator
+    data: DeltaGenerator
+
+
+def show_result(analysis: Analysis) -> Places:
     """Side by side, so that no number of warnings pushes the pictures out of sight."""
     words, pictures = st.columns((2, 3), gap="medium")
     with words:
@@ -36,9 +47,20 @@ def show_result(analysis: Analysis) -> None:
         histograms(analysis)
         st.caption(plain(histogram_caption(analysis)))
     with words:
-        download("Download the report", analysis.report, "report.html", look="primary")
+        report = st.container()
         paragraphs([*text.target_population(analysis), *text.other_measures(analysis), *text.probabilities(analysis)])
-    _offer_the_rest(analysis)
+    return Places(report, st.container())
+
+
+def offer_downloads(analysis: Analysis, places: Places, *, is_complete: bool) -> None:
+    with places.report:
+        with st.container(horizontal=True, gap="xxsmall"):
+            download("Download the report", analysis.report, "report.html", look="primary")
+            download("for Word", analysis.word_report, "report.docx")
+        if not (is_complete and all(each.analysis for each in analysis.secondary)):
+            st.warning(f"The report is not complete yet. See **{TITLE}** below.")
+    with places.data:
+        _offer_the_rest(analysis)
 
 
 def _show_forest(analysis: Analysis) -> None:

@@ -1,6 +1,6 @@
 """What carries over to a file: a recipe that was opened, or the answers about the last file with these columns."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -12,11 +12,14 @@ from crc_core.reading.columns.events import named_events
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.options import Options, checked_options, typed_flags
 from crc_core.reading.recipe import ABOUT_A_COLUMN, Recipe, read_recipe
+from crc_core.reading.secondary import entries_of
 from crc_core.reading.spelling import name_key
 from crc_ui.downloads import download
 from crc_ui.upload.remembered import Upload, forget, remembered, remembered_upload
 
 RECIPE = "upload.recipe"
+FURTHER = ("secondary", "subgroup", "cut", "baseline")
+"""The reading options that are chosen below the primary result, and not in the upload form."""
 
 _WORDING = {
     "missing": "{} means missing",
@@ -95,13 +98,26 @@ class Carried:
         """Without a study, what was last seen stands, so that a change that was never accepted is asked about again."""
         earlier = (self.start if self.latest is None or self.latest is self.previous else self.latest).recipe
         if study:
-            recipe = Recipe.of(study, earlier.analysis_for(study))
+            recipe = _remembering(Recipe.of(study, earlier.analysis_for(study)), earlier, entries_of(earlier.reading))
         else:
             recipe = replace(earlier, reading=checked_options(reading), files=files)
+        # These stand until `keep_further`, which a run with an open question never reaches.
+        further = {name: earlier.reading[name] for name in FURTHER if name in earlier.reading}
+        names = {**earlier.reading.get("names", {}), **recipe.reading.get("names", {})} if further else {}
+        recipe = replace(recipe, reading={**recipe.reading, **further, **({"names": names} if names else {})})
         if outcome_named(recipe.reading) != outcome_named(earlier.reading):
             undirected = {name: value for name, value in recipe.analysis.items() if name != "higher_is_better"}
             recipe = replace(recipe, analysis=undirected)
         self.latest = Origin(recipe, f"your answers for {grid.file.name}", frozenset(grid.headers))
+
+    def keep_further(self, study: Study, waiting: Options) -> None:
+        """`waiting` holds the choices that the study lacks because they await an answer."""
+        if self.latest:
+            names = [outcome.name for outcome in study.secondary]
+            recipe = _remembering(Recipe.of(study, self.latest.recipe.analysis), self.latest.recipe, names)
+            self.latest = self.latest._replace(
+                recipe=replace(recipe, reading=checked_options({**recipe.reading, **waiting}))
+            )
 
     def keep_analysis(self, options: Mapping[str, Any]) -> None:
         if self.latest:
@@ -121,9 +137,18 @@ class Carried:
         return before != self.digests[name]
 
 
-def outcome_named(reading: Options) -> tuple[str, list[str]]:
-    """The outcome's column and events, to which a direction belongs."""
-    return name_key(reading.get("outcome") or "outcome"), sorted(map(name_key, named_events(reading)))
+def _remembering(recipe: Recipe, earlier: Recipe, outcomes: Collection[str]) -> Recipe:
+    """What was seen of a secondary outcome stands until that outcome is read again."""
+    if not (recipe.seen and earlier.seen):
+        return recipe
+    kept = {name: seen for name, seen in earlier.seen.secondary.items() if name in outcomes}
+    return replace(recipe, seen=replace(recipe.seen, secondary={**kept, **recipe.seen.secondary}))
+
+
+def outcome_named(reading: Options) -> tuple[str, list[str], list[str]]:
+    """The outcome's column, row and events, to which a direction belongs."""
+    row = sorted(map(name_key, reading.get("outcome_row", {}).values()))
+    return name_key(reading.get("outcome") or "outcome"), row, sorted(map(name_key, named_events(reading)))
 
 
 def carried() -> Carried:
@@ -143,6 +168,10 @@ def recipe_menu(*, can_save: bool) -> None:
 def as_answers(options: Options) -> list[Answer]:
     """Split reading options into answers that the user can untick one by one."""
     answers, rest = [], dict(options)
+    for option, whose in (("outcome_row", "The outcome is"), ("baseline_row", "Baseline values are")):
+        if row := rest.pop(option, None):
+            where = " and ".join(f"{quoted(column)} is {quoted(value)}" for column, value in row.items())
+            answers.append(Answer(f"{whose} in the row where {where}", {option: row}))
     if "event" in rest:
         event = {name: rest.pop(name) for name in ABOUT_A_COLUMN["outcome"] if name in rest}
         answers.append(Answer(f"The event is {quoted_list(named_events(event), 20)}", event))

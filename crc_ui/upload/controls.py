@@ -15,13 +15,19 @@ from crc_core.reading.recipe import ABOUT_A_COLUMN, SIZES
 from crc_core.reading.rows.frequencies import frequency_columns, whole_number_columns
 from crc_core.reading.spelling import may_name_a_count
 from crc_ui.text import plain
-from crc_ui.upload.carried import as_answers
+from crc_ui.upload.carried import FURTHER, as_answers
 from crc_ui.upload.columns import NO_COLUMN, ROLE_BOXES, Columns, column_label
 from crc_ui.upload.dialogue import widget_key
+from crc_ui.upload.naming import Naming
 from crc_ui.upload.timing import Timing
 
 BY_NAME = "(recognised by its name)"
-_WITH_A_CONTROL = (*ROLE_BOXES, *SIZES, "time", "strata", "covariates", "received", "sheet", "trial_sheet", "encoding")
+_WITH_A_CONTROL = (
+    *ROLE_BOXES,
+    *SIZES,
+    *FURTHER,
+    *("time", "start", "strata", "covariates", "received", "names", "sheet", "trial_sheet", "encoding"),
+)
 
 
 class Controls:
@@ -40,15 +46,19 @@ class Controls:
             "received": self._found(start.get("received", BY_NAME)),
             "count": NO_COLUMN,
         }
-        self.timing = Timing(self.columns, start)
-        is_as_saved = self.columns.is_as_saved("outcome") and not self.timing.replaces_saved_answers
-        dropped = () if is_as_saved else ABOUT_A_COLUMN["outcome"]
+        statuses = [self.columns.shown.get(role) for role in ("outcome", "trial_outcome")]
+        self.timing = Timing(self._grids, statuses, scope, start if self.columns.is_as_saved("outcome") else {})
+        self.naming = Naming(self.columns, start.get("names", {}))
+        dropped = set(ABOUT_A_COLUMN["outcome"])
+        if self.columns.is_as_saved("outcome"):
+            dropped = dropped - set(Timing.LEAVES) if self.timing.replaces_saved_answers else set()
         self.carried = as_answers({name: start[name] for name in start if name not in (*_WITH_A_CONTROL, *dropped)})
 
     @cached_property
     def options(self) -> dict[str, Any]:
         options = {name: self._value(name) for name in ("population", "strata")} | {
             "covariates": self._covariates,
+            "names": self.naming.boxes.names,
             "missing": split_names(self._value("missing")),
             "stratum_sizes": {name: self._value("size", name, initial=size) for name, size in self._sizes.items()},
             "count": self._value("count") if self._value("count") in self._count_headers else None,

@@ -42,9 +42,9 @@ class DirectionQuestion:
 def direction_question(study: Study, of_example: bool | None = None) -> DirectionQuestion:
     state, source = carried(), study.source
     if source and state.holds(study):
-        return _about_upload(_text(study), source.options, state.start.recipe.analysis_for(study))
+        return _about_upload(direction_text(study), source.options, state.start.recipe.analysis_for(study))
     origin = source.file.sha256 if source and study.people else "typed counts"
-    return DirectionQuestion(_text(study), widget_key("direction", origin), of_example)
+    return DirectionQuestion(direction_text(study), widget_key("direction", origin), of_example)
 
 
 def early_direction_question(reading: Options) -> DirectionQuestion:
@@ -61,7 +61,7 @@ def _about_upload(text: str, reading: Options, saved: Mapping[str, Any]) -> Dire
     return DirectionQuestion(text, widget_key("direction", state.generation, outcome), start)
 
 
-def _text(study: Study) -> str:
+def direction_text(study: Study) -> str:
     if study.outcome == "continuous":
         return f"Is a higher {quoted(study.outcome_name)} good or bad?"
     if not study.people:

@@ -11,6 +11,7 @@ from crc_ui.text import plain
 from crc_ui.upload.columns import ROLE_BOXES, Columns
 from crc_ui.upload.controls import Controls
 from crc_ui.upload.dialogue import Dialogue, Reading
+from crc_ui.upload.naming import Naming
 from crc_ui.upload.opening import preview
 from crc_ui.upload.remembered import remembered_upload
 from crc_ui.upload.timing import BOXES
@@ -26,10 +27,10 @@ def unconfirmed(keys: Sequence[str]) -> list[str]:
     return [key for key in keys if key not in st.session_state.get(_CONFIRMED, ())]
 
 
-def confirm_button(keys: Sequence[str]) -> None:
+def confirm_button(keys: Sequence[str], owner: str = "upload") -> None:
     """Draw a button that confirms only the proposals shown when it was clicked."""
     confirmed = st.session_state.setdefault(_CONFIRMED, set())
-    st.button("Confirm", type="primary", key="upload.confirm", on_click=confirmed.update, args=(keys,))
+    st.button("Confirm", type="primary", key=f"{owner}.confirm", on_click=confirmed.update, args=(keys,))
 
 
 def main_columns(controls: Controls) -> None:
@@ -54,6 +55,12 @@ def questions(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: 
         dialogue.ask(question)
     if with_widgets and not prompts:
         st.info("The result will appear once every question above has an answer.")
+
+
+def names(naming: Naming, reading: Reading[Study]) -> None:
+    if naming.treatment_codes:
+        st.markdown("**The treatments are numbers.** Add a dictionary or type their names, or leave them as they are.")
+    naming.draw(reading.options)
 
 
 def files_and_ids(columns: Columns, *, wants_trial: bool) -> None:

@@ -21,8 +21,10 @@ from crc_ui.upload.controls import Controls
 from crc_ui.upload.dialogue import Dialogue, Reading, forget_readings, widget_key
 from crc_ui.upload.direction import direction_question, early_direction_question
 from crc_ui.upload.form import TRIAL
+from crc_ui.upload.naming import DICTIONARY
 from crc_ui.upload.opening import ask_encoding, chosen_encoding, offer_encoding, opening
 from crc_ui.upload.remembered import Upload, forget, remembered, remembered_upload
+from crc_ui.upload.settled import Settled, keep_settled
 
 FILE, STUDY = "upload.study_file", "upload.study"
 SETTLED = "Columns and answers"
@@ -31,12 +33,14 @@ SETTLED = "Columns and answers"
 def uploaded_study(bar: DeltaGenerator | None = None) -> Study | None:
     """Draw the step, with its buttons in `bar`. None while a file, a correction or an answer is awaited."""
     bar, study = bar or st.container(horizontal=True), None
+    keep_settled(None)
     with bar:
         upload = remembered_upload("Study file", FILE, compact=True)
     with problems_shown():
         if carried().follow(upload):
-            # Clear the previous study's trial file, which the user may no longer see.
+            # Clear the previous study's trial file and dictionary, which the user may no longer see.
             forget(TRIAL)
+            forget(DICTIONARY)
             forget_readings(FILE, TRIAL, STUDY)
         study = _Step(upload, bar).study() if upload else None
     with bar:
@@ -101,6 +105,8 @@ class _Step:
         suggested = controls.columns.suggested if controls else {}
         proposals = form.unconfirmed([*reading.proposed, *(widget_key("", scope, each) for each in suggested.items())])
         proposals += form.unconfirmed(controls.timing.to_confirm if controls else [])
+        has_bare_codes = bool(controls and controls.naming.treatment_codes)
+        proposals += form.unconfirmed([widget_key("names", scope)] if has_bare_codes and not start.files else [])
         is_stale = controls and files != start.files and saved.keys() & reading.options.keys() & set(SIZES)
         sizes = form.unconfirmed([widget_key("sizes", scope, files)] if is_stale else [])
         study = None if proposals or sizes or lacks_trial else reading.result
@@ -108,6 +114,12 @@ class _Step:
             # Save the answers even if the file has errors, so that the corrected file reuses them.
             state.keep(grid, files, reading.options, study)
 
+        # A name can be the cause of an error, and must then be within reach.
+        asks_names = has_bare_codes or (not study and "names" in reading.options)
+        if study and controls:
+            design = frozenset(header for role, header in controls.columns.shown.items() if "outcome" not in role)
+            naming = None if asks_names else controls.naming
+            keep_settled(Settled(study, grid, trial, reading.options, saved, scope, design, naming))
         if study and (summary := _summary(study, state.start.description)):
             st.caption(plain(summary))
         has_form = controls or reading.answered or self.options or state.start.description
@@ -129,6 +141,8 @@ class _Step:
                 st.info("The saved answers are for a cohort file with a trial file. Add the trial file below.")
             elif not lacks_trial:
                 form.questions(dialogue, reading, has_trial=trial is not None)
+                if controls and asks_names:
+                    form.names(controls.naming, reading)
                 if not study:
                     _ask_direction(reading, controls)
                 if proposals or sizes:
@@ -165,11 +179,15 @@ def _summary(study: Study, origin: str) -> str:
     """A one-line summary of the reading. It names the event, which decides the sign of the result."""
     options = study.source.options if study.source else {}
     sheet, time, competing = options.get("sheet"), options.get("time"), named_events(options, "competing")
-    event = study.event or (time and "1")
+    event, start = study.event or (time and "1"), options.get("start")
     parts = [
         sheet and f"Sheet {quoted(sheet)}.",
         study.people and f"The outcome is {quoted(study.outcome_name)}.",
-        time and f"The time is {quoted(time)}.",
+        *(
+            f"It is read where {quoted(column)} is {quoted(value)}."
+            for column, value in options.get("outcome_row", {}).items()
+        ),
+        time and f"The time is {f'from {quoted(start)} to ' if start else ''}{quoted(time)}.",
         event and f"The event is {quoted(event)}.",
         competing and f"It competes with {quoted_list(competing)}.",
         origin and f"Read with {origin}.",

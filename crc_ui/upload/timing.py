@@ -1,36 +1,45 @@
 """The choice of the kind of outcome, and for a time to event its time column and statuses."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
 from crc_core.outcomes import TIME_TO_EVENT
+from crc_core.reading import Grid
 from crc_core.reading.columns.events import named_events
 from crc_core.reading.columns.statuses import likely_status, status_names
 from crc_core.reading.columns.time_pairs import find_pair
 from crc_core.reading.options import Options
 from crc_core.reading.spelling import name_key
 from crc_ui.memo import remember
-from crc_ui.upload.columns import Columns
+from crc_ui.upload.date_pair import holds_dates, likely_dates
 from crc_ui.upload.dialogue import UNCHOSEN, widget_key
 
-BOXES = {"time": "Time column", "event": "Status that is the event", "competing": "Competing event, if any"}
+BOXES = {
+    "time": "Time column",
+    "start": "Start date column",
+    "event": "Status that is the event",
+    "competing": "Competing event, if any",
+}
+_STATUSES_KEPT = 50
 _UNTIMED, _TIMED = "Yes/no or a measurement", "Time to an event"
 
 
 class Timing:
     """The time-to-event widgets, initialized from saved answers or from a detected time and status pair."""
 
-    def __init__(self, columns: Columns, start: Options) -> None:
-        self._columns, self._status = columns, columns.shown["outcome"]
-        self._grids = [grid for grid in (columns.grid, columns.trial) if grid is not None]
-        self._saved = start if columns.is_as_saved("outcome") else {}
-        self._pair = find_pair(columns.grid, self._status) if self._status and not self._saved else None
-        if self._pair and self._pair.status != self._status:
-            self._pair = None
-        time = self._pair.time if self._pair else self._saved.get("time")
-        found = next(filter(None, (grid.find(time) for grid in self._grids)), time) if time else UNCHOSEN
-        self._initial: dict[str, Any] = {"kind": _TIMED if time else _UNTIMED, "time": found}
+    LEAVES = ("outcome_row", "odd_times")
+    """The saved answers about an outcome that still hold when these widgets replace the others."""
+
+    def __init__(self, grids: Sequence[Grid], statuses: Sequence[str | None], scope: str, saved: Options) -> None:
+        """`statuses` holds the outcome's column in each grid, and `saved` the earlier answers about it."""
+        self._grids, self._headers, self._scope, self._saved = grids, statuses, scope, saved
+        self._status = statuses[0]
+        self._proposal = _proposal(grids[0], self._status) if self._status and not saved else {}
+        begin = self._proposal or saved
+        self._initial: dict[str, Any] = {option: self._found(begin.get(option)) for option in ("time", "start")}
+        self._initial["kind"] = _TIMED if begin.get("time") else _UNTIMED
         self.is_chosen = self._value("kind") == _TIMED
         self._statuses = self._read_statuses() if self.is_chosen else []
         spelling = {name_key(name): name for name in self._statuses}
@@ -57,8 +66,10 @@ class Timing:
     @property
     def options(self) -> dict[str, Any]:
         if not self.is_chosen:
-            return {"time": ""} if self._pair or "time" in self._saved else {}
+            return {"time": ""} if self._proposal or "time" in self._saved else {}
         options: dict[str, Any] = {"time": self.time} if self.time else {"outcome_type": TIME_TO_EVENT.name}
+        if self._has_dates and self._value("start") != UNCHOSEN:
+            options["start"] = self._value("start")
         options |= {option: list(self._value(option)) for option in ("event", "competing") if self._value(option)}
         if self._saved.get("time") and "no_event" in self._saved:
             # A status that the saved answers do not know is asked about.
@@ -71,14 +82,16 @@ class Timing:
         st.radio("Kind of outcome", (_UNTIMED, _TIMED), horizontal=True, help=meaning, **self._kept("kind"))
         if not self.is_chosen:
             return
-        time, event, competing = st.columns(3, vertical_alignment="bottom")
+        *times, event, competing = st.columns(3 + self._has_dates, vertical_alignment="bottom")
         headers = [header for grid in self._grids for header in grid.headers]
-        time.selectbox(
-            BOXES["time"],
-            list(dict.fromkeys([*[UNCHOSEN] * (self.time is None), *headers, self._value("time")])),
-            help="From the draw to the event or the end of follow-up, in any one unit, such as days.",
-            **self._kept("time"),
-        )
+        meanings = {
+            "time": "From the draw to the event or the end of follow-up, in any one unit, such as days. "
+            "Or the date on which follow-up ended.",
+            "start": "The date on which follow-up began. The time is the days between the two dates.",
+        }
+        for place, (option, meaning) in zip(times, meanings.items(), strict=False):
+            choices = [*[UNCHOSEN] * (self._value(option) == UNCHOSEN), *headers, self._value(option)]
+            place.selectbox(BOXES[option], list(dict.fromkeys(choices)), help=meaning, **self._kept(option))
         for place, option, placeholder, meaning in (
             (event, "event", "Choose one or more", "In CDISC files, CNSR is 0 for an event."),
             (competing, "competing", "None", "It rules the event out, as death does a relapse."),
@@ -87,15 +100,25 @@ class Timing:
             place.multiselect(BOXES[option], choices, placeholder=placeholder, help=meaning, **self._kept(option))
         st.caption("The outcome column holds each person's status. Censored means that follow-up ended with no event.")
 
+    @property
+    def _has_dates(self) -> bool:
+        is_as_saved = self._initial["start"] != UNCHOSEN and self.time == self._initial["time"]
+        return is_as_saved or any(holds_dates(grid, self.time) for grid in self._grids if self.time in grid.headers)
+
+    def _found(self, name: str | None) -> str:
+        return next(filter(None, (grid.find(name) for grid in self._grids)), name) if name else UNCHOSEN
+
     def _read_statuses(self) -> list[str]:
-        headers = (self._status, self._columns.shown.get("trial_outcome"))
-        held = [(grid, header) for grid, header in zip(self._grids, headers, strict=False) if header in grid.headers]
-        about = (self._columns.scope, *((grid.file.sha256, grid.headers, header) for grid, header in held))
-        return remember("statuses", about, lambda: status_names([grid.column(header or "") for grid, header in held]))
+        pairs = zip(self._grids, self._headers, strict=False)
+        held = [(grid, header) for grid, header in pairs if header and header in grid.headers]
+        about = (self._scope, *((grid.file.sha256, grid.headers, header) for grid, header in held))
+        return remember(
+            "statuses", about, lambda: status_names([grid.column(header) for grid, header in held]), keep=_STATUSES_KEPT
+        )
 
     def _key(self, option: str) -> str:
         about = self._status if option in ("event", "competing") else self._initial["time"]
-        return widget_key(f"timing.{option}", self._columns.scope, about)
+        return widget_key(f"timing.{option}", self._scope, about)
 
     def _value(self, option: str) -> Any:
         return st.session_state.get(self._key(option), self._initial[option])
@@ -103,3 +126,8 @@ class Timing:
     def _kept(self, option: str) -> dict[str, Any]:
         st.session_state.setdefault(self._key(option), self._initial[option])
         return {"key": self._key(option), "persist_state": "session"}
+
+
+def _proposal(grid: Grid, status: str) -> dict[str, str]:
+    pair = find_pair(grid, status)
+    return {"time": pair.time} if pair and pair.status == status else likely_dates(grid, status)

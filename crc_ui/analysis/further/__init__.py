@@ -1,0 +1,1 @@
+"""The rest of a trial: its secondary outcomes, its subgroups and the report's title."""
