@@ -2,7 +2,7 @@
 
 from crc_core.estimation.results import Results
 from crc_core.reporting.analysis.survival_views import horizon_text
-from crc_core.reporting.analysis.text import adjusted_for, outcome_phrase
+from crc_core.reporting.analysis.text import adjusted_for, analysed_secondary, outcome_phrase, secondary_label
 from crc_core.reporting.common.labels import CITATION
 from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.formatting import exact_percent, head_count, listed
@@ -75,8 +75,8 @@ def _sampling(analysis: Results) -> str:
 def _secondary(analysis: Results) -> str:
     if not analysis.secondary:
         return ""
-    analysed = [(each.name, each.analysis) for each in analysis.secondary if each.analysis]
-    names = listed([f"“{each.name}”" for each in analysis.secondary])
+    analysed = analysed_secondary(analysis)
+    names = listed([f"“{secondary_label(each)}”" for each in analysis.secondary])
     sentences = [f"The secondary outcome{'s were' if len(analysis.secondary) > 1 else ' was'} {names}."]
     for name, each in analysed:
         horizon = f" by {horizon_text(each)}" if each.settings.horizon else ""

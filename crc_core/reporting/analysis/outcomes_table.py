@@ -63,10 +63,10 @@ def outcome_notes(results: Results) -> list[Note]:
     """The notes that only secondary outcomes have. Each is given once, after the names of those that have it."""
     primary = set(analysis_notes(results)) if results.secondary else set()
     owners: dict[Note, list[str]] = {}
-    for each in results.secondary:
-        for note in analysis_notes(each.analysis) if each.analysis else ():
+    for name, analysis in text.analysed_secondary(results):
+        for note in analysis_notes(analysis):
             if note not in primary:
-                owners.setdefault(note, []).append(each.name)
+                owners.setdefault(note, []).append(name)
     return [Note(note.code, f"{listed(names)}: {note.message}", note.severity) for note, names in owners.items()]
 
 
@@ -75,7 +75,8 @@ def outcome_name(study: Study) -> str:
 
 
 def _secondary_name(outcome: SecondaryResult) -> str:
-    return (outcome.analysis and text.outcome_words(outcome.analysis.study, outcome.name)) or outcome.name
+    label = text.secondary_label(outcome)
+    return (outcome.analysis and text.outcome_words(outcome.analysis.study, label)) or label
 
 
 def _qualifiers(analysis: Results | None) -> str:

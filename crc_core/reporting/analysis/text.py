@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from crc_core.estimation.results import Estimate, MarginVerdict, Results
+from crc_core.estimation.results import Estimate, MarginVerdict, Results, SecondaryResult
 from crc_core.model import Study
 from crc_core.reporting.analysis import departure_text, survival_views
 from crc_core.reporting.analysis.intervals_text import interval_text, limits_text, ratio_text
@@ -13,6 +13,14 @@ from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.formatting import exact_percent, head_count, listed, probability
 
 _TOO_RARE = ("no_events", "only_events", "mostly_zero_cell")
+
+
+def secondary_label(outcome: SecondaryResult) -> str:
+    return (outcome.analysis and outcome.analysis.study.outcome_label) or outcome.name
+
+
+def analysed_secondary(analysis: Results) -> list[tuple[str, Results]]:
+    return [(secondary_label(each), each.analysis) for each in analysis.secondary if each.analysis]
 
 
 def outcome_words(study: Study, name: str | None = None) -> str:

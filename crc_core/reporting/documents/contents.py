@@ -83,7 +83,7 @@ def _participants(analysis: Results, flow: Flow, baseline: Sequence[Characterist
 def _outcomes(analysis: Results) -> Iterator[Block]:
     yield Heading("Results")
     yield Table(outcomes_table(analysis), "outcomes")
-    for name, each in [(outcome_name(analysis.study), analysis), *_analysed_secondary(analysis)]:
+    for name, each in [(outcome_name(analysis.study), analysis), *text.analysed_secondary(analysis)]:
         if each.curves:
             title = "Risk over time" + f": {name}" * bool(analysis.secondary)
             yield Charts([survival_views.curves(each)], "curves", title, survival_views.curves_caption(each))
@@ -134,7 +134,7 @@ def _appendix(analysis: Results, notes: Sequence[Note], checks: Sequence[Check])
     yield Table(tables.variance_sources(analysis), "variance")
 
     yield Heading("The secondary outcomes in words")
-    for name, each in _analysed_secondary(analysis):
+    for name, each in text.analysed_secondary(analysis):
         sentences = [*text.headline(each), *text.target_population(each), *text.other_measures(each)]
         yield Paragraph(" ".join(sentences), lead=f"{name}.")
 
@@ -146,10 +146,6 @@ def _appendix(analysis: Results, notes: Sequence[Note], checks: Sequence[Check])
     inputs = [Paragraph(f"Input: {file.name}, SHA-256 {file.sha256}") for file in files]
     inputs.append(Paragraph("Run either of these in the folder that holds the input."))
     yield from _reproduction(analysis.settings.seed, inputs, analysis_snippets(analysis))
-
-
-def _analysed_secondary(analysis: Results) -> list[tuple[str, Results]]:
-    return [(each.name, each.analysis) for each in analysis.secondary if each.analysis]
 
 
 def plan_document(

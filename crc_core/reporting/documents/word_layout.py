@@ -128,7 +128,7 @@ def _write(paragraph: Any, text: str, align: str, *, bold: bool = False, keep: b
     """`keep` holds the paragraph on the same page as the next."""
     # By id, since python-docx would search all the styles for each cell.
     paragraph._p.style = style or "TableText"
-    paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH[align], keep
+    paragraph.alignment, paragraph.paragraph_format.keep_with_next = getattr(WD_ALIGN_PARAGRAPH, align), keep
     run = paragraph.add_run(xml_safe(text))
     run.bold = bold or None
     return run
