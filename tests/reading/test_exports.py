@@ -88,6 +88,11 @@ def test_endpoints_are_asked_about_and_each_answer_reads_its_own_rows():
     np.testing.assert_array_equal(study.people.follow_up.time, alone.people.follow_up.time)
 
 
+def test_a_row_number_as_the_id_does_not_make_the_other_endpoints_people():
+    table = case("12-paramcd").assign(row=range(1200))
+    assert "Choose “USUBJID” as the id" in refusal(table, **ADAM, id="row", outcome_row={"PARAMCD": "OS"})
+
+
 def test_each_endpoint_keeps_its_own_unit():
     table = case("12-paramcd")
     table = table.assign(AVALU=table.PARAMCD.map({"OS": "MONTHS", "PFS": "DAYS"}))

@@ -50,7 +50,7 @@ def _field_names(column: str, kind: str, label: str, written: str) -> dict[str, 
     choices = {code.strip(): _plain(name) for code, comma, name in parts if comma}
     if kind != "checkbox":
         return {column: label} | {f"{column}:{code}": name for code, name in choices.items()}
-    names = {}
+    names: dict[str, str] = {}
     for code, name in choices.items():
         # Each box is exported as a column of its own.
         box = f"{column}___{re.sub(r'[^a-z0-9]', '_', code.lower())}"

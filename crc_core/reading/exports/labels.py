@@ -9,6 +9,7 @@ from crc_core.model import Study
 from crc_core.reading.columns.names import code_names, column_name, entries_for, treatment_names
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.options import Options
+from crc_core.reading.seen import options_of, treatment_codes
 from crc_core.reading.spelling import name_key
 
 if TYPE_CHECKING:
@@ -44,6 +45,17 @@ def labelled(study: Study, options: Options) -> Study:
         event=study.event and " or ".join(events.get(name_key(each), each) for each in study.event.split(" or ")),
         source=replace(study.source, options=recorded),
     )
+
+
+def coded(study: Study) -> Study:
+    """With the treatments as the file writes them."""
+    return replace(study, treatments=tuple(treatment_codes(study.treatments, options_of(study))))
+
+
+def treatment_named(study: Study, given: str) -> str:
+    """The name of the treatment that has this code. Anything else is returned as it is."""
+    names = dict(zip(map(name_key, coded(study).treatments), study.treatments, strict=True))
+    return names.get(name_key(given), given)
 
 
 def _titles(headers: list[str], options: Options) -> dict[str, str]:

@@ -86,7 +86,7 @@ def _dates(roster: Roster, columns: list[Column], in_either: Mask, options: Opti
         column = whole.only(inside)
         numbers = read_numbers(column, options, findings)
         unread = ~numbers.missing & ~(numbers.has_unit & numbers.are_dates)
-        texts = arrow.distinct(column.only(unread).cells)[0] if unread.any() else ()
+        texts = arrow.distinct(column.only(unread).cells)[0]
         if numbers.are_dates and 0 < len(texts) <= MOST_CODES:
             ask_about_text(findings, column.place(unread), [text.as_py() for text in texts], "the dates")
         elif len(texts):

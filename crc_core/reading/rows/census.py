@@ -31,6 +31,7 @@ def build_roster(grid: Grid, trial: Grid | None, roles: Roles, options: Options,
         without_odd_rows(each, odd_rows(each, own.get("id"), _streams(own)), options, findings) for each, own in files
     ]
     findings.raise_problems()
+    row_count = len(grids[0])
     grids = [
         with_codes_marked(one_row_each(each, own, options, findings), options)
         for each, (_, own) in zip(grids, files, strict=True)
@@ -49,7 +50,8 @@ def build_roster(grid: Grid, trial: Grid | None, roles: Roles, options: Options,
         warn_of_equivalent_ids(read_ids(grid.column(roles["id"]), findings, grid=grid), options, findings)
     if counts is not None:
         grid = repeated(grid, counts)
-    elif not findings.problems:
+    # A chosen id that has gathered people's rows is no row number, which is what its slow check looks for.
+    elif not findings.problems and not ("id" in options and len(grid) < row_count):
         check = check_chosen_id if "id" in options else check_for_visits
         check(grid, roles.get("id"), _streams(roles), _taken(grid, roles, options), findings)
         findings.raise_problems()
