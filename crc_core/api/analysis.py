@@ -15,6 +15,7 @@ from crc_core.estimation.results import Results, SecondaryResult
 from crc_core.estimation.settings import Settings
 from crc_core.model import Secondary, Study
 from crc_core.randomization.audit import RecordSource, audit
+from crc_core.reading.exports import treatment_named
 from crc_core.reading.recipe import Recipe, RecipeSource
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 
@@ -80,6 +81,8 @@ def analyze(
     [0.095, 0.044, 0.171]
     """
     options = saved_settings(study, recipe) | given(Settings, locals())
+    if isinstance(options.get("reference"), str):
+        options["reference"] = treatment_named(study, options["reference"])
     analysis = with_record(results_of(study, Settings.of(options)), record)
     analysis = with_secondary(analysis, [analyze_secondary(each, analysis.settings) for each in study.secondary])
     if save_recipe is not None:

@@ -29,5 +29,5 @@ def run(arguments: argparse.Namespace) -> None:
     study, options = study_from(arguments), given_options(arguments, Settings)
     analysis = analyze(study, record=arguments.record, save_recipe=arguments.save_recipe, **options)
     if arguments.report:
-        write_report(arguments.report, analysis.report(), [arguments.file, arguments.trial])
+        write_report(arguments.report, analysis, [arguments.file, arguments.trial])
     print(to_json(analysis.to_dict()) if arguments.json else analysis.summary())

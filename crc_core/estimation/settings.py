@@ -29,7 +29,7 @@ class Settings(Directed):
     reference: str | None = option(
         None,
         "treatment",
-        "The others are compared with this treatment; by default the last by name.",
+        "The others are compared with this treatment; by default the last by its label in the file.",
         "Reference treatment",
     )
     level: float = level_option()

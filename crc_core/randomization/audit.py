@@ -17,6 +17,7 @@ from crc_core.randomization.result import Count, Draw
 from crc_core.randomization.sample import assign_arms
 from crc_core.reading.arrow import Texts
 from crc_core.reading.columns.ids import find_rewritten
+from crc_core.reading.exports import coded
 from crc_core.reading.grid import Column
 from crc_core.reading.spelling import name_key
 from crc_core.support.formatting import listed
@@ -46,6 +47,9 @@ def audit(study: Study, source: RecordSource) -> DesignCheck:
     Only the first can pass. Any difference from the record is an alarm, and that includes ids that are not its own.
     """
     record, count = _read(source), len(study.treatments)
+    # The draw may have been made among the file's codes, or among the names that they have since been given.
+    if not set(map(name_key, record.treatments)) <= set(map(name_key, study.treatments)):
+        study = coded(study)
     index: dict[str | None, int] = {name_key(name): place for place, name in enumerate(study.treatments)}
     unknown = [name for name in record.treatments if name_key(name) not in index]
     require(

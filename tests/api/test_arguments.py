@@ -29,7 +29,7 @@ CALLS = {
     ("function", "declaration", "others"),
     [
         (analyze, Settings, {"record", "recipe", "save_recipe"}),
-        (plan, Goal, set()),
+        (plan, Goal, {"title"}),
         (simulate, RunSettings, {"p2", "progress"}),
     ],
 )

@@ -50,8 +50,7 @@ def offered(message):
 
 
 def assert_same(study, twin):
-    # A status that is named as missing leaves a time without one.
-    assert (warned(study).keys() - {"time_without_status"}, study.treatments) == (set(), twin.treatments)
+    assert (warned(study), study.treatments) == ({}, twin.treatments)
     for name in ("group", "arm", "outcome"):
         np.testing.assert_array_equal(getattr(study.people, name), getattr(twin.people, name))
     if twin.people.follow_up:
@@ -79,7 +78,7 @@ def test_unnamed_values_warn_until_the_offered_flags_name_them(number, options, 
     message = warned(study)["values_unnamed"]
     assert "values_unnamed" in warned(read_study(case(number), **study.source.options))
     flags = offered(message)
-    assert warned(read_study(case(number), **options, **typed(flags))).keys() <= {"time_without_status"}
+    assert warned(read_study(case(number), **options, **typed(flags))) == {}
     for value, option in meanings.items():
         count = (frame(number)[options["outcome"]] == value).sum()
         assert f"“{value}” ({count} " in message

@@ -1,9 +1,11 @@
 """Names of columns and codes, from a REDCap dictionary or given one by one."""
 
+import io
+
 import pandas as pd
 import pytest
 
-from crc_core import InputError, analyze, read_study
+from crc_core import InputError, analyze, draw, read_study
 from crc_core.reading.exports.dictionary import read_dictionary
 from tests.reading.cohorts import warnings
 from tests.reading.samples import note, question, refusal
@@ -110,3 +112,21 @@ def test_a_code_with_two_names_is_warned_of():
 def test_bare_numbers_get_a_note_on_how_to_name_them():
     assert "--names=rand_arm:1=NAME" in note(read_study(FILE, **READMIT), "treatments_unnamed").message
     assert read_study(FILE, **READMIT, dictionary=DICTIONARY).notes == ()
+
+
+@pytest.mark.parametrize("reference", ["1", "nurse call"])
+def test_the_reference_is_a_name_or_a_code(reference):
+    result = analyze(read_study(FILE, **READMIT, dictionary=DICTIONARY), reference=reference)
+    assert result.settings.reference == "Nurse call"
+    assert result.recommended().estimate == pytest.approx(0.12175, abs=5e-6)
+
+
+@pytest.mark.parametrize("drawn_among", [["1", "2"], ["Zinc", "Aspirin"]])
+def test_a_draws_record_is_checked_under_names_or_codes(drawn_among):
+    drawn = draw(pd.DataFrame({"id": range(400), "stream1": drawn_among * 200}), size=100, seed=1)
+    table = pd.read_csv(io.BytesIO(drawn.study_file), dtype=str).replace({"Zinc": "1", "Aspirin": "2"})
+    table["outcome"] = table.index // 2 % 2
+    options = {"population": 400, "names": {"stream2:1": "Zinc", "stream2:2": "Aspirin"}}
+    assert analyze(read_study(table, **options), record=drawn).checks[0].verdict == "passed"
+    table["stream2"] = table.stream2.map({"1": "2", "2": "1"})
+    assert analyze(read_study(table, **options), record=drawn).checks[0].verdict == "alarm"

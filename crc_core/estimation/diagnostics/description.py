@@ -98,7 +98,8 @@ def _levels(column: Any) -> Iterator[tuple[str | None, Floats]]:
     unknown = column.isna().to_numpy()
     if column.dtype == "category":
         sizes = column.value_counts().head(_MOST_LEVELS)
-        named = sorted(sizes.index[sizes >= _FEWEST_IN_A_LEVEL])
+        common = sizes.index[sizes >= _FEWEST_IN_A_LEVEL]
+        named = [level for level in column.cat.categories if level in common] if column.cat.ordered else sorted(common)
         levels = [(str(level), (column == level).to_numpy()) for level in named]
         levels.append(("(other)", ~column.isin(named).to_numpy() & ~unknown))
         yield from ((level, np.where(unknown, np.nan, at_level)) for level, at_level in levels if at_level.any())
