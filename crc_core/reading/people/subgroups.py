@@ -61,7 +61,7 @@ def read_subgroups(
 
     return pd.DataFrame(
         {
-            name: pd.Categorical.from_codes(np.fmax(levels[1], -1).astype(np.int16), pd.Index(levels[0]))
+            name: pd.Categorical.from_codes(np.fmax(levels[1], -1).astype(np.int16), pd.Index(levels[0]), True)
             for name, levels in found.items()
             if levels
         }
