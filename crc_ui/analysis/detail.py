@@ -47,7 +47,7 @@ def _remarks(analysis: Analysis) -> str:
 
 def _has_baseline(analysis: Analysis) -> bool:
     people = analysis.study.people
-    return bool(analysis.study.covariate_names) or (people is not None and people.baseline is not None)
+    return bool(people and any(each is not None for each in (people.covariates, people.baseline, people.subgroups)))
 
 
 def _show_strata(analysis: Analysis) -> None:

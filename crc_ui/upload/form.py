@@ -58,7 +58,7 @@ def questions(dialogue: Dialogue[Study], reading: Reading[Study], *, has_trial: 
 
 
 def names(naming: Naming, reading: Reading[Study]) -> None:
-    if naming.treatment_codes:
+    if naming.treatment_codes and not naming.names_a_treatment:
         st.markdown("**The treatments are numbers.** Add a dictionary or type their names, or leave them as they are.")
     naming.draw(reading.options)
 

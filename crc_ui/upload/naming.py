@@ -68,6 +68,10 @@ class Naming:
         """Empty unless the randomized treatments are bare numbers."""
         return numeric_codes([self._columns.trial or self._columns.grid], self._columns.shown["stream2"])
 
+    @property
+    def names_a_treatment(self) -> bool:
+        return any(f"{self._columns.shown['stream2']}:{code}" in self.boxes.names for code in self.treatment_codes)
+
     def draw(self, reading: Options) -> None:
         remembered_upload("REDCap data dictionary, for the names of columns and codes", DICTIONARY)
         for problem in self._problems:

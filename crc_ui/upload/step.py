@@ -13,6 +13,7 @@ from crc_core.reading.columns.events import named_events
 from crc_core.reading.counts import holds_counts
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.formats.files import read_trial_grid
+from crc_core.reading.options import Options
 from crc_core.reading.recipe import SIZES, Recipe
 from crc_ui.text import plain, problems_shown
 from crc_ui.upload import form
@@ -90,6 +91,9 @@ class _Step:
         state, grids = carried(), [each for each in (grid, trial) if each is not None]
         files = tuple(each.file.sha256 for each in grids)
         saved = {name: value for name, value in start.reading_for(files, {}).items() if not name.endswith("sheet")}
+        is_outgrown = files != start.files and _outgrows(grid, saved)
+        if is_outgrown:
+            del saved["population"]
         scope = widget_key("", self.upload.digest, self.options.get("sheet"), state.generation)
         controls = None if holds_counts(grid) else Controls(grid, trial, scope, saved)
         dialogue = Dialogue(
@@ -108,7 +112,9 @@ class _Step:
         has_bare_codes = bool(controls and controls.naming.treatment_codes)
         proposals += form.unconfirmed([widget_key("names", scope)] if has_bare_codes and not start.files else [])
         is_stale = controls and files != start.files and saved.keys() & reading.options.keys() & set(SIZES)
-        sizes = form.unconfirmed([widget_key("sizes", scope, files)] if is_stale else [])
+        # An outgrown size is asked for again, or else the user confirms that the file now lists everyone.
+        is_unstated = is_outgrown and reading.result and "population" not in reading.options
+        sizes = form.unconfirmed([widget_key("sizes", scope, files)] if is_stale or is_unstated else [])
         study = None if proposals or sizes or lacks_trial else reading.result
         if not (proposals or sizes or lacks_trial):
             # Save the answers even if the file has errors, so that the corrected file reuses them.
@@ -131,7 +137,9 @@ class _Step:
                 st.markdown(
                     "**Check how the file is read.** The likely answers are filled in: change any that is wrong."
                 )
-            if sizes:
+            if is_outgrown and not study:
+                st.markdown(f"**The population has grown** past the {start.reading['population']:,} that were saved.")
+            elif sizes:
                 st.markdown("**Is the population still of this size?** The size was saved for another file.")
             for draw in self.openings:
                 draw()
@@ -164,6 +172,14 @@ class _Step:
             is_guessed = any(note.code == "encoding_guessed" for grid in grids for note in grid.notes)
             if is_guessed or chosen_encoding(self.upload):
                 ask_encoding(self.upload)
+
+
+def _outgrows(grid: Grid, saved: Options) -> bool:
+    """True if the file lists more people than the saved population has."""
+    if "population" not in saved or holds_counts(grid) or saved["population"] >= len(grid):
+        return False
+    ids = grid.find(saved.get("id", "id"))
+    return not ids or bool(saved["population"] < len(grid.raw(ids).unique()))
 
 
 def _ask_direction(reading: Reading[Study], controls: Controls | None) -> None:

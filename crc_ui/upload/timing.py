@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from crc_core.outcomes import TIME_TO_EVENT
 from crc_core.reading import Grid
@@ -44,8 +45,8 @@ class Timing:
         self._statuses = self._read_statuses() if self.is_chosen else []
         spelling = {name_key(name): name for name in self._statuses}
         for option in ("event", "competing"):
-            saved = named_events(self._saved, option) if self._saved.get("time") else []
-            self._initial[option] = [spelling.get(name_key(name), name) for name in saved if name]
+            names = named_events(self._saved, option) if self._saved.get("time") else []
+            self._initial[option] = [spelling.get(name_key(name), name) for name in names if name]
         if not self._initial["event"] and (likely := likely_status(self._status or "", self._statuses)):
             self._initial["event"] = [likely]
 
@@ -77,9 +78,11 @@ class Timing:
             options["no_event"] = [name for name in known if name not in options.get("event", ())]
         return options
 
-    def draw(self) -> None:
+    def draw(self, place_of_kind: DeltaGenerator | None = None) -> None:
         meaning = "Choose a time to an event, such as death or relapse, if people were followed for different times."
-        st.radio("Kind of outcome", (_UNTIMED, _TIMED), horizontal=True, help=meaning, **self._kept("kind"))
+        (place_of_kind or st).radio(
+            "Kind of outcome", (_UNTIMED, _TIMED), horizontal=True, help=meaning, **self._kept("kind")
+        )
         if not self.is_chosen:
             return
         *times, event, competing = st.columns(3 + self._has_dates, vertical_alignment="bottom")

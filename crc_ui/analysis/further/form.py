@@ -7,11 +7,13 @@ from typing import Any
 
 import streamlit as st
 
+from crc_core.errors import InputError
 from crc_core.estimation.settings import Settings
 from crc_core.model import Study
-from crc_core.reading.findings import Answer, with_answer
+from crc_core.reading.findings import Answer, quoted, with_answer
 from crc_core.reading.options import MAX_SECONDARY, Options, checked_entry
 from crc_core.reading.secondary import with_secondaries
+from crc_core.reading.seen import labels_of
 from crc_core.reading.seen import options_of as reading_options
 from crc_core.support.options import options_of
 from crc_ui.analysis.further.outcome import Chosen, OutcomeForm
@@ -71,6 +73,7 @@ def _from_upload(upload: Settled, saved: Options) -> Further:
         for place, (key, entry) in enumerate(entries.items(), 1):
             with st.container(border=True, key=f"secondary-{place}"), problems_shown():
                 chosen = OutcomeForm(upload, options, key, entry).draw()
+                _check_not_baseline(chosen.entry, subgroups.options)
                 # An answer about the whole file is asked once, and holds for the outcomes after it.
                 options, recorded = with_answer(options, Answer("", chosen.shared)), _recording(recorded, chosen.shared)
                 both = [*accepted, chosen]
@@ -126,6 +129,16 @@ def _chosen_entries(upload: Settled) -> dict[str, Options]:
         persist_state="session",
     )
     return {widget_key("further", label): offered[label] for label in labels}
+
+
+def _check_not_baseline(entry: Options, options: Options) -> None:
+    """The reader's own check cannot see this, since the page reads the subgroups without the secondary outcomes."""
+    used = () if "outcome_row" in entry else labels_of(entry, "outcome", "time")
+    if both := [column for column in used if column in labels_of(options, "subgroup", "baseline")]:
+        raise InputError(
+            f"Column {quoted(both[0])} is also among the subgroups or the baseline columns, which must be measured "
+            "before treatment. Remove it there, or remove this outcome."
+        )
 
 
 def _recording(study: Study, answers: Options) -> Study:

@@ -49,11 +49,11 @@ class OutcomeForm:
 
     def draw(self) -> Chosen:
         column = self.saved["outcome"]
-        heading, direction = st.columns(2, vertical_alignment="center")
+        heading, kind, direction = st.columns((3, 4, 3))
         statuses = [column] * len(self.upload.grids)
         was_read = self.saved if entry_name(self.saved) in entries_of(self.upload.saved) else {}
         timing = Timing(self.upload.grids, statuses, self._scope, was_read)
-        timing.draw()
+        timing.draw(kind)
         questions, fold = st.container(), st.expander("Name, margin, covariates and codes", type="compact")
         with fold:
             first, second = st.columns(2)
@@ -66,7 +66,7 @@ class OutcomeForm:
         own, shared = _split(reading.options)
         entry = own | ({"name": name.strip()} if name.strip() else {})
         outcome = self._outcome(entry, shared, reading)
-        heading.markdown(f"**{plain(outcome.name)}**")
+        heading.markdown(f"**{plain((outcome.study and outcome.study.outcome_label) or outcome.name)}**")
 
         settings = {name: self.saved[name] for name in ENTRY_SETTINGS if name in self.saved}
         if study := outcome.study:

@@ -47,7 +47,7 @@ def whole_analysis(primary: Analysis, further: Further) -> Analysis:
 
 def show_further(analysis: Analysis) -> None:
     if analysis.secondary:
-        st.header("All outcomes", anchor=False)
+        st.header("Outcomes", anchor=False)
         sheet(outcomes_table(analysis), "outcomes")
         show_notes(replace(note, message=_FLAGGED_ADVICE.sub("", note.message)) for note in outcome_warnings(analysis))
     if analysis.subgroups:
