@@ -25,7 +25,7 @@ with stop_on_bad_input():
         st.stop()
 
 # The further choices stand below the answer, but come first, since the subgroups are estimated with it.
-first_screen = st.container()
+first_screen = st.container(key="first-screen")
 further = further_choices(study)
 with first_screen:
     with stop_on_bad_input():

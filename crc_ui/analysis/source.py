@@ -37,6 +37,11 @@ _STYLE = """<style>
 .st-key-source {margin-block: -0.5rem}
 .st-key-example :is(.stRadio, [role=radiogroup], button) {min-height: 0}
 [data-testid=stPopoverBody]:has(.st-key-upload-form) {width: 62rem; max-width: calc(100vw - 2rem) !important}
+/* Progress floats, to be seen from anywhere. In the flow it would shift the page, which closes an open list. */
+.st-key-first-screen .stElementContainer:has(.stSpinner), .st-key-progress:has(.stProgress) {
+    position: fixed; bottom: 1rem; right: 1rem; width: 20rem; z-index: 99; padding: 0.5rem 1rem;
+    border-radius: 0.5rem; background: Canvas; box-shadow: 0 0 0.5rem #8888
+}
 /* Streamlit fades a compact expander's title below the contrast that small text needs. */
 .stExpander summary {opacity: 1 !important}
 </style>"""

@@ -25,7 +25,7 @@ _FLAGGED_ADVICE = re.compile(r"(?<=[.?] )(?:(?![.?] ).)*--secondary=.*")
 def whole_analysis(primary: Analysis, further: Further) -> Analysis:
     keywords = primary.settings.keywords()
     shared = repr({name: value for name, value in keywords.items() if name not in ENTRY_SETTINGS})
-    outcomes, results, progress = further.whole.secondary, [], st.empty()
+    outcomes, results, progress = further.whole.secondary, [], st.container(key="progress").empty()
 
     def compute(place: int) -> SecondaryResult:
         words = f"Analysing {outcomes[place].name}: outcome {place + 1} of {len(outcomes)}"
