@@ -36,7 +36,8 @@ def estimate_shift(table: Table, level: float) -> ShiftEstimate:
 
     pairs = type(samples)(*map(paired, samples.sums))
     precision = divide(pairs.size.prod(-2, keepdims=True), pairs.size.sum(-2, keepdims=True), 0.0)
-    pooled = Pooling(np.broadcast_to(precision, pairs.size.shape), pairs, divide(precision, pairs.size, 0.0))
+    weight = divide(precision, pairs.size, 0.0)
+    pooled = Pooling(np.broadcast_to(precision, pairs.size.shape), pairs, weight, pairs.pooled(-2))
     cells = family_of(table.kind).cells(pooled, 0.0)
     sign, comparable = np.array([[1.0], [-1.0]]), precision.any((-3, -2, -1))
     figures = (pooled.mean * sign).sum((-2, -1)), cells.moderated_variance.sum((-2, -1))
