@@ -26,7 +26,8 @@ def test_a_table_of_frequencies_is_settled_by_its_question_or_its_control():
 def test_visits_are_asked_about():
     page = Page((CASES / "long_noid.csv").read_bytes())
     page.set("Is each row a different person", "No: “PATNO” identifies people")
-    assert "Keep one row for each person" in page.app.error[0].value
+    assert page.study is None
+    assert page.widget("Which row holds the outcome").options == ["Baseline", "Week 12"]
     page.set("Is each row a different person", "Yes: each row is a different person")
     assert page.study.population == 160
 
