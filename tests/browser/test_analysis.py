@@ -66,7 +66,9 @@ def test_awkward_names_appear_as_typed(visitor, tmp_path):
         for name in AWKWARD_NAMES:
             expect(visitor.page.locator(".answer, .headline")).to_contain_text(f"% on {name}")
             expect(visitor.page.locator(".xtitle").get_by_text(f"Rate on {name} (%)", exact=True)).to_be_visible()
-            expect(visitor.page.get_by_text("The probability of being the best")).to_contain_text(f"% for {name}")
+            expect(visitor.page.get_by_text("The probability of having the highest rate")).to_contain_text(
+                f"% for {name}"
+            )
         expect(visitor.page.locator("img[src=x], img[src=y], img[src=z]")).to_have_count(0)
         if place == "page":
             open_report(visitor, tmp_path)

@@ -69,7 +69,7 @@ def test_a_phone_shows_six_treatments_whole(new_visitor):
     visitor = new_visitor(**PHONE)
     visitor.open("analysis")
     visitor.upload("study.csv", awkward_study().replace(b"<b>![](y)</b>", b"outcome"))
-    visitor.sees("The probability of being the best")
+    visitor.sees("The probability of having the highest rate")
     visitor.click("Show every method")
     charts_drawn(visitor)
     assert clipped_text(visitor) == []

@@ -30,6 +30,7 @@ def test_from_an_upload_to_the_curves_and_the_report(visitor, tmp_path):
     visitor.sees("The latest horizon that can be used is 12.")
     visitor.type("Horizon", 10)
     visitor.sees("32.5% on Drug and 60.0% on Placebo")
+    visitor.click("Bad")
     visitor.sees("Taking a lower")
     expect(visitor.page.locator(".js-plotly-plot").first).to_contain_text("At risk")
     expect(visitor.page.get_by_text("Plan a new study from this one")).to_have_count(0)

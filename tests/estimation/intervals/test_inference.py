@@ -93,8 +93,8 @@ def test_simultaneous_intervals_lie_between_the_plain_and_bonferronis():
 @pytest.mark.parametrize(
     ("options", "shown", "words"),
     [
-        ({"margin": 0.04}, True, "A is shown to be better than B by more than 4 points"),
-        ({"margin": 0.05}, False, "A is not shown to be better than B by more than 5 points"),
+        ({"margin": 0.04, "higher_is_better": True}, True, "A is shown to be better than B by more than 4 points"),
+        ({"margin": 0.05, "higher_is_better": True}, False, "A is not shown to be better than B by more than 5 points"),
         ({"margin": -0.18, "higher_is_better": False}, True, "lower as good, A is shown to be non-inferior to B"),
         ({"margin": -0.17, "higher_is_better": False}, False, "A is not shown to be non-inferior"),
     ],
