@@ -19,6 +19,9 @@ from crc_core.reading.exports import treatment_named
 from crc_core.reading.recipe import Recipe, RecipeSource
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL
 
+_SECONDARY_EFFORT = 0.01
+"""No page or report shows a secondary outcome's draws, and its bootstrap would take most of the time."""
+
 
 @checked(Settings)
 def analyze(
@@ -97,7 +100,7 @@ def analyze_secondary(outcome: Secondary, primary: Settings) -> SecondaryResult:
     own = ("higher_is_better", "margin", "horizon", "holm", "title")
     shared = {name: value for name, value in primary.keywords().items() if name not in own}
     try:
-        results = results_of(outcome.study, Settings.of({**shared, **outcome.settings}))
+        results = results_of(outcome.study, Settings.of({**shared, **outcome.settings}), effort=_SECONDARY_EFFORT)
     except InputError as error:
         return SecondaryResult(outcome.name, None, tuple(error.problems))
     return SecondaryResult(outcome.name, with_record(results, None))

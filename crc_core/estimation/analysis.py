@@ -17,14 +17,15 @@ from crc_core.model.direction import direction_findings
 from crc_core.model.reference_arm import reference_findings
 
 
-def results_of(study: Study, given: Settings) -> Results:
+def results_of(study: Study, given: Settings, *, effort: float = 1.0) -> Results:
+    """`effort` scales the work that may go into the paper's draws. No recommended interval uses them."""
     study, settings = _resolved(study, given)
     prepared = family_of(study.kind).prepared(study, settings)
     fitted = Fitted.to(study, prepared.outcome, settings)
     subgroups, interactions = subgroup_results(study, fitted.differences, settings)
     study, plain, differences, level = fitted.study, fitted.plain, fitted.differences, settings.level
 
-    draws = draw_means(study, fitted.methods, fitted.linear, settings, fitted.scale.last_digit)
+    draws = draw_means(study, fitted.methods, fitted.linear, settings, fitted.scale.last_digit, effort)
     refusal = departures.refusal_in(study, plain, differences, settings)
     shift, robust_rows = departures.shift_in(study, plain, differences, settings)
     estimates = fitted.tidy([*fitted.paper_rows(draws), *fitted.rows(fitted.quantities), *robust_rows, *refusal.rows])

@@ -42,7 +42,12 @@ class Sampler(NamedTuple):
 
 
 def draw_means(
-    study: Study, methods: Sequence[Method], quantities: Sequence[Quantity], settings: Settings, last_digit: float
+    study: Study,
+    methods: Sequence[Method],
+    quantities: Sequence[Quantity],
+    settings: Settings,
+    last_digit: float,
+    effort: float = 1.0,
 ) -> Draws:
     sample, cells, other_work = family_of(study.kind).sampler(study, methods, np.random.default_rng(settings.seed))
     work = _WORK_FOR_A_CELL * cells + other_work
@@ -52,7 +57,7 @@ def draw_means(
         level=settings.level,
         last_digit=last_digit,
         fewest=settings.min_draws or 0,
-        most=min(MOST_DRAWS, max(_FEWEST_DRAWS, _WORK_BUDGET // work, settings.min_draws or 0)),
+        most=min(MOST_DRAWS, max(_FEWEST_DRAWS, int(effort * _WORK_BUDGET / work), settings.min_draws or 0)),
         batch=max(200, _CELLS_IN_A_BATCH // cells),
     )
     return Draws(means, bool(precise))

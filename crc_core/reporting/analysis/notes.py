@@ -171,6 +171,6 @@ _WORDING: Wording = {
     "or no covariate varies.",
     "little_gain": "The cohort, {cohort:.0%} of the population, adds little precision here: a trial alone of the same "
     "size would do about as well. Baseline covariates or a larger Stream 2 would narrow the interval.",
-    "monte_carlo_error": "With so many cells or so high a level, draws were capped at {count:,}, and the last digit "
+    "monte_carlo_error": "To save time, draws were capped at {count:,}, and the last digit "
     "of a credible or bootstrap limit may move with the seed. The recommended interval does not use draws.",
 }
