@@ -45,6 +45,13 @@ def targeting_spread(scenario: Scenario) -> Floats:
     return spread
 
 
+def foreseen_spread(scenario: Scenario) -> Floats:
+    """`targeting_spread` for a real registry. A group absent from the scenario gets the largest SDs of the others."""
+    spread, foreseen = targeting_spread(scenario), scenario.shares.sum(0) > 0
+    spread[~foreseen] = spread[foreseen].max(0)
+    return spread
+
+
 def targeted_range(group_sizes: Floats, spread: Floats) -> tuple[int, int]:
     """The smallest Stream 2 that meets every floor, and the size past which more people would not help."""
     floors, ceilings = _bounds(group_sizes, spread)
@@ -58,7 +65,7 @@ def targeted_allocation(total: int, group_sizes: Floats, spread: Floats) -> Inte
     `targeted_range`.
     """
     floors, ceilings = _bounds(group_sizes, spread)
-    claim = group_sizes[:, None] * _positive(spread)
+    claim = group_sizes[:, None] * floored_spread(spread)
     low, high = 0.0, 2 * float(divide(ceilings, claim, 0.0).max())
     for _ in range(80):
         scale = (low + high) / 2
@@ -67,7 +74,7 @@ def targeted_allocation(total: int, group_sizes: Floats, spread: Floats) -> Inte
     return apportion(total, exact.ravel()).reshape(exact.shape)
 
 
-def _positive(spread: Floats) -> Floats:
+def floored_spread(spread: Floats) -> Floats:
     """Floor the SDs, so that a cell with an assumed SD of 0 still gets people."""
     return np.maximum(spread, 0.05 * spread.max()) if spread.max() > 0 else np.ones_like(spread)
 
@@ -77,6 +84,6 @@ def _bounds(group_sizes: Floats, spread: Floats) -> tuple[Integers, Integers]:
     count = spread.shape[1]
     floors = np.minimum(CELL_FLOOR, group_sizes.astype(np.int64) // count)[:, None] * np.ones(count, np.int64)
     spare = group_sizes.astype(np.int64) - floors.sum(1)
-    ceilings = floors + [apportion(int(rest), sds) for rest, sds in zip(spare, _positive(spread), strict=True)]
+    ceilings = floors + [apportion(int(rest), sds) for rest, sds in zip(spare, floored_spread(spread), strict=True)]
     needed = needed_cells(group_sizes)
     return floors * needed, ceilings * needed

@@ -9,15 +9,14 @@ from crc_core.errors import require
 from crc_core.model import Floats, Integers
 from crc_core.randomization.allocation import (
     CELL_FLOOR,
+    foreseen_spread,
     sample_size,
     targeted_allocation,
     targeted_range,
-    targeting_spread,
 )
 from crc_core.randomization.lottery import as_written, round_by_lot, split, split_by_lot
 from crc_core.randomization.settings import Settings
 from crc_core.reading.spelling import name_key
-from crc_core.scenarios.scenario import Scenario
 from crc_core.support.formatting import head_count
 
 
@@ -45,7 +44,7 @@ def targeted_quotas(settings: Settings, treatments: Sequence[str], group_sizes: 
     arms = [keys.index(name_key(name)) for name in (scenario.treatments if scenario else treatments)]
     groups = [*arms, len(arms)]
     sizes = np.array(group_sizes, float)[groups]
-    spread = _scenario_spread(scenario) if scenario else _equal_spread(len(arms))
+    spread = foreseen_spread(scenario) if scenario else _equal_spread(len(arms))
 
     total = _total(settings, sum(group_sizes))
     fewest, most = targeted_range(sizes, spread)
@@ -71,13 +70,6 @@ def _equal_spread(treatment_count: int) -> Floats:
     """Equal SDs, with the reference weighted up as in a plan, since it is in every comparison."""
     spread = np.ones((treatment_count + 1, treatment_count))
     spread[:, -1] = np.sqrt(treatment_count - 1)
-    return spread
-
-
-def _scenario_spread(scenario: Scenario) -> Floats:
-    """The scenario's SDs. A group absent from the scenario gets the largest SDs of the others."""
-    spread, foreseen = targeting_spread(scenario), scenario.shares.sum(0) > 0
-    spread[~foreseen] = spread[foreseen].max(0)
     return spread
 
 
