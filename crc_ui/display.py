@@ -27,6 +27,12 @@ def answer(*sentences: str, apart: bool = False) -> None:
     st.html(f'<p class="answer">{" ".join(parts)}</p>')
 
 
+def copyable(text: str, label: str = "Copy") -> None:
+    """Ordinary text, with its line breaks, and a button that the frame's script makes copy it."""
+    button = f'<button type="button" aria-live="polite">{escape(label)}</button>'
+    st.html(f'<div class="copyable"><p>{escape(text)}</p>{button}</div>')
+
+
 def paragraphs(sentences: Iterable[str]) -> None:
     for sentence in sentences:
         st.markdown(plain(sentence))

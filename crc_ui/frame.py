@@ -1,5 +1,6 @@
 """The frame that every page draws first: its title and the navigation."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
@@ -10,6 +11,7 @@ from crc_ui.privacy import keep_data_private
 
 IMAGE_FORMAT = "frame.image_format"
 
+_SCRIPT = Path(__file__).with_name("frame.js").read_text(encoding="utf-8")
 _STYLE = """
 .stMainBlockContainer {max-width: 72rem; padding-top: 3.5rem; padding-bottom: 4rem}
 .stMainBlockContainer h1 {font-size: 1.65rem; padding: 0 0 0.6rem}
@@ -34,6 +36,13 @@ button[kind=primary]:enabled:hover {background: #005A8E; border-color: #005A8E}
   font-size: 1.1rem; line-height: 1.45; margin: 0; padding: 0.6rem 1rem;
   border-left: 4px solid #1580C4; background: #1580C418
 }
+.copyable p {white-space: pre-wrap; overflow-wrap: anywhere; margin: 0 0 0.5rem}
+.copyable button {
+  font: inherit; font-size: 0.875rem; color: inherit; background: none; min-width: 5rem; padding: 0.25rem 0.75rem;
+  border: 1px solid #8886; border-radius: 0.5rem
+}
+.copyable button:hover {border-color: #1580C4}
+.stElementContainer:has(#frame-script) {display: none}
 """
 
 
@@ -55,6 +64,7 @@ def frame(page: Page, title: str | None = None) -> None:
     withdraw_downloads()
     st.set_page_config(page_title=f"{page.label} · Anchor CRC", page_icon="⚓", initial_sidebar_state=220)
     st.html(f"<style>{_STYLE}{SHEET_STYLE}</style>")
+    st.html(f'<span id="frame-script"></span><script>{_SCRIPT}</script>', unsafe_allow_javascript=True)
     st.sidebar.subheader("⚓ Anchor CRC", anchor=False)
     for link in (HOME, PLANNING, DRAW, ANALYSIS, TUNISIA):
         st.sidebar.page_link(link.script, label=link.label)
