@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _FIGURES = (
     "reachable p2 sample_size expected_switches expected_offers trial_alone_sample_size power mean_width coverage "
-    "replicates"
+    "replicates sample_size_range enrolment_months"
 )
 
 
@@ -43,7 +43,11 @@ class Plan(Previewed, Sizing):
     reachable : bool
         Whether any sampling rate meets the goal.
     sample_size, p2
-        The number and the share of people to randomize.
+        The number and the share of people to randomize. In an open draw the number is the expected one.
+    sample_size_range : tuple
+        Where the number randomized falls in 95% of studies.
+    enrolment_months : float or None
+        How long the registry takes to fill, if the arrivals were given.
     expected_switches : float
         How many of them will not get their provider's choice.
     trial_alone_sample_size : int or None
@@ -197,6 +201,8 @@ def plan(
     lower_is_better: bool = False,
     simultaneous: bool = False,
     title: str | None = None,
+    open: bool = False,
+    arrivals: float | None = None,
 ) -> Plan:
     """Find the smallest Stream 2 that gives every comparison with the reference the target power or interval width.
 

@@ -148,6 +148,7 @@ def simulate(
     margin: float | None = None,
     higher_is_better: bool = True,
     lower_is_better: bool = False,
+    open: bool = False,
 ) -> Simulation:
     """Simulate the design at each sampling rate.
 

@@ -67,11 +67,11 @@ def on_plan(
     receivers = expected_receivers(scenario, found.design).sum(0)
     # A group that turns out to have no members needs no estimate.
     empty = np.exp(-receivers) - np.exp(-goal.population * scenario.shares.sum(0))[:, None]
-    if found.design.targeted is not None:
+    if found.design.targeted is not None and not goal.open:
         empty = np.where(found.design.targeted > 0, goal.dropout**found.design.targeted, empty)
     if 1 - np.prod(1 - np.clip(empty, 0, 1)) > _LIKELY_EMPTY:
         group, treatment = np.unravel_index(empty.argmax(), empty.shape)
-        facts = {"names": scenario.treatments, "chance": empty.max(), "targeted": goal.targeted}
+        facts = {"names": scenario.treatments, "chance": empty.max(), "can_target": not (goal.targeted or goal.open)}
         yield finding("empty_cell_likely", warning=True, group=group, treatment=treatment, **facts)
     rows = [*found.rows, *performance_of_means(found, scenario, goal.level)]
     yield from on_coverage(rows, goal.level, margin_of_error=0)
@@ -86,7 +86,7 @@ def on_plan(
         yield finding("refusal_simulated", share=goal.refusal)
 
     if goal.budget is None and search.meets(found) and size == search.fewest:
-        yield finding("at_minimum", targeted=goal.targeted)
+        yield finding("at_minimum", by_cell=goal.targeted and not goal.open)
     elif search.meets(found) and trial_size is not None and trial_size < LITTLE_GAIN * size:
         yield finding("little_gain")
     if goal.targeted:

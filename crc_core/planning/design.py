@@ -8,6 +8,7 @@ import numpy as np
 from crc_core.model import MAX_POPULATION, Floats, Integers
 from crc_core.outcomes import BINARY
 from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range, targeting_spread
+from crc_core.randomization.chances import highest_targeted_rate, targeted_chances
 from crc_core.scenarios.distributions import distribution_of
 from crc_core.scenarios.distributions.base import Distribution
 from crc_core.scenarios.distributions.time_to_event import CensoredTimes
@@ -22,7 +23,7 @@ class Design:
     sample_size: int
     dropout: float = 0.0
     """The chance that a treated person's outcome is missing, in either stream."""
-    targeted: Integers | None = None
+    targeted: Integers | Floats | None = None
     """People to randomize in each (group, treatment), in place of a random sample of everyone."""
     refusal: float = 0.0
     """The share who decline to change or to start a treatment. They keep their provider's choice or, outside the
@@ -31,16 +32,22 @@ class Design:
     """What being in Stream 2 adds to the outcome."""
     censoring: float = 0.0
     """The share whose follow-up ends before the horizon. With any, the scenario's rates are risks by then."""
+    open: bool = False
+    """Each person is drawn independently, so `sample_size` and `targeted` are only expected numbers."""
 
     def distribution(self, scenario: Scenario) -> Distribution:
         return CensoredTimes(self.censoring) if self.censoring else distribution_of(scenario.kind)
 
 
-def design_for(scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool) -> Design:
-    if not targeted:
-        return Design(population, sample_size, dropout)
-    allocation = targeted_allocation(sample_size, _group_sizes(scenario, population), targeting_spread(scenario))
-    return Design(population, sample_size, dropout, allocation)
+def design_for(
+    scenario: Scenario, population: int, sample_size: int, *, dropout: float, targeted: bool, open: bool = False
+) -> Design:
+    cells: Integers | Floats | None = None
+    if targeted and open:
+        cells = population * scenario.shares.sum(0)[:, None] * targeted_chances(sample_size / population, scenario)
+    elif targeted:
+        cells = targeted_allocation(sample_size, _group_sizes(scenario, population), targeting_spread(scenario))
+    return Design(population, sample_size, dropout, cells, open=open)
 
 
 def design_rules(scenario: Scenario, population: int, *, dropout: float, targeted: bool) -> Iterator[tuple[bool, str]]:
@@ -74,11 +81,23 @@ def offered_means(scenario: Scenario, design: Design) -> Floats:
     return (1 - design.refusal) * scenario.true_means + design.refusal * (scenario.shares.sum(0) @ declined)
 
 
-def size_range(scenario: Scenario, population: int, *, targeted: bool, smallest_arm: int = 1) -> tuple[int, int]:
+def size_range(
+    scenario: Scenario, population: int, *, targeted: bool, open: bool = False, smallest_arm: int = 1
+) -> tuple[int, int]:
     """The smallest and the largest Stream 2 of a design."""
+    if targeted and open:
+        most = int(population * highest_targeted_rate(scenario))
+        return min(smallest_arm * len(scenario.treatments), most), most
     if targeted:
         return targeted_range(_group_sizes(scenario, population), targeting_spread(scenario))
     return min(int(np.ceil(smallest_arm / scenario.arm_shares.min() - 1e-9)), population), population
+
+
+def likely_sizes(design: Design) -> tuple[int, int]:
+    """The range of the number randomized in 95% of studies. It is binomial if the draw is open."""
+    size = design.sample_size
+    reach = 1.96 * np.sqrt(size * (1 - size / design.population)) if design.open else 0
+    return max(round(size - reach), 0), min(round(size + reach), int(design.population))
 
 
 def stratum_rates(scenario: Scenario, design: Design) -> Floats:
@@ -97,7 +116,8 @@ def expected_people(scenario: Scenario, design: Design) -> Floats:
     elif scenario.stratified:
         randomized = (groups * stratum_rates(scenario, design)[:, None])[..., None] * scenario.arm_shares
     else:
-        randomized = groups[..., None] / design.population * apportion(design.sample_size, scenario.arm_shares)
+        size, shares = design.sample_size, scenario.arm_shares
+        randomized = groups[..., None] / design.population * (size * shares if design.open else apportion(size, shares))
     return np.concatenate([randomized, np.maximum(groups - randomized.sum(-1), 0)[..., None]], axis=-1)
 
 

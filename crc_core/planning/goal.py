@@ -16,6 +16,7 @@ from crc_core.support.options import (
     dropout_option,
     level_option,
     margin_option,
+    open_option,
     option,
     population_option,
     refusal_option,
@@ -58,6 +59,13 @@ class Goal(Directed):
     margin: float | None = margin_option()
     higher_is_better: bool = direction_option()
     simultaneous: bool = simultaneous_option()
+    open: bool = open_option()
+    arrivals: float | None = option(
+        None,
+        "number",
+        "The people who join the registry in a month. It gives the length of enrolment.",
+        "Arrivals a month",
+    )
 
     @property
     def test(self) -> MarginTest | None:
@@ -97,5 +105,7 @@ class Goal(Directed):
             if scenario.kind.span == 1:
                 advice = "Give a fraction above 0 and up to 1: 0.2 for 20 points."
             yield 0 < self.width <= min(scenario.kind.span, 1e15), f"The width is {self.width:g}. {advice}"
+        if self.arrivals is not None:
+            yield 1e-6 < self.arrivals < 1e12, f"The arrivals are {self.arrivals:g} a month. Give a number above 0."
         yield 0 <= self.r_squared <= 0.9, f"R² is {self.r_squared:g}. Give a fraction from 0 to 0.9."
         yield from (level_rule(self.level), seed_rule(self.seed))

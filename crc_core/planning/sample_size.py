@@ -8,7 +8,7 @@ import numpy as np
 from crc_core.errors import require
 from crc_core.model import Finding, Floats
 from crc_core.planning.cautions import on_plan
-from crc_core.planning.design import Design, expected_people, size_range, stratum_rates
+from crc_core.planning.design import Design, expected_people, likely_sizes, size_range, stratum_rates
 from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
 from crc_core.planning.search import Search
@@ -21,7 +21,7 @@ _SMALLEST_ARM_WITH_A_VARIANCE = 2
 
 @dataclass(frozen=True)
 class Cell:
-    """People to randomize: exact when targeted, else expected. `group` is None outside the cohort."""
+    """People to randomize: exact in a closed targeted draw, else expected. `group` is None outside the cohort."""
 
     group: str | None
     treatment: str
@@ -51,6 +51,15 @@ class Sizing:
     findings: tuple[Finding, ...]
     stratum_rates: Floats
     design: Design = field(repr=False)
+
+    @property
+    def sample_size_range(self) -> tuple[int, int]:
+        """Where the number randomized falls in 95% of studies. Only an open draw leaves it to chance."""
+        return likely_sizes(self.design)
+
+    @property
+    def enrolment_months(self) -> float | None:
+        return None if self.goal.arrivals is None else self.goal.population / self.goal.arrivals
 
 
 def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
@@ -98,7 +107,9 @@ def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
 
 def _budget_rule(scenario: Scenario, goal: Goal, size: int) -> tuple[bool, str]:
     population = int(goal.population)
-    fewest, most = size_range(scenario, population, targeted=goal.targeted, smallest_arm=_SMALLEST_ARM_WITH_A_VARIANCE)
+    fewest, most = size_range(
+        scenario, population, targeted=goal.targeted, open=goal.open, smallest_arm=_SMALLEST_ARM_WITH_A_VARIANCE
+    )
     design = "Targeted sampling" if goal.targeted else "This design"
     if goal.p2 is None:
         problem = f"{design} cannot randomize {head_count(size)}. Give a number from {fewest:,} to {most:,}."

@@ -33,13 +33,13 @@ class Search:
         if trial_alone:
             strata = (replace(stratum, cohort_rate=0.0, relative_sampling=1.0) for stratum in scenario.strata)
             scenario = replace(scenario, strata=tuple(strata))
-            goal = replace(goal, population=_LARGEST_TRIAL, targeted=False)
+            goal = replace(goal, population=_LARGEST_TRIAL, targeted=False, open=False)
         self._scenario, self._goal, self._trial_alone = scenario, goal, trial_alone
         self._differences = comparisons("difference", len(scenario.treatments), scenario.reference_index)
         affordable = max(_FEWEST_REPLICATES, _CELLS_FOR_ONE_SIZE // table_cells(scenario))
         self.replicates = round(effort * min(PLAN_REPLICATES, affordable))
         self.fewest, self.most = size_range(
-            scenario, goal.population, targeted=goal.targeted, smallest_arm=SMALLEST_VALIDATED_ARM
+            scenario, goal.population, targeted=goal.targeted, open=goal.open, smallest_arm=SMALLEST_VALIDATED_ARM
         )
 
     def smallest(self) -> Attempt:
@@ -85,7 +85,9 @@ class Search:
     def design(self, size: int) -> Design:
         goal = self._goal
         population = size if self._trial_alone else goal.population
-        design = design_for(self._scenario, population, size, dropout=goal.dropout, targeted=goal.targeted)
+        design = design_for(
+            self._scenario, population, size, dropout=goal.dropout, targeted=goal.targeted, open=goal.open
+        )
         return replace(design, refusal=goal.refusal, censoring=goal.censoring)
 
     @cached_property

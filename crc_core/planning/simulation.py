@@ -22,6 +22,7 @@ from crc_core.support.options import (
     dropout_option,
     level_option,
     margin_option,
+    open_option,
     option,
     population_option,
     refusal_option,
@@ -58,6 +59,7 @@ class RunSettings(Directed):
     censoring: float = censoring_option()
     margin: float | None = margin_option()
     higher_is_better: bool = direction_option()
+    open: bool = open_option()
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def runs_at(
         seed_rule(seed),
     )
     population = int(population)
-    require(*_size_rules(scenario, population, rates, targeted))
+    require(*_size_rules(scenario, population, rates, targeted, settings.open))
     resamples = scenario.kind.resamples_people
     if draw_by_draw is None:
         draw_by_draw = resamples and population <= MAX_BOOTSTRAP_POPULATION
@@ -105,7 +107,8 @@ def runs_at(
     results: list[Performance] = []
     done = 0
     for rate in rates:
-        design = design_for(scenario, population, sample_size(population, rate), dropout=dropout, targeted=targeted)
+        size = sample_size(population, rate)
+        design = design_for(scenario, population, size, dropout=dropout, targeted=targeted, open=settings.open)
         design = replace(design, refusal=refusal, censoring=censoring)
         # Each size has its own random stream, so a row does not depend on which other rates were asked for.
         rng = np.random.default_rng([seed, design.sample_size])
@@ -121,16 +124,17 @@ def runs_at(
     findings += on_coverage(results, level, margin_of_error=2)
     findings += on_follow_up(results if censoring else ())
     findings += [finding("refusal_simulated", share=refusal)] * (refusal > 0)
+    findings += [finding("open_simulated")] * settings.open
     if resamples and not draw_by_draw:
         findings.append(finding("no_bootstrap"))
     return Runs(scenario, replicates, level, seed, tuple(results), tuple(findings), design.distribution(scenario).kind)
 
 
 def _size_rules(
-    scenario: Scenario, population: int, rates: Sequence[float], targeted: bool
+    scenario: Scenario, population: int, rates: Sequence[float], targeted: bool, open: bool
 ) -> Iterator[tuple[bool, str]]:
-    fewest, most = size_range(scenario, population, targeted=targeted)
-    shortfall = "too few for the floor of every cell" if targeted else "which leaves an arm empty"
+    fewest, most = size_range(scenario, population, targeted=targeted, open=open)
+    shortfall = "too few for the floor of every cell" if targeted and not open else "which leaves an arm empty"
     for rate in rates:
         size = sample_size(population, rate)
         start = f"At p2 = {rate:g}, Stream 2 has {size:,} of {population:,} people"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crc_core.model import WHOLE_POPULATION, Floats, Integers, Records, Study, Table, divide, split_at_random, tabulate
-from crc_core.planning.design import Design, stratum_rates
+from crc_core.planning.design import Design, expected_people, stratum_rates
 from crc_core.randomization.allocation import apportion
 from crc_core.scenarios.distributions import distribution_of
 from crc_core.scenarios.distributions.base import Distribution, Mixtures
@@ -44,6 +44,11 @@ def simulate_study(scenario: Scenario, design: Design, rng: np.random.Generator)
 
 def simulate_people(scenario: Scenario, design: Design, replicates: int, rng: np.random.Generator) -> Integers:
     """Head counts of shape (replicate, stratum, group, arm)."""
+    if design.open:
+        # Independent people fall into the cells as one multinomial draw.
+        expected = expected_people(scenario, design)
+        counts = split_at_random(np.full(replicates, design.population), expected.ravel(), rng)
+        return _fortran(counts.reshape(replicates, *expected.shape))
     if design.targeted is not None:
         group_sizes = split_at_random(np.full((replicates, 1), design.population), scenario.shares.sum(0)[None], rng)
         return _targeted_people(group_sizes, design.targeted)
@@ -89,7 +94,7 @@ def cell_mixtures(scenario: Scenario, design: Design | None = None) -> Mixtures:
     return strata_as_components(weight), strata_as_components(mean), strata_as_components(sd)
 
 
-def _targeted_people(groups: Integers, allocation: Integers) -> Integers:
+def _targeted_people(groups: Integers, allocation: Integers | Floats) -> Integers:
     wanted = allocation.sum(1)
     # A group that turns out too small is sampled in the planned proportions, as far as it goes.
     available = np.minimum(divide(groups, wanted, 1.0), 1)

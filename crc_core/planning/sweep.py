@@ -34,7 +34,7 @@ def sweep_around(
 ) -> Runs:
     """Any visitor can ask for this, so replicates are cut to bound the work. The result says how many ran."""
     scenario, goal = plan.scenario, plan.goal
-    fewest, most = size_range(scenario, goal.population, targeted=goal.targeted, smallest_arm=2)
+    fewest, most = size_range(scenario, goal.population, targeted=goal.targeted, open=goal.open, smallest_arm=2)
     low, high = (goal.population * rate for rate in p2_range or default_range(plan))
     require(
         (low <= high, "The lowest sampling rate is above the highest. Swap them."),

@@ -106,6 +106,11 @@ def targeting_option() -> Any:
     )
 
 
+def open_option() -> Any:
+    meaning = "People arrive over time, and each is drawn independently, so the number randomized is left to chance."
+    return option(False, "switch", meaning, "People arrive over time")
+
+
 def simultaneous_option() -> Any:
     meaning = "Widen the intervals of the comparisons with the reference so that they hold together (Dunnett's method)."
     return option(False, "switch", meaning, "Allow for several comparisons")

@@ -15,7 +15,17 @@ from crc_ui.planning.outcome import factor_of, with_unit
 from crc_ui.planning.start import kept
 
 _OPTIONS = {name: (default, described) for name, default, described in options_of(Goal)}
-_NOT_FOLDED = (*AIMS, "population", "dropout", "targeted", "seed", "censoring", "margin", "higher_is_better")
+_NOT_FOLDED = (
+    *AIMS,
+    "population",
+    "dropout",
+    "targeted",
+    "seed",
+    "censoring",
+    "margin",
+    "higher_is_better",
+    "arrivals",
+)
 _AIM_LABELS = dict(zip(("Power", "Width", "People", "Rate (p2)"), AIMS, strict=True))
 _SIMPLE, _TARGETED = "Simple random", "Targeted"
 
@@ -61,11 +71,12 @@ class GoalForm:
     def ask_the_rest(self, treatment_count: int, *, timed: bool) -> dict[str, Any]:
         """Draw the remaining options of `Goal`, so that a new one needs no code here."""
         relevant = {"simultaneous": treatment_count > 2}
-        return self._ask_margin(timed) | {
+        values = self._ask_margin(timed) | {
             name: self._ask(name)
             for name, (_, described) in _OPTIONS.items()
             if described.label and name not in _NOT_FOLDED and relevant.get(name, True)
         }
+        return values | {"arrivals": self.start.goal.arrivals}
 
     def _ask_margin(self, timed: bool) -> dict[str, Any]:
         goal = self.start.goal

@@ -29,8 +29,8 @@ def _unreachable(equal: Performance | None, explained: bool) -> str:
     )
 
 
-def _empty_cell_likely(names: Sequence[str], group: int, treatment: int, chance: float, targeted: bool) -> str:
-    remedy = "Randomize more people." if targeted else "Targeted sampling avoids this, or randomize more people."
+def _empty_cell_likely(names: Sequence[str], group: int, treatment: int, chance: float, can_target: bool) -> str:
+    remedy = "Targeted sampling avoids this, or randomize more people." if can_target else "Randomize more people."
     return (
         f"A group may end up with nobody on a treatment. The chance is about {probability(chance)} for "
         f"{names[treatment]} in “{group_name(names, group)}”. {remedy}"
@@ -44,8 +44,8 @@ def _poor_coverage(row: Performance, level: float) -> str:
     )
 
 
-def _at_minimum(targeted: bool) -> str:
-    floor = f"{CELL_FLOOR} people in a needed cell" if targeted else f"{SMALLEST_VALIDATED_ARM} people in an arm"
+def _at_minimum(by_cell: bool) -> str:
+    floor = f"{CELL_FLOOR} people in a needed cell" if by_cell else f"{SMALLEST_VALIDATED_ARM} people in an arm"
     return f"Fewer people might meet the target, but the planner does not go below {floor}."
 
 
@@ -93,5 +93,6 @@ _WORDING: Wording = {
     "below_minimum": f"An arm has fewer than {SMALLEST_VALIDATED_ARM} people, where the intervals have not been "
     "validated. Randomize {fewest:,} or more if you can.",
     "refusal_simulated": "With {share:.0%} declining, the truth is the effect of offering a treatment.",
+    "open_simulated": "Each person is drawn independently, so the number randomized varies about N × p2.",
     "no_bootstrap": "The t interval was simulated, and the paper's slower bootstrap was not.",
 }

@@ -1,6 +1,7 @@
 """A plan in sentences."""
 
 import math
+from collections.abc import Iterator
 
 from crc_core.planning.curve import Curve
 from crc_core.planning.sample_size import Sizing
@@ -53,14 +54,24 @@ def power_text(power: float) -> str:
     return "over 99%" if power >= _NEARLY_CERTAIN else percent(power)
 
 
+def enrolment(plan: Sizing) -> Iterator[str]:
+    if plan.goal.open:
+        low, high = plan.sample_size_range
+        yield f"Each is drawn on arrival, so that is the expected number; 95% of studies get {low:,} to {high:,}."
+    if months := plan.enrolment_months:
+        yield f"At {plan.goal.arrivals:,g} people a month, enrolment takes {round(months, 1):,g} months."
+
+
 def headline(plan: Sizing) -> str:
-    size = f"{plan.sample_size:,} of the {head_count(plan.goal.population)} (p2 = {p2_text(plan)})"
+    about = "about " * plan.goal.open
+    size = f"{about}{plan.sample_size:,} of the {head_count(plan.goal.population)} (p2 = {p2_text(plan)})"
     switches = f"About {plan.expected_switches:,.0f} will have their treatment switched."
     if plan.goal.refusal:
         switches = (
             f"About {plan.expected_offers:,.0f} will be offered a switch and, with {exact_percent(plan.goal.refusal)} "
             f"declining, {plan.expected_switches:,.0f} will really switch."
         )
+    switches = " ".join([*enrolment(plan), switches])
     if plan.goal.budget is not None:
         width, needed = scenario_scale(plan.scenario).difference(plan.mean_width), plan.trial_alone_sample_size
         gives = (
