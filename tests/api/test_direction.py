@@ -70,7 +70,7 @@ def test_snippets_and_recipes_repeat_the_direction_or_its_absence(direction, tmp
     monkeypatch.chdir(DEATHS.parent)
     recipe = tmp_path / "recipe.json"
     result = analyze(read_study(DEATHS.name, event="died"), margin=-0.05, save_recipe=recipe, **direction)
-    command, python = analysis_snippets(result)
+    command, python = analysis_snippets(result).command, analysis_snippets(result).python
     assert main([*shlex.split(command)[1:], "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == result.to_dict()
     exec(python, ran := {})

@@ -181,7 +181,7 @@ def test_the_reports_command_gives_the_same_estimates(monkeypatch, capsys):
     monkeypatch.chdir(ROOT / "examples")
     study = read_study("survival.csv", time="months", outcome="status", event="died", competing="censored")
     analysis = analyze(study, horizon=24)
-    (command,) = (text for text in analysis_snippets(analysis) if text.startswith("anchor-crc"))
+    command = analysis_snippets(analysis).command
     main([*shlex.split(command.replace("\\\n", ""))[1:], "--json"])
     again = json.loads(capsys.readouterr().out)["estimates"]
     assert [row["estimate"] for row in again] == [row["estimate"] for row in analysis.to_dict()["estimates"]]

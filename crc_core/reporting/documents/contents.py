@@ -47,7 +47,12 @@ from crc_core.reporting.plan import tables as plan_tables
 from crc_core.reporting.plan import text as plan_text
 from crc_core.reporting.plan.protocol_text import protocol_paragraph
 from crc_core.scenarios.files import scenario_to_dict
+from crc_core.support import shell
+from crc_core.support.strict_json import libraries
 from crc_core.version import __version__
+
+_LIBRARY_NAMES = {"python": "Python", "numpy": "NumPy", "scipy": "SciPy"}
+_COMMAND_NAMES = {shell.CMD: "command-cmd", shell.POWERSHELL: "command-powershell"}
 
 
 def analysis_document(
@@ -144,7 +149,7 @@ def _appendix(analysis: Results, notes: Sequence[Note], checks: Sequence[Check])
     source = analysis.study.source
     files = filter(None, (source.file, source.trial) if source else ())
     inputs = [Paragraph(f"Input: {file.name}, SHA-256 {file.sha256}") for file in files]
-    inputs.append(Paragraph("Run either of these in the folder that holds the input."))
+    inputs.append(Paragraph("Run the command or the Python in the folder that holds the input."))
     yield from _reproduction(analysis.settings.seed, inputs, analysis_snippets(analysis))
 
 
@@ -195,7 +200,17 @@ def plan_charts(plan: Sizing, curve: Curve, simulation: Runs) -> list[Block]:
 
 def _reproduction(seed: int, inputs: Sequence[Block], snippets: Snippets) -> Iterator[Block]:
     yield Heading("Reproduce this result")
-    yield Paragraph(f"Anchor CRC {__version__}, seed {seed}.")
+    versions = ", ".join(f"{_LIBRARY_NAMES.get(name, name)} {number}" for name, number in libraries().items() if number)
+    yield Paragraph(
+        f"Anchor CRC {__version__}, seed {seed}. Computed with {versions}. "
+        "With other versions, the same seed can give different simulated figures."
+    )
     yield from inputs
-    yield Code(snippets.command, "command")
+    lines = shell.command_lines(snippets.arguments)
+    for name, line in lines.items():
+        if name != shell.ANY_SHELL:
+            yield Paragraph(f"{name}:")
+        yield Code(line, _COMMAND_NAMES.get(name, "command"))
+    if shell.ANY_SHELL not in lines:
+        yield Paragraph("Python, on any system:")
     yield Code(snippets.python, "python")

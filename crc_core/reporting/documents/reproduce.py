@@ -1,7 +1,6 @@
 """The command and the Python that give a result again."""
 
 import pprint
-import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -11,13 +10,18 @@ from crc_core.reading import option_flags
 from crc_core.reading.cell_counts import counts_csv, counts_of
 from crc_core.scenarios.files import scenario_to_dict
 from crc_core.support.options import Directed, flag_of, options_of
+from crc_core.support.shell import command_line
 
 SCENARIO_FILE = "scenario.json"
 
 
 class Snippets(NamedTuple):
-    command: str
+    arguments: list[str]
     python: str
+
+    @property
+    def command(self) -> str:
+        return command_line(self.arguments)
 
 
 def analysis_snippets(analysis: Results) -> Snippets:
@@ -48,7 +52,7 @@ def analysis_snippets(analysis: Results) -> Snippets:
     )
     shown = "summary()" if analysis.secondary or analysis.subgroups else "recommended()"
     python = _script(f"study = {reading}", _call("analyze", "study", settings | record), shown)
-    return Snippets(shlex.join(command), python)
+    return Snippets(command, python)
 
 
 def plan_snippets(plan: Sizing, title: str | None = None) -> Snippets:
@@ -56,7 +60,7 @@ def plan_snippets(plan: Sizing, title: str | None = None) -> Snippets:
     scenario = pprint.pformat(scenario_to_dict(plan.scenario), sort_dicts=False, width=90)
     python = _script(f"scenario = {scenario}", _call("plan", "scenario", goal), "sample_size")
     flags = [*_option_flags(plan.goal), *[f"--title={title}"] * (title is not None)]
-    return Snippets(shlex.join(["anchor-crc", "plan", SCENARIO_FILE, *flags]), python)
+    return Snippets(["anchor-crc", "plan", SCENARIO_FILE, *flags], python)
 
 
 def _script(preparation: str, call: str, shown: str) -> str:
