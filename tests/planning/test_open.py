@@ -8,6 +8,10 @@ import pytest
 from scipy.stats import binom
 
 from crc_core import InputError, analyze, plan, read_study, simulate
+from crc_core.estimation.estimators.crc import crc
+from crc_core.estimation.methods import recommended_limits
+from crc_core.model import Records, Table, tabulate
+from crc_core.model.quantities import Quantity
 from crc_core.planning.guesses import Guesses
 from crc_core.planning.saved_plan import SavedPlan
 from crc_core.planning.simulator import simulate_people
@@ -32,7 +36,7 @@ def random_design(seed):
 
 
 def arrivals(found, rng):
-    """A study file. Each person's ticket is compared with that person's chances, with no simulator code."""
+    """Each person's ticket is compared with that person's chances, with no simulator code."""
     scenario, people = found.scenario, found.goal.population
     stratum = rng.choice(len(scenario.strata), people, p=[each.share for each in scenario.strata])
 
@@ -48,19 +52,29 @@ def arrivals(found, rng):
     received = np.where(arm < 2, arm, group)
     response = of_each(lambda each: [each.response["A"], each.response["B"]])[np.arange(people), received % 2]
     outcome = rng.random(people) < response if response.ndim == 1 else rng.normal(response[:, 0, 0], response[:, 0, 1])
-    names = np.array(["A", "B", None])
-    columns = {"stream1": names[group], "stream2": names[arm], "outcome": np.where(received < 2, outcome, np.nan)}
-    return pd.DataFrame(columns | ({"site": stratum} if scenario.stratified else {}))
+    return Records(stratum * scenario.stratified, group, arm, np.where(received < 2, outcome, np.nan))
 
 
-def power_person_by_person(found, studies):
-    rng, detected = np.random.default_rng(11), 0
-    strata = {"strata": "site"} if found.scenario.stratified else {}
-    for _ in range(studies):
-        result = analyze(read_study(arrivals(found, rng), **strata), targeted=found.goal.targeted, min_draws=1000)
-        [row] = (row for row in result.estimates if row.recommended and row.measure == "difference")
-        detected += row.lower > 0 or row.upper < 0
-    return detected / studies
+def analysed(people, found):
+    names, strata = np.array(["A", "B", None]), {"strata": "site"} if found.scenario.stratified else {}
+    columns = {"stream1": names[people.group], "stream2": names[people.arm], "outcome": people.outcome}
+    study = read_study(pd.DataFrame(columns | ({"site": people.stratum} if strata else {})), **strata)
+    return analyze(study, targeted=found.goal.targeted).recommended()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*DESIGNS, *range(6)])
+def test_an_open_plan_has_its_power(name):
+    """`analyze` is too slow for 4,000 studies, so they go through its interval at once, and some through it too."""
+    scenario, targeted = DESIGNS.get(name) or random_design(name)
+    found, rng = plan(scenario, population=2000, power=0.8, open=True, targeted=targeted), np.random.default_rng(11)
+    studies = [arrivals(found, rng) for _ in range(4000)]
+    tables = Table.concatenate([tabulate(each, 2, np.bincount(each.stratum), scenario.kind)[None] for each in studies])
+    lower, upper = recommended_limits(crc(tables, 0.1), Quantity("difference", 0, 1), 0.95)
+    for index, people in enumerate(studies[:5]):
+        row = analysed(people, found)
+        assert (row.lower, row.upper) == pytest.approx((lower[index], upper[index]), rel=1e-3)
+    assert 0.78 <= (lower > 0).mean() <= 0.83
 
 
 @pytest.mark.parametrize("name", DESIGNS)
