@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypedDict
 
 from crc_core.errors import InputError, require
 from crc_core.model import MAX_POPULATION, OutcomeType
+from crc_core.support.shell import command_line
 
 if TYPE_CHECKING:
     from crc_core.reading.formats.files import File
@@ -226,6 +227,8 @@ def option_flags(options: Options) -> list[str]:
 
 def typed_flags(**options: Any) -> str:
     """The flags as they are typed in a shell, for a message."""
+    if sys.platform == "win32":
+        return command_line(option_flags(options))
     pairs = (flag.partition("=") for flag in option_flags(options))
     return " ".join(name + (f"={shlex.quote(value)}" if sign else "") for name, sign, value in pairs)
 

@@ -3,9 +3,9 @@
 Each is one line, since the shells continue a line in three different ways. The program's name must need no quotes.
 """
 
-import os
 import re
 import shlex
+import sys
 from collections.abc import Sequence
 
 ANY_SHELL = "Any shell"
@@ -30,7 +30,7 @@ _SPECIAL_IN_DOUBLE_QUOTES = re.compile(
 def command_line(arguments: Sequence[str]) -> str:
     """One spelling for every shell if there is one, and otherwise the spelling for this computer's usual shell."""
     lines = command_lines(arguments)
-    return lines.get(ANY_SHELL) or lines.get(CMD if os.name == "nt" else POSIX, lines.get(POSIX, ""))
+    return lines.get(ANY_SHELL) or lines.get(CMD if sys.platform == "win32" else POSIX, lines.get(POSIX, ""))
 
 
 def command_lines(arguments: Sequence[str]) -> dict[str, str]:

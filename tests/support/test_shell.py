@@ -10,6 +10,7 @@ import sys
 
 import pytest
 
+from crc_core.reading.options import typed_flags
 from crc_core.support.shell import ANY_SHELL, CMD, POSIX, POWERSHELL, command_line, command_lines
 
 ORDINARY = [
@@ -109,6 +110,12 @@ def test_shlex_reads_back_every_command():
 def test_command_prompt_reads_back_every_command():
     for arguments, line in spelled_for(CMD, commands()):
         assert windows_arguments(through_cmd(line)) == ["show", *arguments], line
+
+
+def test_a_remedy_can_be_typed_on_windows(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    typed = typed_flags(id="", event=["Died at home", "US$"])
+    assert sorted(windows_arguments(through_cmd(typed))) == ["--event=Died at home", "--event=US$", "--id="]
 
 
 def assert_run_back(pairs, start, script, folder):
