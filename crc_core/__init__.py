@@ -4,6 +4,7 @@ from crc_core.api.analysis import Analysis, analyze
 from crc_core.api.planning import Plan, plan
 from crc_core.api.randomization import Draw, draw
 from crc_core.api.reading import read_study
+from crc_core.api.scheduling import Schedule, schedule
 from crc_core.api.simulation import Simulation, simulate
 from crc_core.errors import InputError
 from crc_core.estimation.results import Estimate
@@ -20,6 +21,7 @@ __all__ = [
     "Note",
     "Plan",
     "Scenario",
+    "Schedule",
     "Simulation",
     "Study",
     "analyze",
@@ -27,5 +29,6 @@ __all__ = [
     "plan",
     "read_scenario",
     "read_study",
+    "schedule",
     "simulate",
 ]

@@ -14,7 +14,8 @@ from crc_core.estimation.intervals import inference
 from crc_core.estimation.results import Results, SecondaryResult
 from crc_core.estimation.settings import Settings
 from crc_core.model import Secondary, Study
-from crc_core.randomization.audit import RecordSource, audit
+from crc_core.randomization.audit import audit
+from crc_core.randomization.record import RecordSource
 from crc_core.reading.exports import treatment_named
 from crc_core.reading.recipe import Recipe, RecipeSource
 from crc_core.support.defaults import DEFAULT_LEVEL, DEFAULT_SEED, DEFAULT_ZERO_CELL

@@ -2,15 +2,18 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Unpack
 
 from crc_core import randomization
 from crc_core.api.arguments import checked
 from crc_core.api.display import Previewed
+from crc_core.randomization.record import RecordSource
 from crc_core.randomization.registry import RegistryOptions
 from crc_core.reading import File
-from crc_core.reporting.documents.previews import Preview, draw_preview
-from crc_core.reporting.documents.summaries import draw_summary
+from crc_core.reporting.documents.draw_summaries import draw_preview, draw_summary
+from crc_core.reporting.documents.previews import Preview
+from crc_core.reporting.draw.concealment import protocol_paragraph
 from crc_core.scenarios.files import ScenarioSource
 from crc_core.support.spreadsheet_text import restore
 
@@ -31,6 +34,8 @@ class Draw(Previewed, randomization.Draw):
         The people in each arm, and in each stratum, group and arm.
     switches : int or None
         People randomized away from their provider's choice, if the choices are known.
+    batches : tuple
+        For an open list: the `date`, `period`, `people` and `arm_sizes` of each batch.
     notes : tuple
         Remarks, each with a `code`, a `message` and a `severity`.
 
@@ -64,6 +69,22 @@ class Draw(Previewed, randomization.Draw):
         """
         return draw_summary(self)
 
+    def allocation_paragraph(self) -> str:
+        """How the sequence is made and concealed, for a protocol (CONSORT 2025, items 17 to 19).
+
+        Returns
+        -------
+        str
+            One paragraph. It does not hold the seed.
+
+        Examples
+        --------
+        >>> from crc_core import draw
+        >>> draw(b"id\\n1\\n2\\n3\\n4\\n5\\n6\\n", size=4, seed=1).allocation_paragraph()
+        'The allocation will be generated from a secret seed...'
+        """
+        return protocol_paragraph(self)
+
     def to_frame(self) -> "pd.DataFrame":
         """The allocation list. It names people, so do not leave it on show in a notebook that is shared.
 
@@ -83,7 +104,11 @@ class Draw(Previewed, randomization.Draw):
 
         people = pd.read_csv(io.BytesIO(self.study_file), dtype=str, keep_default_na=False, na_values=[""])
         restored = people.map(restore, na_action="ignore").astype(people.dtypes.to_dict())
-        return restored.rename(columns=restore).astype({"outcome": float})
+        restored = restored.rename(columns=restore)
+        # An extended list keeps the outcomes that were typed into it, which may be words.
+        with suppress(KeyError, ValueError):
+            return restored.astype({"outcome": float})
+        return restored
 
     def to_dict(self) -> dict[str, Any]:
         """The record, from which the draw can be checked and repeated. It holds the seed, so keep it secret.
@@ -106,7 +131,7 @@ class Draw(Previewed, randomization.Draw):
 def draw(
     registry: File,
     *,
-    seed: int,
+    seed: int | None = None,
     p2: float | None = None,
     size: int | None = None,
     treatments: Sequence[str] | None = None,
@@ -115,6 +140,9 @@ def draw(
     stratum_rates: Mapping[str, float] | None = None,
     targeted: bool = False,
     scenario: ScenarioSource | None = None,
+    open: bool = False,
+    extend: "File | Draw | None" = None,
+    record: RecordSource | None = None,
     **options: Unpack[RegistryOptions],
 ) -> Draw:
     """Draw Stream 2 from a registry, and give each person in it a treatment.
@@ -126,9 +154,9 @@ def draw(
     registry : str, path, bytes or DataFrame
         The whole population, with a row and an id for each person.
     seed : int
-        16 random digits, chosen once and kept secret.
+        16 random digits, chosen once and kept secret. Only `extend` does without it.
     p2 : float, optional
-        The share of the registry to randomize: round(N x `p2`) people.
+        The share of the registry to randomize: round(N x `p2`) people, or in an open draw each person's chance.
     size : int, optional
         The number of people to randomize, in place of `p2`.
     treatments : list of str, optional
@@ -143,6 +171,13 @@ def draw(
         Randomize people only to treatments that their provider did not choose, at a rate for each provider's choice.
     scenario : Scenario, str, path or dict, optional
         Gives a targeted draw its outcome SDs, which are otherwise taken to be equal.
+    open : bool, default False
+        People arrive over time, and each is drawn independently, so that the list can be extended.
+    extend : Draw, str, path, bytes or DataFrame, optional
+        An open list, to which the registry's new people are added. Its record gives the seed and the settings. A new
+        `p2`, `stratum_rates` or `allocation` starts a new period.
+    record : str, path, bytes or dict, optional
+        The record of the list to extend, if it does not lie beside it.
     id, stream1 : str, optional
         The columns of the id and of the provider's choice. With `stream1=""`, the choices are not known.
     count : {""}, optional
@@ -157,7 +192,7 @@ def draw(
 
     References
     ----------
-    docs/drawing.md, "The algorithm"
+    docs/drawing.md, "The algorithms"
 
     Examples
     --------
@@ -178,6 +213,9 @@ def draw(
         stratum_rates=stratum_rates,
         targeted=targeted,
         scenario=scenario,
+        open=open,
+        extend=extend,
+        record=record,
         **options,
     )
     return Draw(**vars(drawn))

@@ -1,10 +1,10 @@
-"""The `anchor-crc` command. Each subcommand is a module with `add_arguments` and `run`."""
+"""The `anchor-crc` command. Each subcommand is a module with `add_arguments` and `run`, which may return a status."""
 
 import argparse
 import sys
 from collections.abc import Sequence
 
-from crc_core.cli import analyze, draw, plan, simulate
+from crc_core.cli import analyze, draw, plan, schedule, simulate, verify
 from crc_core.cli.output import OutputError, legible_output
 from crc_core.errors import InputError
 from crc_core.version import __version__
@@ -15,6 +15,8 @@ COMMANDS = {
     "simulate": (simulate, "see how each method performs at given sampling rates"),
     "plan": (plan, "find how many people to randomize"),
     "draw": (draw, "draw Stream 2 from a registry"),
+    "schedule": (schedule, "write an allocation table for REDCap"),
+    "verify": (verify, "check this installed copy against published and independent figures"),
 }
 
 
@@ -44,9 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: argparse.Namespace) -> int:
     try:
-        arguments.run(arguments)
+        return arguments.run(arguments) or 0
     except InputError as error:
         for problem in error.problems:
             print(f"anchor-crc: {problem}", file=sys.stderr)
         return BAD_INPUT
-    return 0

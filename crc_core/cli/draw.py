@@ -6,6 +6,7 @@ from pathlib import Path
 from crc_core.api.randomization import draw
 from crc_core.cli.common import by_name, name_and_number
 from crc_core.cli.reading_options import add_row_options, name_and_value
+from crc_core.errors import require
 from crc_core.randomization.registry import RegistryOptions
 from crc_core.randomization.saving import record_path, save
 from crc_core.reading.options import split_names
@@ -18,9 +19,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("registry", metavar="REGISTRY", help="the whole population, one row and one id a person")
     add("--p2", type=float, metavar="P", help="share of the registry to randomize, such as 0.1")
     add("--size", type=int, metavar="N", help="number of people to randomize, in place of --p2")
-    add("--seed", type=int, required=True, metavar="S", help="16 random digits, chosen once and kept secret")
+    add("--seed", type=int, metavar="S", help="16 random digits, chosen once and kept secret")
     add("--out", type=Path, required=True, metavar="FILE", help="the list to write; its record goes beside it")
     add("--json", action="store_true", help="print the record")
+
+    add = parser.add_argument_group("people who arrive over time").add_argument
+    add("--open", action="store_true", help="draw each person independently, so that the list can be extended")
+    add("--extend", type=Path, metavar="LIST", help="add the registry's new people to this open list, in a new file")
+    add("--record", type=Path, metavar="FILE", help="that list's record, if it does not lie beside it")
 
     add = parser.add_argument_group("the design").add_argument
     add("--treatments", type=split_names, metavar="A,B", help="by default those that providers chose, or A,B")
@@ -55,6 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    earlier = arguments.extend
+    overwrites = earlier and earlier.exists() and arguments.out.exists() and earlier.samefile(arguments.out)
+    require((not overwrites, "An earlier list is never overwritten. Give --out a new name, such as this month's."))
     reading = {name: getattr(arguments, name) for name in RegistryOptions.__annotations__}
     reading["merge"] = dict(reading["merge"] or ())
     result = draw(
@@ -68,6 +77,9 @@ def run(arguments: argparse.Namespace) -> None:
         stratum_rates=by_name("--stratum-rate", arguments.stratum_rate or []),
         targeted=arguments.targeted,
         scenario=arguments.scenario,
+        open=arguments.open,
+        extend=arguments.extend,
+        record=arguments.record,
         **reading,
     )
     save(result, arguments.out, registry=Path(arguments.registry))

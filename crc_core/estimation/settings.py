@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crc_core.errors import InputError, require
-from crc_core.model import Floats, Study
+from crc_core.model import Floats, Study, divide
 from crc_core.support.defaults import level_rule, seed_rule, sum_rule, zero_cell_rule
 from crc_core.support.formatting import listed
 from crc_core.support.options import (
@@ -116,9 +116,12 @@ def named(name: str, names: tuple[str, ...], role: str, kind: str) -> str:
 def target_array(study: Study, shares: Mapping[str, float] | None) -> Floats | None:
     if shares is None:
         return None
-    require((len(study.strata) > 1, "Another population's shares need strata. Name the strata column (--strata)."))
-    known = {named(name, study.strata, "stratum", "strata"): share for name, share in shares.items()}
-    lacking = [name for name in study.strata if name not in known]
+    strata, people = study.named_strata, study.table.people.sum((1, 2))
+    require((len(strata) > 1, "Another population's shares need strata. Name the strata column (--strata)."))
+    known = {named(name, strata, "stratum", "strata"): share for name, share in shares.items()}
+    lacking = [name for name in strata if name not in known]
+    stratum = np.array([strata.index(name) for name in (study.enrolment or study).strata])
+    sizes = np.bincount(stratum, people)
     total = sum(known.values())
     require(
         (
@@ -135,8 +138,9 @@ def target_array(study: Study, shares: Mapping[str, float] | None) -> Floats | N
                 f"Nobody in the registry is in stratum {name}, so it cannot speak for that part of the other "
                 "population. Give it a share of 0.",
             )
-            for name, size in zip(study.strata, study.table.people.sum((1, 2)), strict=True)
+            for name, size in zip(strata, sizes, strict=True)
         ),
         sum_rule("The other population's shares", list(known.values())),
     )
-    return np.array([known[name] for name in study.strata]) / total
+    # A stratum's periods share its weight as they share its people.
+    return np.array([known[name] for name in strata])[stratum] / total * divide(people, sizes[stratum], 0.0)

@@ -7,10 +7,12 @@ from crc_core.model.kind import OutcomeKind, OutcomeType
 from crc_core.model.notes import Note
 from crc_core.model.samples import Measurements, PseudoValues, Samples
 from crc_core.model.study import (
+    MAX_PERIODS,
     MAX_POPULATION,
     MAX_STRATA,
     MAX_TREATMENTS,
     WHOLE_POPULATION,
+    Enrolment,
     FollowUp,
     InputFile,
     Records,

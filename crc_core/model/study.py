@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 MAX_TREATMENTS = 12
 MAX_STRATA = 100
+MAX_PERIODS = 24
 MAX_POPULATION = 10_000_000_000
 WHOLE_POPULATION = "All"
 
@@ -37,6 +38,17 @@ class FollowUp(NamedTuple):
 
     def __repr__(self) -> str:
         return "FollowUp(...)"
+
+
+class Enrolment(NamedTuple):
+    """Of a study whose people were drawn independently: the stratum and the period that each layer of its table is."""
+
+    strata: tuple[str, ...]
+    periods: tuple[int, ...]
+
+    @property
+    def period_count(self) -> int:
+        return len(set(self.periods))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +71,10 @@ class Records:
     """Columns to describe but not to adjust for, typed as `covariates` are."""
     subgroups: "pd.DataFrame | None" = None
     """A `category` column for each subgroup variable, with its levels in the order in which to show them."""
+    numbers: Any = None
+    """As `ids`, for the randomization numbers of a REDCap table."""
+    rows: Integers | None = None
+    """Each person's row as a spreadsheet shows it, where the file has one for each."""
 
     def cell(self, treatment_count: int) -> Integers:
         """Each person's index into the flattened table."""
@@ -146,6 +162,8 @@ class Study:
     """The categories or statuses that occur, unless the outcome is a measurement or a plain 0/1."""
     time_unit: str | None = None
     """The unit of the times, if a column beside them names it."""
+    enrolment: Enrolment | None = None
+    """Set if the file shows an open draw. Where its rates changed, `strata` has an entry for each period of each."""
 
     def __repr__(self) -> str:
         strata = f"; {len(self.strata)} strata" if len(self.strata) > 1 else ""
@@ -157,6 +175,15 @@ class Study:
     @property
     def population(self) -> int:
         return round(self.table.people.sum())
+
+    @property
+    def named_strata(self) -> tuple[str, ...]:
+        """The strata as the file has them, not split by period."""
+        return self.strata if self.enrolment is None else tuple(dict.fromkeys(self.enrolment.strata))
+
+    @property
+    def period_count(self) -> int:
+        return 1 if self.enrolment is None else self.enrolment.period_count
 
     @property
     def outcome(self) -> OutcomeType:

@@ -6,20 +6,21 @@ import numpy as np
 
 from crc_core.model import Integers, Note
 from crc_core.randomization.registry import Registry
-from crc_core.randomization.settings import Sampling
+from crc_core.randomization.settings import Sampling, Settings, choices_known, sampling_of
 from crc_core.randomization.study_file import kept_headers
 from crc_core.reading.findings import listed, quoted, quoted_list
 from crc_core.support.defaults import SMALLEST_VALIDATED_ARM
 from crc_core.support.formatting import group_name, head_count
 
 
-def draw_notes(registry: Registry, treatments: Sequence[str], sampling: Sampling, table: Integers) -> Iterator[Note]:
-    """`table` counts people by (stratum, group, arm)."""
+def draw_notes(registry: Registry, settings: Settings, table: Integers | None = None) -> Iterator[Note]:
+    """`table` counts people by (stratum, group, arm). An open list gives none, since its counts will grow."""
+    sampling = sampling_of(registry, settings)
     yield from registry.notes
-    for header, name in kept_headers(registry).items():
+    for header, name in kept_headers(registry, is_open=settings.open).items():
         if name != header:
             yield Note("column_renamed", f"The registry's column {quoted(header)} is kept as {quoted(name)}.")
-    if not registry.choices:
+    if not choices_known(registry, settings):
         yield Note(
             "choices_unknown",
             "No provider's choice was found in the registry, so “stream1” is blank and who switches is not "
@@ -27,7 +28,18 @@ def draw_notes(registry: Registry, treatments: Sequence[str], sampling: Sampling
             "outside the cohort.",
             "warning",
         )
-    else:
+    if table is not None:
+        yield from _small_counts(registry, settings.treatments or (), sampling, table)
+    if sampling == "targeted":
+        yield Note(
+            "targeted",
+            "Everyone drawn from the cohort switches treatment, and Stream 2 gives no stand-alone trial "
+            "estimate. The study must be analysed as targeted.",
+        )
+
+
+def _small_counts(registry: Registry, treatments: Sequence[str], sampling: Sampling, table: Integers) -> Iterator[Note]:
+    if registry.choices:
         yield from _empty_cells(treatments, table.sum(0), sampling)
     arms = table.sum(1)[:, :-1]
     if sampling == "stratified":
@@ -38,12 +50,6 @@ def draw_notes(registry: Registry, treatments: Sequence[str], sampling: Sampling
             f"The smallest arm has {head_count(smallest)}. With fewer than {SMALLEST_VALIDATED_ARM}, the "
             "intervals may be unreliable. Draw more people if you can.",
             "warning",
-        )
-    if sampling == "targeted":
-        yield Note(
-            "targeted",
-            "Everyone drawn from the cohort switches treatment, and Stream 2 gives no stand-alone trial "
-            "estimate. The study must be analysed as targeted.",
         )
 
 

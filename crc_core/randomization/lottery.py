@@ -8,8 +8,14 @@ import hmac
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
 
 ALGORITHM = "hmac-sha256-v1"
+OPEN_ALGORITHM = "hmac-sha256-open-v1"
+TABLE_ALGORITHM = "hmac-sha256-table-v1"
 
 
 def ticket(seed: int, purpose: str, name: str) -> bytes:
@@ -20,6 +26,25 @@ def in_ticket_order(seed: int, purpose: str, names: Sequence[str]) -> list[int]:
     """The positions of `names`, lowest ticket first."""
     tickets = [ticket(seed, purpose, name) for name in names]
     return sorted(range(len(names)), key=tickets.__getitem__)
+
+
+def ticket_numbers(seed: int, purpose: str, names: Iterable[str]) -> NDArray[np.uint64]:
+    """The first 64 bits of each ticket. Divided by 2⁶⁴, they are independent uniform numbers from 0 to 1."""
+    key = str(seed).encode()
+    tickets = b"".join([hmac.digest(key, f"{purpose}:{name}".encode(), "sha256") for name in names])
+    return np.frombuffer(tickets, ">u8")[::4].astype(np.uint64)
+
+
+def arms_chances(rate: float, parts: Sequence[float]) -> list[Fraction]:
+    """The sampling rate, shared among the arms in proportion to `parts`."""
+    exact = list(map(as_written, parts))
+    return [as_written(rate) * part / sum(exact) for part in exact]
+
+
+def arms_by_chance(numbers: NDArray[np.uint64], chances: Sequence[Fraction]) -> NDArray[np.intp]:
+    """The first arm whose cumulative chance is above number / 2⁶⁴, or the number of arms if none is."""
+    limits = [math.ceil(reached * 2**64) for reached in accumulate(chances)]
+    return np.searchsorted(np.array([each for each in limits if each < 2**64], np.uint64), numbers, side="right")
 
 
 def as_written(value: float) -> Fraction:

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
+from crc_core.errors import InputError
 from crc_core.model import Integers, Note
 from crc_core.reading import Answer, Findings, Grid, Question
 from crc_core.reading.columns.ids import EXPORT_AS_TEXT, find_rewritten, lost_digits, read_ids
@@ -23,7 +24,7 @@ from crc_core.reading.rows.frequencies import ONE_EACH, frequency_columns
 from crc_core.reading.rows.odd_rows import OddRows, odd_rows
 from crc_core.reading.rows.roster import Roster
 from crc_core.reading.rows.visits import check_for_visits
-from crc_core.reading.spelling import COMMON_NAMES, ONE_STREAM_NAMES, header_key, is_not_available
+from crc_core.reading.spelling import COMMON_NAMES, ONE_STREAM_NAMES, header_key, is_not_available, name_key
 
 _ONE_ROW_EACH = "A draw needs a row and an id for each person, to say who is randomized."
 
@@ -61,19 +62,33 @@ class Registry:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def groups(self, treatments: Sequence[str]) -> Integers:
+        """Each person's provider's choice as an index into `treatments`, or their number outside the cohort."""
+        keys = list(map(name_key, treatments))
+        return np.array([*(keys.index(name_key(name)) for name in self.choices), len(keys)])[self.choice]
+
+    def at(self, positions: Integers) -> "Registry":
+        strata = replace(self.strata, codes=self.strata.codes[positions])
+        ids = [self.ids[position] for position in positions]
+        return replace(self, grid=self.grid.at(positions), ids=ids, choice=self.choice[positions], strata=strata)
+
 
 def guess_columns(grid: Grid) -> dict[str, str | None]:
     return {"id": guess_column(grid, "id"), "stream1": guess_column(grid, "stream1", one_stream=True)}
 
 
-def read_registry(grid: Grid, options: Options) -> Registry:
-    """`options` are checked `RegistryOptions`, and perhaps `strata`. Reports all problems together."""
+def read_registry(grid: Grid, options: Options, *, is_partly_drawn: bool = False) -> Registry:
+    """`options` are checked `RegistryOptions`, and perhaps `strata`. Reports all problems together.
+
+    If it `is_partly_drawn`, its earlier people may have allocations and outcomes. See `require_not_yet_drawn`.
+    """
     # Warn of skipped remark rows: if one was really a person, they had no chance of being drawn.
     findings = Findings(notes=[replace(n, severity="warning") if n.code == "remark_rows" else n for n in grid.notes])
     roles = _settle_columns(grid, options, findings)
     if "id" in roles:
         grid = _rows_of_people(grid, roles, options, findings)
-    if not any(isinstance(problem, Question) and problem.option == "odd_rows" for problem in findings.problems):
+    rows_in_doubt = any(isinstance(each, Question) and each.option == "odd_rows" for each in findings.problems)
+    if not (rows_in_doubt or is_partly_drawn):
         _check_not_yet_drawn(grid, roles, findings)
     findings.raise_problems()
 
@@ -87,6 +102,28 @@ def read_registry(grid: Grid, options: Options) -> Registry:
         roles["strata"] = grid.find(options["strata"]) or ""
     spelled_out = {**options, "stream1": "", **roles}
     return Registry(grid, ids, choices, choice, strata, spelled_out, tuple(findings.notes))
+
+
+def require_not_yet_drawn(new: Registry) -> None:
+    """Refuse people who are new to an open list, but have an allocation or an outcome already."""
+    taken = {new.options.get(role) for role in ("id", "stream1", "strata")}
+    problems = []
+    for header, written in zip(new.grid.headers, new.grid.written_headers, strict=True):
+        key = header_key(written)
+        if header not in taken and (key == "outcome" or _is_stream2(key)) and has_entries(new.grid, header):
+            column = new.grid.column(header)
+            filled = np.array([not is_not_available(name_key(text)) for text in column.cells.to_pylist()])
+            problems.append(
+                f"People who are not on the list have entries in {column.place(filled)}, but the draw must come "
+                "before treatment. If they were drawn in a later batch, extend the latest list. If the column "
+                "holds something else, rename it."
+            )
+    if problems:
+        raise InputError(*problems)
+
+
+def _is_stream2(key: str) -> bool:
+    return key in COMMON_NAMES["stream2"] or key.startswith("stream2")
 
 
 def _settle_columns(grid: Grid, options: Options, findings: Findings) -> Roles:
@@ -113,7 +150,7 @@ def _settle_columns(grid: Grid, options: Options, findings: Findings) -> Roles:
 def _check_not_yet_drawn(grid: Grid, roles: Roles, findings: Findings) -> None:
     for header, written in zip(grid.headers, grid.written_headers, strict=True):
         key = header_key(written)
-        is_stream2 = key in COMMON_NAMES["stream2"] or key.startswith("stream2")
+        is_stream2 = _is_stream2(key)
         if header in roles.values() or not (is_stream2 or key in COMMON_NAMES["outcome"]):
             continue
         if not has_entries(grid, header):
@@ -122,7 +159,7 @@ def _check_not_yet_drawn(grid: Grid, roles: Roles, findings: Findings) -> None:
             findings.fault(
                 f"Column {quoted(header)} has entries, so Stream 2 seems to have been drawn already. A "
                 "second draw would contradict the first. If that draw was never used, or the column holds "
-                "something else, delete or rename the column."
+                "something else, delete or rename the column. To add people to an open list, extend it."
             )
         elif key == "outcome":
             findings.fault(

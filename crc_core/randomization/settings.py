@@ -31,9 +31,16 @@ class Settings:
     stratum_rates: Mapping[str, float] | None = None
     targeted: bool = False
     scenario: Scenario | None = None
+    open: bool = False
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"scenario": self.scenario and scenario_to_dict(self.scenario)}
+        given = {name: value for name, value in vars(self).items() if name != "open" or value}
+        return given | {"scenario": self.scenario and scenario_to_dict(self.scenario)}
+
+
+def choices_known(registry: Registry, settings: Settings) -> bool:
+    """An open list's first few people may all be outside the cohort."""
+    return bool(registry.options["stream1"] if settings.open else registry.choices)
 
 
 def sampling_of(registry: Registry, settings: Settings) -> Sampling:
@@ -43,28 +50,27 @@ def sampling_of(registry: Registry, settings: Settings) -> Sampling:
 def settled(settings: Settings, registry: Registry) -> Settings:
     """Validate and normalize the settings: plain numbers, sorted treatments, and names spelled as in the list."""
     treatments = _treatments(settings.treatments, registry)
-    require(*_number_rules(settings, len(registry)), *_design_rules(settings, registry))
     allocation, rates, scenario = settings.allocation, settings.stratum_rates, settings.scenario
+    require(*number_rules(settings.seed, settings.p2, rates, allocation), *_design_rules(settings, registry))
+    strata = registry.strata.names
+    if settings.open:
+        # A site that opens later may have its rate from the start.
+        strata += tuple(tidy(str(name)) for name in rates or () if name_key(str(name)) not in map(name_key, strata))
     require(
-        *_name_rules("The allocation", "treatments", list(allocation or treatments), treatments),
-        *_name_rules("The scenario", "treatments", scenario.treatments if scenario else treatments, treatments),
-        *_name_rules(
-            "The list of rates",
-            "strata",
-            list(rates or registry.strata.names),
-            registry.strata.names,
-            complete=settings.p2 is None,
-        ),
+        *name_rules("The allocation", "treatments", list(allocation or treatments), treatments),
+        *name_rules("The scenario", "treatments", scenario.treatments if scenario else treatments, treatments),
+        *name_rules("The list of rates", "strata", list(rates or strata), strata, complete=settings.p2 is None),
     )
     return Settings(
         seed=int(settings.seed),
         p2=None if settings.p2 is None else float(settings.p2),
         size=None if settings.size is None else int(settings.size),
         treatments=treatments,
-        allocation=_respelled(allocation, treatments),
-        stratum_rates=_respelled(rates, registry.strata.names),
+        allocation=respelled(allocation, treatments),
+        stratum_rates=respelled(rates, strata),
         targeted=bool(settings.targeted),
         scenario=scenario,
+        open=bool(settings.open),
     )
 
 
@@ -96,31 +102,41 @@ def _treatments(given: Sequence[str] | None, registry: Registry) -> tuple[str, .
     return tuple(sorted(names, key=name_order))
 
 
-def _number_rules(settings: Settings, population: int) -> Iterator[tuple[bool, str]]:
-    seed, size = settings.seed, settings.size
-    yield seed_rule(seed) if _is_whole(seed) else (False, f"The seed is {seed!r}. Give a whole number.")
-    if size is not None:
-        yield (
-            _is_whole(size) and 1 <= size <= population,
-            f"The sample size is {size}. Give a whole number from 1 to the registry's {population:,}.",
-        )
-    rates = {f"rate of stratum {quoted(str(name))}": rate for name, rate in (settings.stratum_rates or {}).items()}
-    if settings.p2 is not None:
-        rates["rate p2"] = settings.p2
+def number_rules(
+    seed: int,
+    p2: float | None,
+    stratum_rates: Mapping[str, float] | None = None,
+    allocation: Mapping[str, float] | None = None,
+) -> Iterator[tuple[bool, str]]:
+    yield seed_rule(seed) if is_whole(seed) else (False, f"The seed is {seed!r}. Give a whole number.")
+    rates = {f"rate of stratum {quoted(str(name))}": rate for name, rate in (stratum_rates or {}).items()}
+    if p2 is not None:
+        rates["rate p2"] = p2
     for what, rate in rates.items():
         yield (
             _is_positive(rate) and rate <= 1,
             f"The sampling {what} is {rate}. Give a fraction above 0 and at most 1, such as 0.1 for 10%.",
         )
-    for name, part in (settings.allocation or {}).items():
+    for name, part in (allocation or {}).items():
         yield _is_positive(part), f"The allocation to {quoted(str(name))} is {part}. Give a positive number."
 
 
 def _design_rules(settings: Settings, registry: Registry) -> Iterator[tuple[bool, str]]:
     by_rate = settings.p2 is not None or bool(settings.stratum_rates)
     stratified = bool(registry.options.get("strata"))
-    yield by_rate or settings.size is not None, "The size of Stream 2 is not given. Give p2, or a size."
-    yield not by_rate or settings.size is None, "Both a sampling rate and a size are given. Give only one."
+    size, population = settings.size, len(registry)
+    if settings.open:
+        yield (
+            by_rate and size is None,
+            "An open draw (--open) gives each person a chance, so it has no fixed size (--size). Give only a rate, p2.",
+        )
+    else:
+        yield (
+            size is None or (is_whole(size) and 1 <= size <= population),
+            f"The sample size is {size}. Give a whole number from 1 to the registry's {population:,}.",
+        )
+        yield by_rate or size is not None, "The size of Stream 2 is not given. Give p2, or a size."
+        yield not by_rate or size is None, "Both a sampling rate and a size are given. Give only one."
     yield (
         stratified or not settings.stratum_rates,
         "Rates of strata are given, but no column of strata. Name the column too.",
@@ -131,13 +147,13 @@ def _design_rules(settings: Settings, registry: Registry) -> Iterator[tuple[bool
     yield not stratified, "Sampling cannot be both targeted and stratified. Choose one."
     yield not settings.allocation, "Targeted sampling sets the arm sizes itself. Leave the allocation out."
     yield (
-        bool(registry.choices),
+        choices_known(registry, settings),
         "Targeted sampling needs the providers' choices, and the registry has none. "
         "Name the column that holds them, or draw a simple random sample.",
     )
 
 
-def _name_rules(
+def name_rules(
     subject: str, kind: str, given: Sequence[str], names: Sequence[str], *, complete: bool = True
 ) -> Iterator[tuple[bool, str]]:
     keys, known = [name_key(str(name)) for name in given], set(map(name_key, names))
@@ -149,12 +165,12 @@ def _name_rules(
     )
 
 
-def _respelled(values: Mapping[str, float] | None, names: Sequence[str]) -> dict[str, float] | None:
+def respelled(values: Mapping[str, float] | None, names: Sequence[str]) -> dict[str, float] | None:
     by_key = {name_key(str(name)): float(value) for name, value in (values or {}).items()}
     return {name: by_key[name_key(name)] for name in names if name_key(name) in by_key} or None
 
 
-def _is_whole(value: Any) -> bool:
+def is_whole(value: Any) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 

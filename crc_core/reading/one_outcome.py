@@ -24,6 +24,7 @@ from crc_core.reading.grid import Grid
 from crc_core.reading.options import Options, checked_options
 from crc_core.reading.people.covariates import read_baseline, read_covariates
 from crc_core.reading.people.design_mark import read_design_mark
+from crc_core.reading.people.enrolment import by_period, randomization_numbers, read_periods
 from crc_core.reading.people.population import stratum_sizes
 from crc_core.reading.people.strata import read_strata
 from crc_core.reading.people.streams import Streams, doubt_labels_without_outcomes, read_received, read_streams
@@ -117,20 +118,26 @@ def _read_people(roster: Roster, roles: Roles, options: Options, findings: Findi
     covariates = read_covariates(roster, roles, options, findings)
     baseline = read_baseline(roster, roles, options, findings)
     subgroups = read_subgroups(roster, roles, strata, options, findings)
+    first, periods, enrolment = roster.grids[0], read_periods(roster, design), None
+    lists_all = len(first) == roster.size
+    numbers = randomization_numbers(first) if lists_all else None
+    if strata and sizes and (periods is not None or numbers is not None):
+        strata, sizes, enrolment = by_period(roster, strata, sizes, periods, design)
     findings.raise_problems()
     assert streams and outcomes and strata  # noqa: PT018
 
     names, taken = streams.treatments.names, received[1] if received else None
-    first = roster.grids[0]
-    ids = first.column(roles["id"]).cells if "id" in roles and len(first) == roster.size else None
+    ids = first.column(roles["id"]).cells if "id" in roles and lists_all else None
     everyone = Records(
         strata.codes, streams.group, streams.arm, outcomes.values[0], taken, covariates, ids, outcomes.follow_up
     )
-    everyone = replace(everyone, baseline=baseline, subgroups=subgroups)
+    everyone = replace(
+        everyone, baseline=baseline, subgroups=subgroups, numbers=numbers, rows=first.rows if lists_all else None
+    )
     _account_for_people(streams, everyone, sum(sizes), findings)
     table = tabulate(everyone, len(names), sizes, outcomes.kind)
     study = Study(names, table, strata.names, everyone, roles["outcome"], outcomes.event)
-    return replace(study, outcome_values=outcomes.categories, time_unit=outcomes.time_unit)
+    return replace(study, outcome_values=outcomes.categories, time_unit=outcomes.time_unit, enrolment=enrolment)
 
 
 def _read_outcomes(

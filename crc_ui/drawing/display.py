@@ -7,9 +7,9 @@ import streamlit as st
 
 from crc_core import InputError
 from crc_core.randomization import Draw
+from crc_core.randomization.drawing import draw_from
 from crc_core.randomization.registry import Registry
 from crc_core.randomization.result import record_file
-from crc_core.randomization.sample import draw_from
 from crc_core.randomization.saving import record_path
 from crc_core.randomization.settings import Settings
 from crc_core.reporting.draw.views import analysis_command, count_tables, next_steps

@@ -10,13 +10,14 @@ import pytest
 
 import crc_core
 from crc_core import randomization, reading
+from crc_core.randomization.redcap import scheduling
 from tests.studies import ROOT
 
 ROWS = ("Estimate", "Note")
 PUBLIC = {name: getattr(crc_core, name) for name in crc_core.__all__ if name not in ROWS}
 PUBLIC |= {
     f"{result}.{name}": member
-    for result in ("Analysis", "Plan", "Simulation", "Draw")
+    for result in ("Analysis", "Plan", "Simulation", "Draw", "Schedule")
     for name, member in vars(PUBLIC[result]).items()
     if inspect.isfunction(member) and not name.startswith("_")
 }
@@ -72,6 +73,6 @@ def test_a_row_class_is_described_and_its_fields_are_in_the_reference(name):
     assert [each.name for each in dataclasses.fields(row) if f"`{each.name}`" not in reference] == []
 
 
-@pytest.mark.parametrize("inner", [reading.read_study, randomization.draw])
+@pytest.mark.parametrize("inner", [reading.read_study, scheduling.schedule, randomization.draw])
 def test_a_public_function_takes_all_that_the_one_behind_it_does(inner):
     assert inspect.signature(inner).parameters.items() <= inspect.signature(PUBLIC[inner.__name__]).parameters.items()

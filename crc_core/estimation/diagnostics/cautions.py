@@ -22,7 +22,8 @@ def on_cells(study: Study, fit: WeightedMeans, best: WeightedMeans, target_share
         facts = {"share": fit.weight[group, 0], "stand_in": fit.cells.estimate[group, treatment], "kind": study.kind}
         yield finding("empty_cell", warning=True, names=names, group=group, treatment=treatment, **facts)
 
-    if lacking := _thin_strata_count(study.table):
+    # An open draw balances nothing within strata, so it can leave any of them thin.
+    if study.enrolment is None and (lacking := _thin_strata_count(study.table)):
         yield finding("thin_strata", warning=True, lacking=lacking, strata=len(study.strata))
     doubtful = np.any([each.cells.doubtful for each in fits], axis=0)
     if doubtful.any():

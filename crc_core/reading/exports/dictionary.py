@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Iterator
 
 from crc_core.errors import InputError
 from crc_core.reading.findings import quoted
@@ -23,6 +24,19 @@ _TAG = re.compile(r"</?[a-z][a-z\d]*(?:\s+[\w-]+\s*=[^<>]*)?\s*/?>", re.IGNORECA
 
 def read_dictionary(file: File) -> dict[str, str]:
     """The name of each "COLUMN" and "COLUMN:CODE". Raises `InputError` for any other kind of file."""
+    names: dict[str, str] = {}
+    for column, kind, label, choices in _fields(file):
+        names |= _field_names(column, kind, label, choices)
+    return {key: name for key, name in names.items() if name}
+
+
+def read_choices(file: File) -> dict[str, dict[str, str]]:
+    """The label of each code, for the fields that take one of several answers: only those can stratify."""
+    return {column: choices for column, kind, _, choices in _fields(file) if choices and kind != "checkbox"}
+
+
+def _fields(file: File) -> Iterator[tuple[str, str, str, dict[str, str]]]:
+    """Each field's name, type, label and choices."""
     try:
         grid = read_grid(file)
     except InputError as error:
@@ -37,17 +51,14 @@ def read_dictionary(file: File) -> dict[str, str]:
                 "the project's Data Dictionary page."
             )
         columns.append(grid.column(header).cells.to_pylist())
-    names: dict[str, str] = {}
-    for column, kind, label, choices in zip(*columns, strict=True):
-        names |= _field_names(column, kind.lower(), _plain(label), choices)
-    return {key: name for key, name in names.items() if name}
+    for column, typed, label, written in zip(*columns, strict=True):
+        kind = typed.lower()
+        listed = written if kind in ("radio", "dropdown", "checkbox") else _FIXED_CHOICES.get(kind, "")
+        parts = (choice.partition(",") for choice in listed.split("|"))
+        yield column, kind, _plain(label), {code.strip(): _plain(name) for code, comma, name in parts if comma}
 
 
-def _field_names(column: str, kind: str, label: str, written: str) -> dict[str, str]:
-    if kind not in ("radio", "dropdown", "checkbox", *_FIXED_CHOICES):
-        return {column: label}
-    parts = (choice.partition(",") for choice in _FIXED_CHOICES.get(kind, written).split("|"))
-    choices = {code.strip(): _plain(name) for code, comma, name in parts if comma}
+def _field_names(column: str, kind: str, label: str, choices: dict[str, str]) -> dict[str, str]:
     if kind != "checkbox":
         return {column: label} | {f"{column}:{code}": name for code, name in choices.items()}
     names: dict[str, str] = {}

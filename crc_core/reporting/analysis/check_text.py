@@ -7,6 +7,7 @@ from crc_core.estimation.results import DesignCheck, Results, Shift, Verdict
 from crc_core.model import Floats, Samples
 from crc_core.reporting.analysis.departure_text import fallbacks
 from crc_core.reporting.analysis.intervals_text import limits_text
+from crc_core.reporting.analysis.record_text import record_answer
 from crc_core.support.formatting import group_name, head_count, listed, percent, small_percent
 
 _UNTESTED = {
@@ -20,18 +21,6 @@ _UNTESTED = {
     "nobody_unseen": "This cannot be checked, since one stream holds the whole population as it was given.",
     "no_cohort": "This cannot be checked without a cohort.",
     "not_recorded": "The treatment received is not recorded for anyone in Stream 2.",
-}
-_OBSTACLES = {
-    "no_ids": "To check each person, analyse the allocation list as one file, with every row and its id.",
-    "some_rows": "The file has only some of the list's rows. To check each person, keep every row with its id.",
-    "no_strata": "The draw was within strata. To check each person, name their column as the strata, with the "
-    "values that it had in the allocation list.",
-    "other_groups": "To check each person, restore “stream1” from the allocation list.",
-    "other_ids": "The ids are not those of the record: they were rewritten, or this is another draw's record. "
-    "Restore the ids from the allocation list, keeping them as text, and check again.",
-    "other_arms": "The file has only some of the list's rows, and their arms are not those that the draw gives these "
-    "ids: people were moved, or the ids were rewritten. Restore every row and id from the allocation list, and "
-    "check again.",
 }
 
 
@@ -144,46 +133,8 @@ def _adherence(results: Results, passed: bool, tallies: Sequence[tuple[int, int]
     )
 
 
-def _draw_record(
-    results: Results,
-    passed: bool,
-    drawn: Sequence[int],
-    found: Sequence[int],
-    moves: Sequence[int] | None,
-    counts_agree: bool,
-    obstacle: str | None,
-    file: str,
-) -> str:
-    if passed:
-        return f"Yes: each of the {head_count(sum(drawn[:-1]))} drawn is, and nobody else."
-    if obstacle and counts_agree:
-        return (
-            "This is not known. Only counts could be compared. They agree, but one person put in another's place "
-            f"would be missed. {_OBSTACLES[obstacle]}"
-        )
-    counts = zip(results.study.treatments, found[:-1], drawn, strict=False)
-    arms = listed([f"{now:,} on {name} ({due:,} drawn)" for name, now, due in counts])
-    sentences = [f"No. Stream 2 has {arms}."]
-    if moves and any(moves):
-        sentences.append(
-            "Of those drawn, {:,} have left Stream 2 and {:,} are on another arm; {:,} others have joined it.".format(
-                *moves
-            )
-        )
-    elif sum(drawn) != sum(found):
-        sentences.append(f"The draw was from {head_count(sum(drawn))}, and the study has {sum(found):,}.")
-    elif drawn == found:
-        sentences.append("Its members' providers' choices are not those that the record has.")
-    if obstacle == "other_ids":
-        sentences.append("Only counts could be compared, since the ids are not those of the record.")
-    return " ".join(sentences) + (
-        " Moving people after the draw biases every estimate. Restore “stream1” and “stream2” from the "
-        "allocation list, and record what someone who declined took in a column “received”."
-    )
-
-
 _WORDING: dict[str, tuple[str, Callable[..., str]]] = {
-    "draw_record": ("Is everyone who was drawn still in Stream 2, on their own arm?", _draw_record),
+    "draw_record": ("Is everyone who was drawn still in Stream 2, on their own arm?", record_answer),
     "random_sample": ("Does Stream 2 look like a random sample?", _random_sample),
     "consistency": ("Does being randomized change the outcome?", _consistency),
     "population_size": ("Is the population size plausible?", _population_size),

@@ -9,15 +9,12 @@ from crc_core.estimation.results import Results
 from crc_core.model import Note
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Runs
-from crc_core.randomization.result import Draw
-from crc_core.randomization.seeds import GUESSABLE, is_guessable
 from crc_core.reporting.analysis import tables as analysis_tables
 from crc_core.reporting.analysis import text as analysis_text
 from crc_core.reporting.analysis.outcomes_table import outcome_warnings, outcomes_table
 from crc_core.reporting.analysis.subgroup_views import subgroup_table
 from crc_core.reporting.common.sheet import SHEET_STYLE, Sheet
 from crc_core.reporting.documents.summaries import as_text
-from crc_core.reporting.draw import views as draw_views
 from crc_core.reporting.plan import tables as plan_tables
 from crc_core.reporting.plan import text as plan_text
 from crc_core.support.formatting import exact_percent, head_count, listed
@@ -98,9 +95,3 @@ def simulation_preview(simulation: Runs, notes: Sequence[Note]) -> Preview:
         f"{head_count(rows[0].population)}, at {where}."
     )
     return Preview("Simulation", [sentence], [plan_tables.performance(simulation, rows)], notes)
-
-
-def draw_preview(draw: Draw) -> Preview:
-    """It leaves out the seed, which is a secret, since a notebook keeps what it has shown."""
-    guessable = [Note("guessable_seed", GUESSABLE, "warning")] if is_guessable(draw.seed) else []
-    return Preview("Draw", [draw_views.headline(draw)], draw_views.count_tables(draw), [*draw.notes, *guessable])

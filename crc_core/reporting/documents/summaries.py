@@ -7,15 +7,12 @@ from crc_core.estimation.results import Results
 from crc_core.model import Note
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.simulation import Runs
-from crc_core.randomization.result import Draw
-from crc_core.randomization.seeds import GUESSABLE, is_guessable
 from crc_core.reporting.analysis import tables as analysis_tables
 from crc_core.reporting.analysis import text as analysis_text
 from crc_core.reporting.analysis.check_text import Check
 from crc_core.reporting.analysis.outcomes_table import outcome_notes, outcome_warnings, outcomes_table
 from crc_core.reporting.analysis.subgroup_views import subgroup_caption, subgroup_table
 from crc_core.reporting.common.sheet import Sheet
-from crc_core.reporting.draw import views as draw_views
 from crc_core.reporting.plan import tables as plan_tables
 from crc_core.reporting.plan import text as plan_text
 from crc_core.reporting.plan.protocol_text import protocol_paragraph
@@ -60,16 +57,6 @@ def plan_summary(plan: Sizing, notes: Sequence[Note]) -> str:
 
 def simulation_summary(simulation: Runs, notes: Sequence[Note]) -> str:
     return as_text(plan_tables.performance(simulation), *notes)
-
-
-def draw_summary(draw: Draw) -> str:
-    return as_text(
-        draw_views.headline(draw),
-        *draw_views.count_tables(draw),
-        *draw.notes,
-        GUESSABLE if is_guessable(draw.seed) else None,
-        draw_views.next_steps(draw),
-    )
 
 
 def as_text(*blocks: Block, between: str = "\n\n") -> str:
