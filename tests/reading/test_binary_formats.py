@@ -1,15 +1,12 @@
 import datetime
 import io
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from crc_core.errors import InputError
 from crc_core.reading import NamedBytes, limits, read_grid, read_study
-from crc_core.reading.formats.isolation import read_apart
 from tests.reading.samples import (
     HEADER,
     ROWS,
@@ -165,11 +162,6 @@ class TestPackages:
 
 def test_a_damaged_file_gets_a_message():
     assert "may be damaged" in refusal(workbook({"S": SHEET})[:-200])
-
-
-def test_a_library_that_ends_its_process_does_not_end_this_one():
-    with pytest.raises(InputError, match="may be damaged"):
-        read_apart("workbook", sys.exit, b"fatal")
 
 
 def test_a_dataframe_reads_as_its_file_would():

@@ -7,7 +7,9 @@ import os
 import pickle
 import subprocess
 import sys
+import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from crc_core.errors import InputError
@@ -29,64 +31,102 @@ for package in ("crc_core", "crc_core.reading"):
 from {__name__} import serve
 serve()
 """
+_STARTED = b"\0anchor-crc reader\0"
+"""The child writes this once it is ready for the file. Anything before it is stray output, and the reply follows it."""
 
 
 def read_apart(kind: str, reader: Callable[..., Grid], content: bytes, *arguments: Any) -> Grid:
     """Call `reader(content, *arguments)` in a child process."""
     try:
-        reply = _run_child(pickle.dumps((reader, len(content), arguments)), content)
-    except subprocess.TimeoutExpired:
-        raise InputError(
-            f"The {kind} takes too long to read: it is very large once unpacked, or damaged. Export it as CSV."
-        ) from None
-    except (subprocess.SubprocessError, BrokenPipeError):
-        raise InputError(
-            f"The {kind} cannot be read: it may be damaged, or protected by a password. "
-            "Open it in the program that made it, and save it again or export it as CSV."
-        ) from None
-    result = pickle.loads(reply)
+        output, status = _run_child(pickle.dumps((kind, reader, len(content), arguments)), content)
+    except OSError as error:
+        raise InputError(_our_fault(kind, f"its reader could not be started: {error.strerror}")) from None
+    start = output.find(_STARTED)
+    if start < 0:
+        # The child has not seen the file, so its last words hold no data.
+        said = output.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        raise InputError(_our_fault(kind, f"its reader did not start: {said or _ending(status)}"))
+    try:
+        result = pickle.loads(memoryview(output)[start + len(_STARTED) :])
+    except (EOFError, pickle.UnpicklingError):
+        raise InputError(_no_reply(kind, status)) from None
     if isinstance(result, Grid):
         return result
     raise QuestionsError(*result)
 
 
-def _run_child(request: bytes, content: bytes) -> bytes:
-    """Send the request and then the raw content, which pickling would copy. Return the reply."""
+def _our_fault(kind: str, cause: str) -> str:
+    return (
+        f"Anchor CRC failed to read the {kind} ({cause}). That points to a fault in Anchor CRC or its installation, "
+        "not in the file. To go on, export the file as CSV. Please report this message."
+    )
+
+
+def _no_reply(kind: str, status: int | None) -> str:
+    if status is None:
+        return (
+            f"The {kind} takes too long to read: it is very large once unpacked, or damaged, or this computer is "
+            "very busy. Export it as CSV."
+        )
+    return (
+        f"The reader stopped part-way through the {kind} ({_ending(status)}). The computer may be short of memory, "
+        "the file may be damaged, or the reader may be at fault. Export the file as CSV."
+    )
+
+
+def _ending(status: int | None) -> str:
+    return "no answer in time" if status is None else f"signal {-status}" if status < 0 else f"exit status {status}"
+
+
+def _run_child(request: bytes, content: bytes) -> tuple[bytes, int | None]:
+    """Send the request and then the raw content, which pickling would copy. The status is None if time ran out."""
     command = [sys.executable, "-c", _CHILD, *map(str, sys.path)]
     seconds = SECONDS_TO_START + SECONDS_PER_MEGABYTE * len(content) / MEGABYTE
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as child:
         try:
             assert child.stdin is not None
-            # The child reads all of this before it does anything, so writing cannot wait for ever.
-            child.stdin.writelines((request, content))
-            reply, _ = child.communicate(timeout=seconds)
+            child.stdin.write(request)
+            return child.communicate(content, timeout=seconds)[0], child.returncode
+        except subprocess.TimeoutExpired:
+            child.kill()
+            return child.communicate()[0], None
         except BaseException:
             child.kill()
             raise
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return reply
 
 
 def serve() -> None:
     """The child's side: reply with the grid, or with the problems found."""
     _limit_resources()
-    # Whatever a library prints must not run into the reply.
-    reply = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    reader, size, arguments = pickle.load(sys.stdin.buffer)
-    try:
-        result = reader(sys.stdin.buffer.read(size), *arguments)
-    except QuestionsError as error:
-        result = (*error.faults, *error.questions)
-    except InputError as error:
-        result = error.problems
-    except MemoryError:
-        result = ("There is not enough memory to read the file, unless it is damaged. Export it as CSV.",)
-    except ImportError as error:
-        result = (f"Reading this kind of file needs the package {error.name}. Install it, or use CSV.",)
+    kind, reader, size, arguments = pickle.load(sys.stdin.buffer)
+    # From here on, whatever a library prints could hold data, and could run into the reply.
+    reply, nowhere = os.fdopen(os.dup(1), "wb"), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    os.dup2(nowhere, 2)
     with reply:
+        reply.write(_STARTED)
+        reply.flush()
+        try:
+            result = reader(sys.stdin.buffer.read(size), *arguments)
+        except Exception as error:
+            result = _problems(kind, error)
         pickle.dump(result, reply)
+
+
+def _problems(kind: str, error: Exception) -> tuple[Any, ...]:
+    match error:
+        case QuestionsError():
+            return (*error.faults, *error.questions)
+        case InputError():
+            return error.problems
+        case MemoryError():
+            return ("There is not enough memory to read the file, unless it is damaged. Export it as CSV.",)
+        case ModuleNotFoundError():
+            return (f"Reading this kind of file needs the package {error.name}. Install it, or use CSV.",)
+    # The error's own message may quote a cell, so only its kind and its place in our code are given.
+    frames = traceback.extract_tb(error.__traceback__)
+    place = [frame for frame in frames if "crc_core" in Path(frame.filename).parts][-1]
+    return (_our_fault(kind, f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}"),)
 
 
 def _limit_resources() -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from crc_core.errors import InputError
 from crc_core.reading import limits
+from crc_core.reading.formats.damage import decoding
 from crc_core.reading.formats.stored_cells import as_typed, date_text, grid_of_values
 from crc_core.reading.grid import Grid
 
@@ -60,9 +61,10 @@ def package_format(content: bytes) -> str | None:
 
 def read_package_file(content: bytes, file_format: str, encoding: str | None) -> Grid:
     """Values that the file declares missing become blanks, and labelled values their labels."""
-    read = _reader(content, file_format, encoding)
-    _check_size(content, file_format, read)
-    columns, metadata = read()
+    with decoding("SPSS, Stata or SAS file"):
+        read = _reader(content, file_format, encoding)
+        _check_size(content, file_format, read)
+        columns, metadata = read()
     labels = [metadata.variable_value_labels.get(name, {}) for name in columns]
     for name, labelled in zip(columns, labels, strict=True):
         if metadata.readstat_variable_types[name] == "float":

@@ -1,8 +1,11 @@
 """Parquet. Its columns stay in pyarrow, so it is about as quick as CSV."""
 
+import datetime
 import re
-from collections.abc import Iterator
+import zoneinfo
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,7 @@ from crc_core.errors import require
 from crc_core.model import Floats
 from crc_core.reading import arrow, limits
 from crc_core.reading.arrow import Texts
+from crc_core.reading.formats.damage import decoding
 from crc_core.reading.formats.layout import EMPTY_FILE, make_grid
 from crc_core.reading.formats.stored_cells import IMPOSSIBLE_DATE, as_typed, cell_text
 from crc_core.reading.grid import Grid
@@ -18,7 +22,10 @@ from crc_core.reading.grid import Grid
 BYTES_PER_CELL = 8
 """What a cell counts towards the unpacked size, beside its text."""
 BATCH_ROWS = 65_536
+UNKNOWN_ZONE = "unknown time zone"
 
+_KIND = "Parquet file"
+_OFFSET = re.compile(r"([+-])([01]\d|2[0-3]):?([0-5]\d)?")
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
@@ -32,18 +39,19 @@ def read_parquet(content: bytes) -> Grid:
     import pyarrow as pa
     from pyarrow.parquet import ParquetFile
 
-    metadata = ParquetFile(pa.BufferReader(content)).metadata
-    # Dictionary encoding lets repeated text be measured before it is expanded.
-    texts = [index for index in range(metadata.num_columns) if _holds_text(metadata.schema.column(index))]
-    file = ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=texts, pre_buffer=False)
-    _check_size(file)
-    names = file.schema_arrow.names
+    with decoding(_KIND):
+        metadata = ParquetFile(pa.BufferReader(content)).metadata
+        # Dictionary encoding lets repeated text be measured before it is expanded.
+        texts = [index for index in range(metadata.num_columns) if _holds_text(metadata.schema.column(index))]
+        file = ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=texts, pre_buffer=False)
+        _check_size(file)
+        names = file.schema_arrow.names
     used = [index for index, name in enumerate(names) if not _UNNAMED_INDEX.fullmatch(name)]
     require((bool(used), EMPTY_FILE))
 
     cells: list[list[Texts]] = [[] for _ in used]
     numbers: dict[int, list[Floats]] = {}
-    for batch in file.iter_batches(BATCH_ROWS, use_threads=False):
+    for batch in _batches(file):
         for place, index in enumerate(used):
             text, stored = _converted(batch.column(index))
             cells[place].append(text)
@@ -55,6 +63,18 @@ def read_parquet(content: bytes) -> Grid:
         stored={place: np.concatenate(parts) for place, parts in numbers.items()},
     )
     return replace(grid, empty_records=grid.blank_rows)
+
+
+def _batches(file: Any) -> Iterator[Any]:
+    """Each is checked, so that a later failure to convert it is not the file's fault."""
+    with decoding(_KIND):
+        for batch in file.iter_batches(BATCH_ROWS, use_threads=False):
+            batch.validate()
+            for column in batch.columns:
+                # A full check would refuse a time of 24:00, or too many digits, in a column that may not be used.
+                if "string" in str(column.type):
+                    column.validate(full=True)
+            yield batch
 
 
 def _holds_text(column: Any) -> bool:
@@ -102,7 +122,7 @@ def _converted(column: Any) -> tuple[Texts, Floats | None]:
 
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
-    kind, compute = column.type, arrow.compute()
+    kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_decimal(kind):
         text = column.cast(pa.string())
         return _blank_for_null(text), _with_nan(text.cast(pa.float64()), np.float64)
@@ -111,16 +131,37 @@ def _converted(column: Any) -> tuple[Texts, Floats | None]:
         values = values if kind.byte_width == 8 else as_typed(values)
         return _number_texts(values), np.where(np.abs(values) < 1e300, values, np.nan)
     if str(kind) in ("string", "large_string"):
-        column.validate(full=True)
         return _blank_for_null(column.cast(pa.string())), None
-    if pa.types.is_timestamp(kind) and kind.tz:
-        column = compute.local_timestamp(column)
-    if pa.types.is_timestamp(kind) and kind.unit == "ns":
-        column = column.cast(pa.timestamp("us"), safe=False)
+    spell: Callable[[Any], str] = _scalar_text
+    if pa.types.is_timestamp(kind):
+        # pyarrow's own conversion to local time varies with its version, and needs a database that Windows lacks.
+        column = column.view(pa.timestamp(kind.unit))
+        column = column.cast(pa.timestamp("us"), safe=False) if kind.unit == "ns" else column
+        spell = partial(_local_text, zone=_zone(kind.tz)) if kind.tz else spell
     if pa.types.is_temporal(kind) or pa.types.is_boolean(kind):
         encoded = column.dictionary_encode()
-        return _blank_for_null(arrow.texts([*map(_scalar_text, encoded.dictionary)]).take(encoded.indices)), None
-    return arrow.texts([*map(_scalar_text, column)]), None
+        return _blank_for_null(arrow.texts([*map(spell, encoded.dictionary)]).take(encoded.indices)), None
+    return arrow.texts([*map(spell, column)]), None
+
+
+def _zone(name: str) -> datetime.tzinfo | None:
+    if offset := _OFFSET.fullmatch(name):
+        span = datetime.timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return datetime.timezone(span if offset[1] == "+" else -span)
+    try:
+        return datetime.UTC if name == "UTC" else zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        return None
+
+
+def _local_text(utc: Any, zone: datetime.tzinfo | None) -> str:
+    """What the clocks showed in the column's time zone."""
+    if zone is None:
+        return UNKNOWN_ZONE
+    try:
+        return cell_text(utc.as_py().replace(tzinfo=datetime.UTC).astimezone(zone).replace(tzinfo=None))
+    except (OverflowError, ValueError):
+        return IMPOSSIBLE_DATE
 
 
 def _scalar_text(scalar: Any) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from crc_core.errors import InputError, require
 from crc_core.reading import limits
 from crc_core.reading.findings import Answer, Question, QuestionsError, quoted, quoted_list
+from crc_core.reading.formats.damage import decoding
 from crc_core.reading.formats.layout import EMPTY_FILE, HEAD_ROWS, header_index
 from crc_core.reading.formats.stored_cells import cell_text, grid_of_values, percentage_text
 from crc_core.reading.formats.workbooks.biff import COMPOUND_SIGNATURE, survey_xls, survey_xlsb
@@ -22,26 +23,14 @@ SIGNATURES = (ZIP_SIGNATURE, COMPOUND_SIGNATURE)
 
 
 def read_workbook(content: bytes, sheet: str | None, sheet_option: str) -> Grid:
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
-
-    workbook, survey_of = _opened(content)
-    sheets = [entry for entry in workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
-    if sheet:
-        name = _named_sheet(sheet, [entry.name for entry in sheets], sheet_option)
-    else:
-        names = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
-        if len(names) > 1:
-            names = _likely_sheets(workbook, names, survey_of)
-        require((bool(names), EMPTY_FILE))
-        if len(names) > 1:
-            raise _sheet_question("The workbook has several sheets.", names, sheet_option)
-        name = names[0]
-
-    survey = survey_of(name)
-    chosen = workbook.get_sheet_by_name(name)
-    last_row, last_column = chosen.end or (0, 0)
-    limits.check_shape(last_row + 1, last_column + 1, stored=True)
-    rows: list[list[Any]] = chosen.to_python(skip_empty_area=False)
+    with decoding("workbook"):
+        workbook, survey_of = _opened(content)
+        name = _sheet_name(workbook, survey_of, sheet, sheet_option)
+        survey = survey_of(name)
+        chosen = workbook.get_sheet_by_name(name)
+        last_row, last_column = chosen.end or (0, 0)
+        limits.check_shape(last_row + 1, last_column + 1, stored=True)
+        rows: list[list[Any]] = chosen.to_python(skip_empty_area=False)
     for row, column in survey.percentage_cells():
         if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
             rows[row][column] = percentage_text(rows[row][column])
@@ -84,6 +73,21 @@ def _opened(content: bytes) -> tuple[Any, Callable[[str], Survey]]:
     if "xl/workbook.bin" in parts:
         return workbook, cache(partial(survey_xlsb, parts))
     return workbook, by_name.__getitem__
+
+
+def _sheet_name(workbook: Any, survey_of: Callable[[str], Survey], sheet: str | None, option: str) -> str:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    sheets = [entry for entry in workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    if sheet:
+        return _named_sheet(sheet, [entry.name for entry in sheets], option)
+    names: list[str] = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
+    if len(names) > 1:
+        names = _likely_sheets(workbook, names, survey_of)
+    require((bool(names), EMPTY_FILE))
+    if len(names) > 1:
+        raise _sheet_question("The workbook has several sheets.", names, option)
+    return names[0]
 
 
 def _named_sheet(sheet: str, names: list[str], option: str) -> str:
