@@ -1,6 +1,6 @@
 """Hunt for low coverage and needless width among designs drawn at random.
 
-    python -m validation.hunt [--method recommended] [--designs 1500] [--seed 21] [--only NUMBER ...]
+    python -m validation.hunt [--method recommended] [--designs 1500] [--seed 21] [--open] [--only NUMBER ...]
 
 Each design gets 1,000 studies. One with a figure near or under 93% is run afresh with more, twice, so that a low
 figure is not chance. Exits with status 1 if a design is under 93% and its analyses do not warn.
@@ -19,6 +19,7 @@ import numpy as np
 from crc_core.model import Floats, divide
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.formatting import percent
+from validation.open_designs import open_design
 from validation.random_designs import KINDS, RandomDesign, random_design
 from validation.trials import METHODS
 
@@ -95,8 +96,8 @@ def _bias_in_sds(errors: Floats, *, by_median: bool) -> float:
     return float(middle / max((high - low) / 2, 1e-12) if by_median else errors.mean() / max(errors.std(), 1e-12))
 
 
-def investigate(number: int, seed: int, method: str = "recommended") -> Finding:
-    design = random_design(number, seed)
+def investigate(number: int, seed: int, method: str = "recommended", *, is_open: bool = False) -> Finding:
+    design = (open_design if is_open else random_design)(number, seed)
     for studies, suspicious_below in STAGES:
         finding = measure(design, studies, seed, method)
         if not finding.figures or finding.worst.coverage >= suspicious_below:
@@ -158,11 +159,12 @@ def main() -> int:
     parser.add_argument("--method", choices=METHODS, default="recommended")
     parser.add_argument("--designs", type=int, default=1_500)
     parser.add_argument("--seed", type=int, default=21)
+    parser.add_argument("--open", action="store_true", help="open draws, with a trend and changes of rate")
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="run these designs alone")
     arguments = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         numbers = arguments.only or range(arguments.designs)
-        work = partial(investigate, seed=arguments.seed, method=arguments.method)
+        work = partial(investigate, seed=arguments.seed, method=arguments.method, is_open=arguments.open)
         findings = [finding for finding in pool.map(work, numbers, chunksize=4) if finding.figures]
     print(*(table.to_text() for table in summary(findings)), sep="\n\n")
     return any(finding.silently_low for finding in findings)

@@ -80,8 +80,8 @@ class Draw(Previewed, randomization.Draw):
         Examples
         --------
         >>> from crc_core import draw
-        >>> draw(b"id\\n1\\n2\\n3\\n4\\n5\\n6\\n", size=4, seed=1).allocation_paragraph()
-        'The allocation will be generated from a secret seed...'
+        >>> draw(b"id\\n1\\n2\\n3\\n4\\n5\\n6\\n", size=4, seed=1).allocation_paragraph()[:51]
+        'The allocation will be generated from a secret seed'
         """
         return protocol_paragraph(self)
 

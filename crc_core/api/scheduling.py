@@ -65,8 +65,8 @@ class Schedule(Previewed, table.Schedule):
 
         Examples
         --------
-        >>> table.allocation_paragraph()
-        'The allocation table will be generated from a secret seed...'
+        >>> print(table.allocation_paragraph())
+        The allocation table will be generated from a secret seed...
         """
         return protocol_paragraph(self)
 

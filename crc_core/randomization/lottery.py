@@ -30,8 +30,11 @@ def in_ticket_order(seed: int, purpose: str, names: Sequence[str]) -> list[int]:
 
 def ticket_numbers(seed: int, purpose: str, names: Iterable[str]) -> NDArray[np.uint64]:
     """The first 64 bits of each ticket. Divided by 2⁶⁴, they are independent uniform numbers from 0 to 1."""
-    key = str(seed).encode()
-    tickets = b"".join([hmac.digest(key, f"{purpose}:{name}".encode(), "sha256") for name in names])
+    keyed, tickets = hmac.new(str(seed).encode(), f"{purpose}:".encode(), "sha256"), bytearray()
+    for name in names:
+        own = keyed.copy()
+        own.update(name.encode())
+        tickets += own.digest()
     return np.frombuffer(tickets, ">u8")[::4].astype(np.uint64)
 
 

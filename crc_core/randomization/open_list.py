@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from crc_core.randomization.record import ListRecord, RecordSource, read_record
 from crc_core.randomization.registry import Registry, read_registry
 from crc_core.randomization.result import choices_digests
 from crc_core.randomization.settings import Settings
-from crc_core.reading import Answer, Column, File, Grid, read_grid
+from crc_core.reading import Answer, Column, File, Grid, arrow, read_grid
 from crc_core.reading.arrow import Mask
 from crc_core.reading.findings import quoted, quoted_list, row_list, with_answer
 from crc_core.reading.options import Options
@@ -22,6 +23,7 @@ from crc_core.reading.spelling import is_not_available, name_key
 from crc_core.support.spreadsheet_text import restore
 
 _FILE_OPTIONS = ("sheet", "encoding")
+_THOUSANDS = r"-?[1-9]\d{0,2}\.\d{3}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +59,7 @@ class OpenList:
                 "Move them to a column of their own, or delete them.",
             ),
         )
+        _refuse_thousands_points(grid)
         ids = _texts(grid.column("id"))
         if ids_digest(ids) != record.ids_sha256:
             raise InputError(_other_people(len(ids), record.population))
@@ -155,7 +158,7 @@ class OpenList:
             )
         if header := self.record.analysis_options["strata"]:
             merges = {name_key(old): name_key(new) for old, new in registry.options.get("merge", {}).items()}
-            was = map(name_key, _texts(self.grid.column(header)))
+            was = map(cache(name_key), _texts(self.grid.column(header)))
             now = np.array(list(map(name_key, registry.strata.names)))[registry.strata.codes[places]]
             changed["stratum"] = np.array(
                 [key not in (old, merges.get(old)) for old, key in zip(was, now, strict=True)]
@@ -181,6 +184,19 @@ class OpenList:
 
 def _texts(column: Column) -> list[str]:
     return list(map(restore, column.cells.to_pylist()))
+
+
+def _refuse_thousands_points(grid: Grid) -> None:
+    """The new list is separated by commas, and in such a file the analysis reads 1.250 as a fraction without asking."""
+    if grid.comma_separated or grid.stored:
+        return
+    for column in map(grid.column, grid.headers):
+        pointed = arrow.matches(column.cells, r"-?\d*\.\d+")
+        if column.name != "id" and pointed.any() and arrow.matches(column.only(pointed).cells, _THOUSANDS).all():
+            raise InputError(
+                f"The numbers in {column.place(pointed)} may have points between their thousands, which the new "
+                "list would turn into decimal points. If so, remove them. If not, save the list as a workbook."
+            )
 
 
 def _other_people(listed: int, recorded: int) -> str:

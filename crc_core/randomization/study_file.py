@@ -61,7 +61,7 @@ def list_columns(
         switch = np.where(sampled & (group < len(treatments)) & (group != arm), "yes", "no")
     else:
         switch = np.where(sampled, "unknown", "no")
-    own = [registry.ids, names[group], names[arm], [None] * len(registry), switch.tolist()]
+    own: list[Any] = [registry.ids, names[group], names[arm], [None] * len(registry), switch.tolist()]
     kept = kept_headers(registry, is_open=settings.open)
     if strata_column and registry.options["strata"] in kept:
         kept[registry.options["strata"]] = strata_column

@@ -6,7 +6,7 @@ Trials use tables drawn by these rules. Any change of result needs a new `TABLE_
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -64,8 +64,8 @@ class TableDesign:
             *design._code_rules(),
         )
         require(*design._size_rules())
-        numbers = {"seed": int(design.seed), "p2": float(design.p2), "rows": int(design.rows)}
-        return cls(**vars(design) | numbers | {"allocation": respelled(design.allocation, list(design.arms))})
+        allocation = respelled(design.allocation, list(design.arms))
+        return replace(design, seed=int(design.seed), p2=float(design.p2), rows=int(design.rows), allocation=allocation)
 
     @property
     def combinations(self) -> dict[str, tuple[str, ...]]:

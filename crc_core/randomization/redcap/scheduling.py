@@ -60,8 +60,8 @@ def schedule(
         # Testers get this table's record, so it holds a seed that tells nothing of the real one.
         seed = int.from_bytes(ticket(seed, "development", "seed")[:6], "big")
 
-    given = {"seed": seed, "p2": p2, "rows": rows, "arms": arms, "not_sampled": not_sampled, "fields": codes}
-    given |= {"allocation": allocation or None, "stream1": stream1, "development": bool(development)}
+    given: dict[str, Any] = {"seed": seed, "p2": p2, "rows": rows, "arms": arms, "not_sampled": not_sampled}
+    given |= {"fields": codes, "allocation": allocation or None, "stream1": stream1, "development": bool(development)}
     if earlier is None:
         design = TableDesign.of(**given)
         return table_of(design, tuple(_notes(design, choices)))

@@ -1,7 +1,6 @@
 """What an open draw leaves in a study file: each person's period, or their number in a REDCap table."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -49,8 +48,8 @@ def period_numbers(column: Column) -> np.ndarray:
 
 
 def by_period(
-    roster: Roster, strata: Strata, sizes: Sequence[int], periods: Integers | None, findings: Findings
-) -> tuple[Strata, Sequence[int], Enrolment]:
+    roster: Roster, strata: Strata, sizes: list[int], periods: Integers | None, findings: Findings
+) -> tuple[Strata, list[int], Enrolment]:
     """Split each stratum by period, since the periods were sampled at different rates."""
     if periods is None or periods.min() == periods.max():
         only = 1 if periods is None else int(periods[0])

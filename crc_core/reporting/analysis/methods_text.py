@@ -60,13 +60,14 @@ def _primary(analysis: Results) -> str:
 
 def _sampling(analysis: Results) -> str:
     """A study file shows who was sampled, but not how. Only the draw's record can vouch for that."""
-    strata = len(analysis.study.strata)
+    strata, periods = len(analysis.study.named_strata), analysis.study.period_count
     layers = ["provider-choice groups"] * analysis.settings.targeted + [f"{strata} strata"] * (strata > 1)
+    layers += [f"{periods} periods of enrolment"] * (periods > 1)
     how = f"at random within {listed(layers)}" if layers else "at random, with the same chance for everyone"
     record = {
         "passed": " Their identities and arms agree with the record of the random draw.",
         "alarm": " The data do not agree with the record of the draw.",
-        "not_applicable": " Their numbers agree with the record of the draw, but their identities were not checked.",
+        "not_applicable": " Their counts agree with the record of the draw, but their identities were not checked.",
     }
     checked = "".join(record[check.verdict] for check in analysis.design_checks if check.code == "draw_record")
     return f"The analysis assumes that they were drawn {how}.{checked}"

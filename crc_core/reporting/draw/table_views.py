@@ -12,7 +12,8 @@ def headline(result: Schedule) -> str:
     name = f"The {'development' if design.development else 'production'} table"
     each = f" for each of {count:,} combinations of {listed(list(design.fields))}" if count > 1 else ""
     added = f" This file has only the {result.rows_written:,} rows to append." if len(result.batches) > 1 else ""
-    return f"{name} has {design.rows:,} rows{each}. Each is sampled with a chance of {exact_percent(design.p2)}.{added}"
+    chance = f"A person's chance of being sampled is {exact_percent(design.p2)}."
+    return f"{name} has {design.rows:,} rows{each}. {chance}{added}"
 
 
 def codes_table(result: Schedule) -> Sheet:
