@@ -49,7 +49,8 @@ def name_of(row: Row) -> str:
     at = f" at {row['at']}" if row["at"] else ""
     if row["measure"] == "size":
         return f"{row['study']}: {row['figure']}{at}"
-    return f"{row['study']}: {row['measure']} of {row['treatment']}{at}, {row['figure']}"
+    measure = "risk" if at and row["measure"] == "mean" else row["measure"]
+    return f"{row['study']}: {measure} of {row['treatment']}{at}, {row['figure']}"
 
 
 def recomputed(

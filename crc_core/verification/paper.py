@@ -12,6 +12,8 @@ _PUBLISHED = "published"
 _ROUNDING, _SE_ROUNDING = 0.0005, 0.00005
 _CREDIBLE_TOLERANCE = 0.01
 """The paper's limits come from 1,000 draws. This is about three of their Monte Carlo SEs."""
+_SIMULATED_TOLERANCES = 0.005, 0.001
+"""For an average estimate and SE: over five SDs of the difference between two runs of 1,000 studies."""
 _NOT_BY_ITS_EQUATIONS = {("A", "crc", "credible", "lower"), ("A − B", "stream1", "wald", "lower")}
 
 
@@ -49,8 +51,8 @@ def _table_8() -> Iterator[Figure]:
 
 def _table_s11() -> Iterator[Figure]:
     for printed, ours in zip(tunisia.PUBLISHED_TABLE_S11, tunisia.reliability_study(), strict=True):
-        # Stream 2 is the same in every study. For crc, both the paper's average and ours are simulated.
-        mean, se = (0.002, 0.0005) if printed.method == "crc" else (_ROUNDING, _SE_ROUNDING)
+        # Stream 2 is the same in every study, so only the averages of crc have a Monte Carlo error.
+        mean, se = _SIMULATED_TOLERANCES if printed.method == "crc" else (_ROUNDING, _SE_ROUNDING)
         name = f"{printed.quantity}, {printed.method}"
         yield Figure(f"{name}: average estimate", _PUBLISHED, printed.mean, ours.mean, mean)
         yield Figure(f"{name}: average se", _PUBLISHED, printed.mean_se, ours.mean_se, se)

@@ -91,6 +91,21 @@ MUTATIONS = {
         ('"start"', '"begin"'),
         "Closed draw",
     ),
+    "an open draw from other digits of the ticket": (
+        "randomization.lottery:ticket_numbers",
+        ("[::4]", "[1::4]"),
+        "Open draw",
+    ),
+    "an open draw that ignores the ratio": (
+        "randomization.lottery:arms_chances",
+        ("part / sum(exact)", "1 / len(exact)"),
+        "Open draw",
+    ),
+    "a table from the open draw's tickets": (
+        "randomization.redcap.design:TableDesign.arms_of",
+        ('"table"', '"open"'),
+        "REDCap table",
+    ),
 }
 
 

@@ -52,7 +52,7 @@ curve_of <- function(people, outcome, weight = rep(1, nrow(people))) {
 
 # A curve's risk or restricted mean at a time, its SE where survival gives one, and each person's influence on it.
 read_curve <- function(curve, quantity, time) {
-  read <- summary(curve, times = time, rmean = time)
+  read <- summary(curve, times = time, rmean = if (quantity == "rmst") time else "none")
   influence <- drop(residuals(curve, times = time, type = if (quantity == "rmst") "rmst" else "pstate", weighted = FALSE))
   if (is.null(read$pstate)) {
     if (quantity == "rmst") {
