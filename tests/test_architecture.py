@@ -1,8 +1,13 @@
 """The rules of docs/architecture.md."""
 
+import ast
 import inspect
 import subprocess
 import sys
+from importlib.metadata import packages_distributions
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from crc_core import analyze, plan, simulate
 from crc_core.cli import build_parser
@@ -18,6 +23,35 @@ def test_imports_run_one_way():
     script = "import sys; from importlinter.cli import lint_imports; sys.exit(lint_imports(no_cache=True))"
     run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+def imported_by(*places):
+    """The distributions whose modules are imported there, even inside a function."""
+    files = [file for place in places for file in ([ROOT / place] if "." in place else (ROOT / place).rglob("*.py"))]
+    modules = set()
+    for node in (node for file in files for node in ast.walk(ast.parse(file.read_bytes()))):
+        if isinstance(node, ast.Import):
+            modules |= {alias.name.partition(".")[0] for alias in node.names}
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            modules.add(node.module.partition(".")[0])
+    modules -= {*sys.stdlib_module_names, "crc_core", "crc_ui", *places}
+    providers = packages_distributions()
+    # A script may import the file beside it.
+    modules -= {file.stem for file in files} - providers.keys()
+    return {canonicalize_name(providers.get(module, [module])[0]) for module in modules}
+
+
+def declared_in(name):
+    return {canonicalize_name(Requirement(line).name) for line in (ROOT / name).read_text().splitlines()}
+
+
+def test_the_app_declares_exactly_what_it_imports():
+    assert imported_by("crc_core", "crc_ui", "pages", "streamlit_app.py") == declared_in("requirements.txt")
+
+
+def test_the_tests_and_scripts_declare_what_they_import():
+    declared = declared_in("requirements.txt") | declared_in("requirements-test.txt")
+    assert imported_by("tests", "validation", "benchmarks") - declared == set()
 
 
 def test_each_declared_option_is_a_keyword_with_its_meaning():

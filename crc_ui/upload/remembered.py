@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from crc_core.reading import NamedBytes
+from crc_ui import privacy
 from crc_ui.text import plain
 
 
@@ -18,6 +19,7 @@ class Upload:
 
 def remembered_upload(label: str, key: str, *, help: str | None = None, compact: bool = False) -> Upload | None:
     """Draw an uploader for any type of file, and return this visitor's file until they remove it."""
+    warn_of_lapses()
     place = st.container(key="compact-uploader", width="content") if compact else st.container()
     in_widget = place.file_uploader(
         label,
@@ -34,6 +36,11 @@ def remembered_upload(label: str, key: str, *, help: str | None = None, compact:
         line.markdown(f"Using **{plain(upload.file.name)}**", width="content")
         line.button("Remove", key=f"{key}.remove", on_click=forget, args=(key,))
     return upload
+
+
+def warn_of_lapses() -> None:
+    if lapses := privacy.lapses():
+        st.warning(f"**A privacy protection is not working on this server.** {' '.join(lapses)} {privacy.REMEDY}")
 
 
 def remembered(key: str) -> Upload | None:

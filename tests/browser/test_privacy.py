@@ -19,12 +19,13 @@ from tests.randomization.registries import as_csv
 LAUNCHER = (sys.executable, "-m", "crc_ui.launcher")
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "streamlit_app.py")
 PATIENT_DATA = {"UploadedFileRec", "UploadedFile", "MemoryFile", "Upload", "Grid", "Analysis", "Draw"}
+WARNING = "A privacy protection is not working"
 LARGE = as_csv(["id", "notes"], [[f"P{number}", "x" * 1000] for number in range(3000)])
 
 
 @contextmanager
-def watched(command, folder):
-    environment = {
+def watched(command, folder, **environment):
+    environment |= {
         "PYTHONPATH": str(Path(__file__).with_name("watched")),
         "PYTHONDONTWRITEBYTECODE": "1",
         "ANCHOR_CRC_WATCH": str(folder),
@@ -56,6 +57,7 @@ def test_no_file_is_written_when_a_deep_link_is_the_first_request(browser, comma
     with watched(command, tmp_path) as server:
         visitor = Visitor(browser, server.url)
         visitor.open("draw")
+        assert WARNING not in visitor.page.content()
         at_start = (tmp_path / "writes").read_text()
         visitor.upload("clinic.csv", LARGE)
         visitor.sees("300 of the 3,000 people")
@@ -84,6 +86,17 @@ def test_an_ended_visit_leaves_the_memory_of_an_idle_server(browser, tmp_path):
         while (left := kinds_in_memory(server, tmp_path) & PATIENT_DATA) and time.monotonic() < deadline:
             time.sleep(0.5)
         assert left == set()
+
+
+@pytest.mark.parametrize("command", [LAUNCHER, STREAMLIT_RUN], ids=["launcher", "streamlit run"])
+def test_both_upload_pages_and_the_terminal_warn_when_uploads_go_to_disk(browser, command, tmp_path, capfd):
+    with watched(command, tmp_path, ANCHOR_CRC_LATER_STARLETTE="1") as server:
+        visitor = Visitor(browser, server.url)
+        for page in ("draw", "analysis"):
+            visitor.open(page)
+            visitor.sees(f"{WARNING} on this server. An upload may be written to a temporary file on the disk. Whoever")
+        visitor.page.context.close()
+    assert capfd.readouterr().err.count(WARNING) == 1
 
 
 def test_a_foreign_page_does_not_make_the_server_look_up_its_address(monkeypatch):

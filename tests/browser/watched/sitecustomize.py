@@ -27,6 +27,16 @@ def answer_questions():
             question.unlink()
 
 
+def later_starlette():
+    """It has renamed the attribute that is patched."""
+    from starlette import formparsers
+
+    spooled = formparsers.SpooledTemporaryFile
+    formparsers.SpooledTemporaryFile = lambda max_size: spooled(max_size=2**20)
+
+
+if os.environ.get("ANCHOR_CRC_LATER_STARLETTE"):
+    later_starlette()
 ANSWERS = (FOLDER / "kinds").open("a", buffering=1)
 sys.addaudithook(log_writes)
 threading.Thread(target=answer_questions, daemon=True).start()
