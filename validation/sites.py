@@ -8,6 +8,7 @@ import io
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,15 +42,19 @@ _RESPONSES: dict[str, tuple[Response, Response]] = {
 }
 
 
-def power_by_site(rates: tuple[float, float], population: int, sites: int, lists: int) -> tuple[int, float]:
+def power_by_site(
+    rates: tuple[float, float], population: int, sites: int, lists: int, *, is_open: bool = False
+) -> tuple[int, float]:
     """The planned size, and its power with lists from `draw`. Each list is filled in with outcomes many times."""
     scenario = Guesses(("A", "B"), (population * 2 // 5,) * 2, rates).scenario(population)
-    size, rng, shown = plan(scenario, population=population, power=0.8).sample_size, np.random.default_rng(sites), []
+    size = plan(scenario, population=population, power=0.8, open=is_open).sample_size
+    how_many: dict[str, Any] = {"p2": size / population, "open": True} if is_open else {"size": size}
+    rng, shown = np.random.default_rng(sites), []
     for seed in range(lists):
         choice = rng.choice(["A", "B", ""], population, p=[0.4, 0.4, 0.2])
         site = rng.choice([f"site {number}" for number in range(sites)], population)
         registry = pd.DataFrame({"id": np.arange(population), "stream1": choice, "site": site})
-        listed = pd.read_csv(io.BytesIO(draw(registry, size=size, strata="site", seed=seed).study_file))
+        listed = pd.read_csv(io.BytesIO(draw(registry, strata="site", seed=seed, **how_many).study_file))
         risk = listed.stream2.fillna(listed.stream1).map(dict(zip("AB", rates, strict=True))).to_numpy()
         outcomes = np.where(np.isnan(risk), np.nan, rng.random((_STUDIES_OF_A_LIST, population)) < risk)
         study = read_study(listed.assign(outcome=outcomes[0]), strata="site")
@@ -81,9 +86,11 @@ def cost_of_naming(outcome: str, sites: int, size: int, *, drawn_by_site: bool, 
 def sheets(lists: int) -> Iterator[Sheet]:
     rows = []
     for rates, population, sites in PLANS:
-        size, power = power_by_site(rates, population, sites, lists)
-        rows.append((" v ".join(map(percent, rates)), f"{population:,}", str(sites), str(size), percent(power, 1)))
-    yield Sheet("Plans for 80% power, drawn and analysed by site", ("Rates", "N", "Sites", "Randomized", "Power"), rows)
+        found = (power_by_site(rates, population, sites, lists, is_open=is_open) for is_open in (False, True))
+        figures = (text for size, power in found for text in (str(size), percent(power, 1)))
+        rows.append((" v ".join(map(percent, rates)), f"{population:,}", str(sites), *figures))
+    columns = ("Rates", "N", "Sites", "Closed: randomized", "Power", "Open: expected", "Power")
+    yield Sheet("Plans for 80% power, drawn and analysed by site", columns, rows)
     designs = list(product((4, 10, 20), (100, 400)))
     costs = [
         (

@@ -10,9 +10,9 @@ from scipy.stats import chisquare
 
 from crc_core import InputError, plan
 from crc_core.randomization import draw
+from crc_core.randomization.drawing import draw_from
 from crc_core.randomization.lottery import split_by_lot
 from crc_core.randomization.registry import read_registry
-from crc_core.randomization.drawing import draw_from
 from crc_core.randomization.settings import Settings
 from crc_core.reading import read_grid
 from crc_core.scenarios.presets import PAPER

@@ -16,6 +16,7 @@ from crc_core.planning.design import Design
 from crc_core.scenarios.files import scenario_from_dict
 from tests.studies import ROOT
 from validation import hunt, trials
+from validation.open_designs import open_design
 from validation.random_designs import RandomDesign, random_design
 
 SEED = 7
@@ -42,6 +43,13 @@ def test_random_designs_are_covered(method):
     ]
     findings = [found for number in small if (found := hunt.investigate(number, SEED, method)).figures]
     assert len(findings) >= 6
+    assert [finding.design for finding in findings if finding.silently_low] == []
+
+
+def test_open_designs_with_a_trend_and_changes_of_rate_are_covered():
+    designs = [design for number in range(50) if (design := open_design(number, SEED)).mixtures[0].size < 500]
+    assert sum(len(design.rates) > 1 for design in designs) >= 6
+    findings = [hunt.investigate(design.number, SEED, is_open=True) for design in designs]
     assert [finding.design for finding in findings if finding.silently_low] == []
 
 
