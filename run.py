@@ -2,6 +2,7 @@
 
 python3 run.py [Streamlit's options]
 python3 run.py test [quick] [pytest's options]
+python3 run.py install    (only installs, with the tools for development)
 """
 
 import hashlib
@@ -16,6 +17,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 MARK = ENVIRONMENT / "made-by-anchor-crc"
+CONSTRAINTS = "constraints.txt"
+NEWEST_PYTHON = (3, 15)
 
 
 def create_environment() -> None:
@@ -48,15 +51,26 @@ def may_clear() -> bool:
 
 
 def install(requirements: str) -> None:
-    """Only when the file has changed since it was last installed, so that a later start needs no network."""
-    digest = hashlib.sha256((ROOT / requirements).read_bytes()).hexdigest()
+    """Only when it or the constraints have changed since the last time, so that a later start needs no network."""
+    digest = hashlib.sha256((ROOT / requirements).read_bytes() + (ROOT / CONSTRAINTS).read_bytes()).hexdigest()
     stamp = ENVIRONMENT / f"{requirements}.sha256"
     if stamp.exists() and stamp.read_text() == digest:
         return
     print(f"Installing {requirements}. The first time, this takes a minute or two.", flush=True)
-    if python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", requirements):
-        sys.exit("The installation failed; pip's message is above. Check the network, and run this again.")
+    if python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", requirements, *constraints()):
+        sys.exit(
+            "The installation failed; pip's message is above. Check the network, and run this again. "
+            f"If a version in {CONSTRAINTS} does not exist for this computer, delete its line there."
+        )
     stamp.write_text(digest)
+
+
+def constraints() -> "list[str]":
+    """The tested versions, unless the environment's Python is too new to have builds of them."""
+    if python("-c", f"import sys; sys.exit(sys.version_info[:2] > {NEWEST_PYTHON})") == 0:
+        return ["-c", CONSTRAINTS]
+    print(f"This Python is newer than any that {CONSTRAINTS} serves, so the libraries' versions are untested.")
+    return []
 
 
 def python(*arguments: str) -> int:
@@ -78,12 +92,17 @@ def main(arguments: "list[str]") -> None:
     if arguments[:1] == ["test"]:
         install("requirements-test.txt")
         sys.exit(python("-m", "pytest", *pytest_options(arguments[1:])))
-    start = ["-m", "crc_ui.launcher", *arguments]
+    if arguments == ["install"]:
+        install("requirements-test.txt")
+        install("requirements-dev.txt")
+        return
+    # The working folder stays the user's, since it may hold their config file. -P keeps it off Python's path.
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    start = [str(PYTHON), "-P", "-m", "crc_ui.launcher", *arguments]
     if os.name == "nt":
-        sys.exit(python(*start))
+        sys.exit(subprocess.run(start, check=False).returncode)
     # Becoming the server means that whatever stops this process stops the dashboard too.
-    os.chdir(ROOT)
-    os.execv(PYTHON, [str(PYTHON), *start])
+    os.execv(PYTHON, start)
 
 
 if __name__ == "__main__":
