@@ -12,11 +12,12 @@ from crc_ui.text import stop_on_bad_input
 
 frame(PLANNING, "How many people should you randomize?")
 start = starting_point()
+above = st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center")
 input_side, answer_side = two_sides()
 answer_place, below = answer_side.container(), st.container()
 
 with stop_on_bad_input(answer_place):
-    inputs = plan_inputs(start, input_side, below)
+    inputs, examples = plan_inputs(start, above, input_side, below)
     with answer_place:
         plan = planned(inputs)
 
@@ -24,4 +25,4 @@ settle_plan(plan)
 with answer_side.container():
     keep_over_a_reload(inputs)
 with answer_place:
-    show_plan(plan, inputs)
+    show_plan(plan, inputs, examples)

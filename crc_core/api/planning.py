@@ -1,5 +1,6 @@
 """`plan`, and its result."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 
 _FIGURES = (
     "reachable p2 sample_size expected_switches expected_offers trial_alone_sample_size power mean_width coverage "
-    "replicates sample_size_range enrolment_months"
+    "replicates sample_size_range enrolment_months consent_first_sample_size consent_first_approached "
+    "log_rank_sample_size expected_events expected_events_randomized"
 )
 
 
@@ -47,11 +49,17 @@ class Plan(Previewed, Sizing):
     sample_size_range : tuple
         Where the number randomized falls in 95% of studies.
     enrolment_months : float or None
-        How long the registry takes to fill, if the arrivals were given.
+        How long the registry takes to fill, if that or the arrivals were given.
     expected_switches : float
         How many of them will not get their provider's choice.
+    consent_first_sample_size, consent_first_approached : int or None
+        What an ordinary trial, which enrols only those who agree, would randomize and approach.
     trial_alone_sample_size : int or None
-        What a trial without the cohort would need.
+        What a trial without the cohort would need if it asked consent after the draw. It differs only with refusal.
+    log_rank_sample_size : int or None
+        For a difference in a time to event: what an ordinary trial would randomize for a log-rank test.
+    expected_events, expected_events_randomized : float or None
+        For a time to event: those observed by the horizon, in the whole study and among the people randomized.
     power, mean_width, coverage : float
         Simulated at this size, each for the comparison that does worst.
     allocation, comparisons : tuple
@@ -87,14 +95,14 @@ class Plan(Previewed, Sizing):
         -------
         DataFrame
             A row for each comparison with the reference. It has the columns of `Simulation.to_frame`, and the plan's
-            `reachable`, `expected_switches` and `trial_alone_sample_size`.
+            `reachable`, `expected_switches`, `trial_alone_sample_size` and `consent_first_sample_size`.
 
         Examples
         --------
         >>> result.to_frame().sample_size.tolist()
         [225]
         """
-        whole_plan = ("reachable", "expected_switches", "trial_alone_sample_size")
+        whole_plan = ("reachable", "expected_switches", "trial_alone_sample_size", "consent_first_sample_size")
         return frame_of(self.comparisons).assign(**{name: getattr(self, name) for name in whole_plan})
 
     def plot(self) -> "Figure":
@@ -103,7 +111,7 @@ class Plan(Previewed, Sizing):
         Returns
         -------
         plotly.graph_objects.Figure
-            Two panels, each with capture-recapture against the randomized people alone.
+            Two panels, each with capture-recapture against an ordinary trial.
 
         Examples
         --------
@@ -203,6 +211,12 @@ def plan(
     title: str | None = None,
     open: bool = False,
     arrivals: float | None = None,
+    horizon: float | None = None,
+    enrolment: float | None = None,
+    follow_up: float | None = None,
+    median: Mapping[str, float] | None = None,
+    hazard_ratio: float | None = None,
+    outcome_name: str | None = None,
 ) -> Plan:
     """Find the smallest Stream 2 that gives every comparison with the reference the target power or interval width.
 
@@ -219,7 +233,7 @@ def plan(
     Returns
     -------
     Plan
-        The number to randomize, and what a trial alone would need.
+        The number to randomize, and what an ordinary trial would need.
 
     References
     ----------
@@ -230,7 +244,7 @@ def plan(
     --------
     >>> from crc_core import plan
     >>> result = plan("paper", population=5000, power=0.8)
-    >>> result.sample_size, result.trial_alone_sample_size
+    >>> result.sample_size, result.consent_first_sample_size
     (225, 384)
     """
     if lower_is_better == higher_is_better and isinstance(lower_is_better, bool):

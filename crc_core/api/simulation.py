@@ -1,6 +1,6 @@
 """`simulate`, and its result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -149,6 +149,11 @@ def simulate(
     higher_is_better: bool = True,
     lower_is_better: bool = False,
     open: bool = False,
+    horizon: float | None = None,
+    enrolment: float | None = None,
+    follow_up: float | None = None,
+    median: Mapping[str, float] | None = None,
+    hazard_ratio: float | None = None,
 ) -> Simulation:
     """Simulate the design at each sampling rate.
 

@@ -25,6 +25,7 @@ def add_options(parser: argparse.ArgumentParser, declaration: type) -> None:
             }
         else:
             how = {"required": default is Parameter.empty, **_READING[described.unit]}
+            how["metavar"] = described.metavar or how["metavar"]
             meaning += "" if default in (None, Parameter.empty) else f" Default {default}."
         flag, meaning = flag_of(name, described), meaning.replace("%", "%%")
         add = partial(parser.add_argument, dest=name, default=argparse.SUPPRESS)

@@ -51,11 +51,17 @@ def on_scenario(scenario: Scenario) -> Iterator[Finding]:
 def on_plan(
     scenario: Scenario, goal: Goal, search: Search, found: Attempt, trial_size: int | None
 ) -> Iterator[Finding]:
+    """`trial_size` is the fewest people that an ordinary trial would randomize."""
     yield from direction_findings(goal.margin, stated=goal.direction_stated)
     size, equal = found.design.sample_size, next((row for row in found.rows if _hopeless(row, goal)), None)
     beyond_margin = bool(equal and goal.test and goal.width is None)
     if equal and beyond_margin:
-        yield finding("within_margin", warning=True, treatment=equal.treatment, reference=equal.reference)
+        yield finding(
+            "within_margin", warning=True, treatment=equal.treatment, reference=equal.reference, margin=goal.margin
+        )
+    adverse = (row for row in found.rows if row.truth * (1 if goal.higher_is_better else -1) < -1e-12)
+    if goal.direction_stated and goal.margin is None and goal.width is None and (row := next(adverse, None)):
+        yield finding("guessed_worse", warning=True, treatment=row.treatment, reference=row.reference)
     equal = None if goal.test else equal
     if not search.meets(found):
         yield finding("unreachable", warning=True, equal=None if goal.power is None else equal, explained=beyond_margin)
@@ -79,7 +85,7 @@ def on_plan(
     if rough > 0.5:
         yield finding("interval_may_be_short", warning=True, share=rough)
     yield from on_scenario(scenario)
-    yield from on_follow_up(found.rows if goal.censoring else ())
+    yield from on_follow_up(found.rows if goal.timing.timed else ())
     if goal.refusal and (goal.margin or 0) < 0:
         yield finding("margin_and_refusal", warning=True)
     if goal.refusal:
@@ -87,8 +93,10 @@ def on_plan(
 
     if goal.budget is None and search.meets(found) and size == search.fewest:
         yield finding("at_minimum", by_cell=goal.targeted and not goal.open)
-    elif search.meets(found) and trial_size is not None and trial_size < LITTLE_GAIN * size:
-        yield finding("little_gain")
+    if search.meets(found) and trial_size is not None and trial_size < LITTLE_GAIN * size:
+        yield finding("little_gain", saved=trial_size - size)
+    if goal.timing.enrolment and not goal.open:
+        yield finding("closed_draw")
     if goal.targeted:
         yield finding("targeted")
     if goal.r_squared:

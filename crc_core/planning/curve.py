@@ -1,6 +1,6 @@
-"""Power and width at other sizes than a plan's, beside those of a trial of each size."""
+"""Power and width at other sizes than a plan's, beside those of an ordinary trial of each size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,18 +24,18 @@ class Point:
 
 @dataclass(frozen=True)
 class Curve:
-    """Both lines use the recommended interval and all the plan's options, so they agree with its figures."""
+    """Both lines use the recommended interval and the plan's options, so they agree with its figures."""
 
     with_cohort: tuple[Point, ...]
     trial_alone: tuple[Point, ...]
+    """An ordinary trial, which asks consent first."""
     replicates: int
     """At each size but the plan's own, which keeps the plan's figures."""
 
 
 def curve_around(plan: Sizing) -> Curve:
-    search, trial = (
-        Search(plan.scenario, plan.goal, trial_alone=alone, effort=_SHARE_OF_REPLICATES) for alone in (False, True)
-    )
+    search = Search(plan.scenario, plan.goal, effort=_SHARE_OF_REPLICATES)
+    trial = Search(plan.scenario, replace(plan.goal, refusal=0.0), trial_alone=True, effort=_SHARE_OF_REPLICATES)
     sizes = _sizes(plan, search)
     planned = Point(plan.sample_size, plan.power, plan.mean_width)
     return Curve(
@@ -51,9 +51,9 @@ def _point(search: Search, size: int) -> Point:
 
 
 def _sizes(plan: Sizing, search: Search) -> list[int]:
-    """Sizes up to where a trial alone catches up, leaving out those with impractically small arms."""
+    """Sizes up to where an ordinary trial catches up, leaving out those with impractically small arms."""
     size = plan.sample_size
-    highest = min(max(_REACH * size, 1.1 * (plan.trial_alone_sample_size or 0)), search.most)
+    highest = min(max(_REACH * size, 1.1 * (plan.consent_first_sample_size or 0)), search.most)
     lowest = max(size / _REACH, min(search.fewest, size))
     sizes = np.rint(np.geomspace(lowest, highest, _SIZES))
     sizes[np.abs(np.log(sizes / size)).argmin()] = size

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from crc_core.model import MAX_POPULATION, Floats, Integers
-from crc_core.outcomes import BINARY
 from crc_core.randomization.allocation import apportion, targeted_allocation, targeted_range, targeting_spread
 from crc_core.randomization.chances import highest_targeted_rate, targeted_chances
 from crc_core.scenarios.distributions import distribution_of
@@ -34,9 +33,15 @@ class Design:
     """The share whose follow-up ends before the horizon. With any, the scenario's rates are risks by then."""
     open: bool = False
     """Each person is drawn independently, so `sample_size` and `targeted` are only expected numbers."""
+    span: tuple[float, float] | None = None
+    """For a time to event: how long the last and the first to enrol can be followed, in horizons."""
+
+    @property
+    def times(self) -> CensoredTimes | None:
+        return CensoredTimes(self.censoring, self.span or (1.0, 1.0)) if self.censoring or self.span else None
 
     def distribution(self, scenario: Scenario) -> Distribution:
-        return CensoredTimes(self.censoring) if self.censoring else distribution_of(scenario.kind)
+        return self.times or distribution_of(scenario.kind)
 
 
 def design_for(
@@ -63,13 +68,8 @@ def design_rules(scenario: Scenario, population: int, *, dropout: float, targete
     )
 
 
-def conduct_rules(scenario: Scenario, *, refusal: float, censoring: float) -> Iterator[tuple[bool, str]]:
-    yield 0 <= refusal <= 0.9, f"The share who decline is {refusal:g}. Give a fraction from 0 to 0.9, such as 0.2."
-    yield 0 <= censoring <= 0.9, f"The share censored is {censoring:g}. Give a fraction from 0 to 0.9, such as 0.2."
-    yield (
-        not censoring or scenario.kind is BINARY,
-        "Censoring (--censoring) needs risks by a horizon, and this scenario has means. Give rates, or no censoring.",
-    )
+def refusal_rule(refusal: float) -> tuple[bool, str]:
+    return 0 <= refusal <= 0.9, f"The share who decline is {refusal:g}. Give a fraction from 0 to 0.9, such as 0.2."
 
 
 def offered_means(scenario: Scenario, design: Design) -> Floats:

@@ -20,7 +20,7 @@ class VarianceFormula:
         """The variance, if one baseline score explains `r_squared` of each cell's variance."""
         shares = expected_people(self._scenario, design).sum(-1) / design.population
         contrast = difference.contrast(len(self._scenario.treatments))
-        followed = expected_receivers(self._scenario, design) * (1 - design.censoring / 2)
+        followed = expected_receivers(self._scenario, design) * (design.times.followed(0.5) if design.times else 1)
         within = (self._variances / np.maximum(followed, 1)) @ contrast**2
         explained = r_squared * (np.sqrt(self._variances) @ contrast) ** 2
         between = ((self._means - self.true_means) @ contrast) ** 2 + explained

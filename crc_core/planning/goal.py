@@ -1,10 +1,11 @@
 """What a planner asks for."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
-from crc_core.planning.design import conduct_rules, design_rules
+from crc_core.planning.design import design_rules, refusal_rule
 from crc_core.planning.performance import MarginTest
+from crc_core.planning.timing import Timing
 from crc_core.randomization.allocation import sample_size
 from crc_core.scenarios.scenario import Scenario
 from crc_core.support.defaults import level_rule, seed_rule
@@ -14,8 +15,13 @@ from crc_core.support.options import (
     censoring_option,
     direction_option,
     dropout_option,
+    enrolment_option,
+    follow_up_option,
+    hazard_ratio_option,
+    horizon_option,
     level_option,
     margin_option,
+    median_option,
     open_option,
     option,
     population_option,
@@ -26,6 +32,7 @@ from crc_core.support.options import (
 )
 
 AIMS = ("power", "width", "size", "p2")
+LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
@@ -52,7 +59,7 @@ class Goal(Directed):
         None, "whole", "In place of a target: the number of people to randomize.", "People to randomize", (1, None)
     )
     p2: float | None = option(
-        None, "share", "In place of a target: the share of the registry to randomize.", "Sampling rate, p2", (0, 1)
+        None, "share", "In place of a target: the share of the registry to randomize.", "Share to randomize", (0, 1)
     )
     refusal: float = refusal_option()
     censoring: float = censoring_option()
@@ -66,6 +73,17 @@ class Goal(Directed):
         "The people who join the registry in a month. It gives the length of enrolment.",
         "Arrivals a month",
     )
+    horizon: float | None = horizon_option()
+    enrolment: float | None = enrolment_option()
+    follow_up: float | None = follow_up_option()
+    median: Mapping[str, float] | None = median_option()
+    hazard_ratio: float | None = hazard_ratio_option()
+    outcome_name: str | None = option(None, "text", "What the answer and the protocol call the outcome.", "Outcome")
+
+    @property
+    def timing(self) -> Timing:
+        timing = Timing.of(self)
+        return replace(timing, enrolment=self.population / self.arrivals) if self.arrivals else timing
 
     @property
     def test(self) -> MarginTest | None:
@@ -80,8 +98,11 @@ class Goal(Directed):
 
     def rules(self, scenario: Scenario) -> Iterator[tuple[bool, str]]:
         yield from design_rules(scenario, self.population, dropout=self.dropout, targeted=self.targeted)
-        yield from conduct_rules(scenario, refusal=self.refusal, censoring=self.censoring)
-        yield from self.test.rules(scenario) if self.test else ()
+        yield refusal_rule(self.refusal)
+        timing_rules = list(self.timing.scenario_rules(scenario))
+        yield from timing_rules
+        if self.test and all(holds for holds, _ in timing_rules):
+            yield from self.test.rules(self.timing.applied_to(scenario))
         aims = [name for name in AIMS if getattr(self, name) is not None]
         yield (
             len(aims) == 1,
@@ -107,5 +128,10 @@ class Goal(Directed):
             yield 0 < self.width <= min(scenario.kind.span, 1e15), f"The width is {self.width:g}. {advice}"
         if self.arrivals is not None:
             yield 1e-6 < self.arrivals < 1e12, f"The arrivals are {self.arrivals:g} a month. Give a number above 0."
+            yield self.enrolment is None, "The arrivals a month fix the length of enrolment. Give only one of the two."
+        yield (
+            len(self.outcome_name or "") <= LONGEST_NAME,
+            f"The outcome's name is too long. Give at most {LONGEST_NAME} characters.",
+        )
         yield 0 <= self.r_squared <= 0.9, f"R² is {self.r_squared:g}. Give a fraction from 0 to 0.9."
         yield from (level_rule(self.level), seed_rule(self.seed))

@@ -73,6 +73,12 @@ def cohort_only_means(scenario: Scenario) -> Floats:
     return np.where(scenario.shares.sum(0)[:-1] > 0, np.diagonal(scenario.group_means), np.nan)
 
 
+def has_selection(scenario: Scenario) -> bool:
+    """Whether the people whom providers put on different treatments, or on none, would fare differently anyway."""
+    present = scenario.shares.sum(0) > 0
+    return not np.allclose(scenario.group_means[present], scenario.true_means, rtol=1e-9, atol=1e-12)
+
+
 def _groups_as_strata(
     treatments: tuple[str, ...], kind: OutcomeKind, shares: Floats, means: Floats, sds: Floats
 ) -> Scenario:

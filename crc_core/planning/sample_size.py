@@ -1,17 +1,19 @@
 """How many people to randomize."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from crc_core.errors import require
-from crc_core.model import Finding, Floats
+from crc_core.model import Finding, Floats, OutcomeKind
 from crc_core.planning.cautions import on_plan
 from crc_core.planning.design import Design, expected_people, likely_sizes, size_range, stratum_rates
 from crc_core.planning.goal import Goal
+from crc_core.planning.other_trials import log_rank_size, trial_sizes
 from crc_core.planning.performance import Performance
 from crc_core.planning.search import Search
+from crc_core.planning.simulator import expected_events
 from crc_core.randomization.allocation import apportion
 from crc_core.scenarios.scenario import Scenario
 from crc_core.support.formatting import exact_percent, head_count
@@ -51,6 +53,19 @@ class Sizing:
     findings: tuple[Finding, ...]
     stratum_rates: Floats
     design: Design = field(repr=False)
+    consent_first_sample_size: int | None = None
+    log_rank_sample_size: int | None = None
+    expected_events: float | None = None
+    expected_events_randomized: float | None = None
+
+    @property
+    def kind(self) -> OutcomeKind:
+        return self.design.distribution(self.scenario).kind
+
+    @property
+    def consent_first_approached(self) -> int | None:
+        size = self.consent_first_sample_size
+        return size and math.ceil(size / (1 - self.goal.refusal) - 1e-9)
 
     @property
     def sample_size_range(self) -> tuple[int, int]:
@@ -59,18 +74,21 @@ class Sizing:
 
     @property
     def enrolment_months(self) -> float | None:
-        return None if self.goal.arrivals is None else self.goal.population / self.goal.arrivals
+        return self.goal.timing.enrolment
 
 
 def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
     require(*goal.rules(scenario))
+    scenario = goal.timing.applied_to(scenario)
     search = Search(scenario, goal)
     if goal.budget is None:
-        found, trial_size = search.smallest(), _trial_size(scenario, goal)
+        found = search.smallest()
     else:
         require(_budget_rule(scenario, goal, goal.budget))
         found = search.attempt(search.design(goal.budget))
-        trial_size = _trial_size_as_precise(scenario, goal, found.width)
+    (consent_first, trial_size), log_rank = trial_sizes(scenario, goal, found), log_rank_size(scenario, goal)
+    ordinary = min(filter(None, (consent_first, log_rank)), default=None)
+    events, events_randomized = expected_events(scenario, found.design) or (None, None)
     design, count = found.design, len(scenario.treatments)
     randomized = expected_people(scenario, design).sum(0)[:, :-1]
     arms = apportion(design.sample_size, randomized.sum(0))
@@ -99,9 +117,13 @@ def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
         ),
         comparisons=found.rows,
         replicates=search.replicates,
-        findings=tuple(on_plan(scenario, goal, search, found, trial_size)),
+        findings=tuple(on_plan(scenario, goal, search, found, ordinary)),
         stratum_rates=stratum_rates(scenario, design),
         design=design,
+        consent_first_sample_size=consent_first,
+        log_rank_sample_size=log_rank,
+        expected_events=events,
+        expected_events_randomized=events_randomized,
     )
 
 
@@ -119,19 +141,3 @@ def _budget_rule(scenario: Scenario, goal: Goal, size: int) -> tuple[bool, str]:
             f"Give a rate from {exact_percent(fewest / population)} to {exact_percent(most / population)}."
         )
     return fewest <= size <= most, problem
-
-
-def _trial_size(scenario: Scenario, goal: Goal) -> int | None:
-    search = Search(scenario, goal, trial_alone=True)
-    trial = search.smallest()
-    return trial.design.sample_size if search.meets(trial) else None
-
-
-def _trial_size_as_precise(scenario: Scenario, goal: Goal, width: float) -> int | None:
-    """The size of a trial alone with the same width. Unlike power, width does not level off at 0 or 100%."""
-    if not 0 < width < math.inf:
-        return None
-    same_width = replace(goal, width=width, size=None, p2=None)
-    size = _trial_size(scenario, same_width)
-    # The search stops at its floor, where a smaller trial might do as well.
-    return None if size == Search(scenario, same_width, trial_alone=True).fewest else size

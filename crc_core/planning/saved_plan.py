@@ -4,7 +4,7 @@ import base64
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,9 @@ from crc_core.scenarios.files import (
     MAX_SCENARIO_BYTES,
     as_list,
     as_number,
+    as_numbers,
     as_object,
+    as_text,
     parse_json,
     scenario_from_dict,
     scenario_to_dict,
@@ -67,6 +69,8 @@ class SavedPlan:
         guesses = None if form is None else _guesses(form, scenario)
         # Where the strata were edited by hand, they win over the form.
         agrees = guesses is not None and _same_strata(guesses.scenario(goal.population), scenario)
+        if goal.timing.applied_to(scenario) is not scenario:
+            goal = replace(goal, median=None, hazard_ratio=None)
         return cls(scenario, goal, guesses if agrees else None)
 
     @classmethod
@@ -86,8 +90,7 @@ class SavedPlan:
 
 def _saved_options(goal: Goal) -> dict[str, Any]:
     """A later option is written only if it is used, so that the first release can open every other plan."""
-    # Only a margin gives a plan's direction any effect.
-    always = (*_FIRST_OPTIONS, *["higher_is_better"] * (goal.direction_stated and goal.margin is not None))
+    always = (*_FIRST_OPTIONS, *["higher_is_better"] * goal.direction_stated)
     return {
         name: getattr(goal, name)
         for name, default, _ in options_of(Goal)
@@ -99,6 +102,10 @@ def _option(name: str, value: Any, unit: Unit) -> Any:
     if unit == "switch":
         require((isinstance(value, bool), f"“{name}” is neither true nor false. Give one of those."))
         return value
+    if unit == "text":
+        return as_text(value, f"“{name}”")
+    if unit == "shares":
+        return as_numbers(value, f"“{name}”")
     return _whole(value, f"“{name}”") if unit == "whole" else as_number(value, f"“{name}”")
 
 

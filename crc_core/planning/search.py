@@ -30,6 +30,8 @@ class Search:
 
     def __init__(self, scenario: Scenario, goal: Goal, *, trial_alone: bool = False, effort: float = 1.0) -> None:
         """`effort` is the share of a plan's replicates to simulate."""
+        # A trial alone keeps the registry's length of enrolment, which may follow from the population.
+        self._span = goal.timing.span
         if trial_alone:
             strata = (replace(stratum, cohort_rate=0.0, relative_sampling=1.0) for stratum in scenario.strata)
             scenario = replace(scenario, strata=tuple(strata))
@@ -88,7 +90,7 @@ class Search:
         design = design_for(
             self._scenario, population, size, dropout=goal.dropout, targeted=goal.targeted, open=goal.open
         )
-        return replace(design, refusal=goal.refusal, censoring=goal.censoring)
+        return replace(design, refusal=goal.refusal, censoring=goal.censoring, span=self._span)
 
     @cached_property
     def _formula(self) -> VarianceFormula:

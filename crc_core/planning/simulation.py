@@ -1,6 +1,6 @@
 """The performance of every method over a range of sampling rates."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
@@ -9,9 +9,10 @@ from crc_core.errors import require
 from crc_core.model import Finding, OutcomeKind, finding
 from crc_core.model.direction import direction_findings
 from crc_core.planning.cautions import on_coverage, on_follow_up, on_scenario
-from crc_core.planning.design import conduct_rules, design_for, design_rules, size_range
+from crc_core.planning.design import design_for, design_rules, refusal_rule, size_range
 from crc_core.planning.performance import MarginTest, Performance, performance
 from crc_core.planning.replicates import Replicator, joined
+from crc_core.planning.timing import Timing
 from crc_core.randomization.allocation import sample_size
 from crc_core.scenarios.scenario import Scenario
 from crc_core.support.defaults import DEFAULT_REPLICATES, level_rule, seed_rule, zero_cell_rule
@@ -20,8 +21,13 @@ from crc_core.support.options import (
     censoring_option,
     direction_option,
     dropout_option,
+    enrolment_option,
+    follow_up_option,
+    hazard_ratio_option,
+    horizon_option,
     level_option,
     margin_option,
+    median_option,
     open_option,
     option,
     population_option,
@@ -60,6 +66,11 @@ class RunSettings(Directed):
     margin: float | None = margin_option()
     higher_is_better: bool = direction_option()
     open: bool = open_option()
+    horizon: float | None = horizon_option()
+    enrolment: float | None = enrolment_option()
+    follow_up: float | None = follow_up_option()
+    median: Mapping[str, float] | None = median_option()
+    hazard_ratio: float | None = hazard_ratio_option()
 
 
 @dataclass(frozen=True)
@@ -79,7 +90,7 @@ def runs_at(
     scenario: Scenario, rates: Sequence[float], settings: RunSettings, progress: Progress | None = None
 ) -> Runs:
     population, replicates, dropout, targeted, level, zero_cell, draw_by_draw, seed, *_ = astuple(settings)
-    refusal, censoring = settings.refusal, settings.censoring
+    refusal, timing = settings.refusal, Timing.of(settings)
     test = MarginTest.of(settings.margin, settings.higher_is_better)
     require(
         *design_rules(scenario, population, dropout=dropout, targeted=targeted),
@@ -92,14 +103,14 @@ def runs_at(
             2 <= replicates <= MAX_REPLICATES,
             f"There are {replicates:,} replicates. Give from 2 to {MAX_REPLICATES:,}.",
         ),
-        *conduct_rules(scenario, refusal=refusal, censoring=censoring),
-        *(test.rules(scenario) if test else ()),
+        refusal_rule(refusal),
+        *timing.scenario_rules(scenario),
         level_rule(level),
         zero_cell_rule(zero_cell),
         seed_rule(seed),
     )
-    population = int(population)
-    require(*_size_rules(scenario, population, rates, targeted, settings.open))
+    population, scenario = int(population), timing.applied_to(scenario)
+    require(*(test.rules(scenario) if test else ()), *_size_rules(scenario, population, rates, targeted, settings.open))
     resamples = scenario.kind.resamples_people
     if draw_by_draw is None:
         draw_by_draw = resamples and population <= MAX_BOOTSTRAP_POPULATION
@@ -109,7 +120,7 @@ def runs_at(
     for rate in rates:
         size = sample_size(population, rate)
         design = design_for(scenario, population, size, dropout=dropout, targeted=targeted, open=settings.open)
-        design = replace(design, refusal=refusal, censoring=censoring)
+        design = replace(design, refusal=refusal, censoring=timing.censoring, span=timing.span)
         # Each size has its own random stream, so a row does not depend on which other rates were asked for.
         rng = np.random.default_rng([seed, design.sample_size])
         batches = []
@@ -122,7 +133,7 @@ def runs_at(
         results += (performance(row, scenario, design, rate, test) for row in rows)
     findings = [*direction_findings(settings.margin, stated=settings.direction_stated), *on_scenario(scenario)]
     findings += on_coverage(results, level, margin_of_error=2)
-    findings += on_follow_up(results if censoring else ())
+    findings += on_follow_up(results if timing.timed else ())
     findings += [finding("refusal_simulated", share=refusal)] * (refusal > 0)
     findings += [finding("open_simulated")] * settings.open
     if resamples and not draw_by_draw:

@@ -94,6 +94,18 @@ def cell_mixtures(scenario: Scenario, design: Design | None = None) -> Mixtures:
     return strata_as_components(weight), strata_as_components(mean), strata_as_components(sd)
 
 
+def expected_events(scenario: Scenario, design: Design) -> tuple[float, float] | None:
+    """For a time to event: those observed by the horizon in the whole study, and among the people randomized."""
+    if design.times is None:
+        return None
+    weight, risk, _ = cell_mixtures(scenario, design)
+    risks, where = np.unique(risk, return_inverse=True)
+    seen = (weight * design.times.seen_risk(risks)[where].reshape(risk.shape)).sum(-1)
+    events = expected_people(scenario, design) * seen * (1 - design.dropout)
+    events[:, -1, -1] = 0
+    return round(float(events.sum()), 1), round(float(events[..., :-1].sum()), 1)
+
+
 def _targeted_people(groups: Integers, allocation: Integers | Floats) -> Integers:
     wanted = allocation.sum(1)
     # A group that turns out too small is sampled in the planned proportions, as far as it goes.

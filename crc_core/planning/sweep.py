@@ -55,6 +55,7 @@ def sweep_around(
     replicates = max(min(replicates, studies // RATES), 10)
     given = goal.keywords()
     shared = {name: given[name] for name, *_ in options_of(RunSettings) if name in given}
+    shared["enrolment"] = goal.timing.enrolment
     shared["level"] = min(plan.level_for_each, 0.999)
     settings = RunSettings.of({"replicates": replicates, "draw_by_draw": draw_by_draw, **shared})
     return runs_at(scenario, (sizes / goal.population).tolist(), settings, progress)

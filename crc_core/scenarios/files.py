@@ -89,7 +89,7 @@ def scenario_from_dict(data: Any) -> Scenario:
     return Scenario(
         tuple(as_text(name, "A treatment") for name in as_list(fields["treatments"], "“treatments”")),
         tuple(_stratum(item, place) for place, item in enumerate(as_list(fields["strata"], "“strata”"), 1)),
-        None if allocation is None else _numbers(allocation, "The allocation"),
+        None if allocation is None else as_numbers(allocation, "The allocation"),
         None if reference is None else as_text(reference, "The reference"),
     )
 
@@ -157,7 +157,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _numbers(value: Any, subject: str) -> dict[str, float]:
+def as_numbers(value: Any, subject: str) -> dict[str, float]:
     return {name: as_number(item, f"{subject} of {name}") for name, item in as_object(value, subject, (), None).items()}
 
 
@@ -171,7 +171,7 @@ def _stratum(value: Any, place: int) -> Stratum:
         as_text(str(name) if isinstance(name, int) else name, f"The name {where}"),
         as_number(fields["share"], f"The share {where}"),
         as_number(fields["cohort_rate"], f"The cohort rate {where}"),
-        _numbers(fields["choice"], f"The choice {where}"),
+        as_numbers(fields["choice"], f"The choice {where}"),
         {name: _response(item, f"The response of {name} {where}") for name, item in responses.items()},
         as_number(fields.get("relative_sampling", 1), f"The relative sampling rate {where}"),
     )

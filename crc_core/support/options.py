@@ -21,6 +21,8 @@ class Option:
     """The lowest and highest values that its control accepts."""
     flag: str | None = None
     """The flag, if it is not the name with hyphens. A switch's flag sets the opposite of its default."""
+    metavar: str | None = None
+    """What the flag's help calls its value, if not the unit's usual word."""
 
 
 def option(default: Any, *description: Any, **more: Any) -> Any:
@@ -97,7 +99,9 @@ def population_option() -> Any:
 
 
 def dropout_option() -> Any:
-    return option(0.0, "share", "The share of outcomes that go missing, in either stream.", "Dropout", (0, 0.9))
+    return option(
+        0.0, "share", "The share of outcomes that go missing, in either stream.", "Outcomes missing", (0, 0.9)
+    )
 
 
 def targeting_option() -> Any:
@@ -117,16 +121,43 @@ def simultaneous_option() -> Any:
 
 
 def refusal_option() -> Any:
-    meaning = "The share who decline when Stream 2 asks them to change or to start a treatment."
+    meaning = "The share who decline when the draw asks them to change or to start a treatment."
     return option(0.0, "share", meaning, "Share who decline", (0, 0.9))
 
 
 def censoring_option() -> Any:
     meaning = (
-        "For a time to event: the share whose follow-up ends before the horizon, evenly over it. The rates are then "
-        "risks by the horizon."
+        "For a time to event: the share who are lost to follow-up before the horizon, evenly over it. The rates are "
+        "then risks by the horizon."
     )
-    return option(0.0, "share", meaning, "Censored before the horizon", (0, 0.9))
+    return option(0.0, "share", meaning, "Lost before the horizon", (0, 0.9))
+
+
+def months_option(meaning: str, label: str) -> Any:
+    return option(None, "number", meaning, f"{label} (months)", (0, None), metavar="MONTHS")
+
+
+def horizon_option() -> Any:
+    return months_option("For a time to event: the month by which risks are compared. Rates are such risks.", "Horizon")
+
+
+def enrolment_option() -> Any:
+    return months_option("The months over which people join the registry, at an even pace.", "Enrolment")
+
+
+def follow_up_option() -> Any:
+    meaning = "The months from the end of enrolment to the end of the study. By default everyone reaches the horizon."
+    return months_option(meaning, "Further follow-up")
+
+
+def median_option() -> Any:
+    meaning = "A treatment's median time to the event, in months. It replaces the scenario's risk on that treatment."
+    return option(None, "shares", meaning, metavar="NAME=MONTHS")
+
+
+def hazard_ratio_option() -> Any:
+    meaning = "Each other treatment's hazard over the reference's. It replaces the scenario's risks on them."
+    return option(None, "number", meaning, metavar="RATIO")
 
 
 def margin_option() -> Any:

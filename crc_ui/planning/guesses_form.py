@@ -1,47 +1,42 @@
 """The simple form: the treatments, the cohort and the expected outcomes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 import streamlit as st
 
-from crc_core.model import MAX_POPULATION, MAX_TREATMENTS
+from crc_core.model import MAX_POPULATION
 from crc_core.planning.guesses import Guesses
+from crc_core.planning.saved_plan import DEFAULT_GOAL
 from crc_core.randomization.allocation import apportion
 from crc_ui.planning.fields import POSITIVE, Fields, Range
-from crc_ui.planning.outcome import factor_of, has_sd
-from crc_ui.planning.start import kept, key
+from crc_ui.planning.layout import row
+from crc_ui.planning.outcome import example_of, factor_of
+from crc_ui.planning.start import DEFAULT_GUESSES, kept, key
 from crc_ui.text import plain
 
 _Answer = TypeVar("_Answer")
+_LETTERS = "ABCDEFGHIJKL"
 
 
 def in_pairs(names: Sequence[str], ask: Callable[[int, str], _Answer]) -> tuple[_Answer, ...]:
     """Ask about each name, two to a row."""
     answers = []
     for first in range(0, len(names), 2):
-        for index, place in zip(range(first, len(names)), st.columns(2), strict=False):
-            with place:
-                answers.append(ask(index, names[index]))
+        with row():
+            answers += [ask(index, names[index]) for index in range(first, min(first + 2, len(names)))]
     return tuple(answers)
 
 
-def ask_treatments(initial: Guesses) -> tuple[str, ...]:
-    count = st.number_input(
-        "Number of treatments",
-        2,
-        MAX_TREATMENTS,
-        len(initial.treatments),
-        help="Each is compared with the reference.",
-        **kept("count"),
-    )
-    defaults = [*initial.treatments, *"ABCDEFGHIJKL"[len(initial.treatments) :]]
-    return in_pairs(
-        defaults[:count],
-        lambda index, name: st.text_input(f"Name of treatment {index + 1}", name, **kept(f"name{index}")).strip(),
-    )
+def ask_names(fields: Fields, initial: Guesses, count: int, reference: int) -> tuple[str, ...]:
+    def ask(index: int, start: str) -> str:
+        label = "Reference treatment" if index == reference else "Treatment" + f" {index + 1}" * (count > 2)
+        name = st.text_input(label, start, **kept(f"name{index}")).strip()
+        fields.mark_if(name == _LETTERS[index], f"name{index}", label)
+        return name
+
+    return in_pairs([*initial.treatments, *_LETTERS[len(initial.treatments) :]][:count], ask)
 
 
 def ask_cohort(
@@ -68,43 +63,41 @@ def ask_cohort(
             sizes = tuple(apportion(population, groups)[:-1].tolist())
             st.session_state.update(zip(keys, sizes, strict=True))
     state.update(shown=sizes, population=population)
-    explanation = (
-        "The people whom providers put on it. Give 0 if it is offered only in the random sample. "
-        "When N changes, this keeps its share of N."
-    )
-    allowed = Range(0, MAX_POPULATION)
+    example = np.array([*DEFAULT_GUESSES.cohort, DEFAULT_GOAL.population - sum(DEFAULT_GUESSES.cohort)], float)
+    examples, allowed = dict(enumerate(apportion(max(population, 0), example)[:-1].tolist())), Range(0, MAX_POPULATION)
     return in_pairs(
         names,
         lambda index, name: fields.whole(
-            "Cohort size on {}", f"cohort{index}", sizes[index], allowed, explanation, 100, of=name
+            "People given {} by providers",
+            f"cohort{index}",
+            sizes[index],
+            allowed,
+            100,
+            of=name,
+            example=examples.get(index),
         ),
     )
 
 
-def ask_outcomes(fields: Fields, names: tuple[str, ...], typical: Guesses, selection: float, label: str) -> Guesses:
-    """`typical` with these treatments and the typed outcomes."""
-    kind, starts = typical.kind, [*typical.means, *typical.means[:1] * len(names)]
-    allowed, factor = Range(*kind.bounds), factor_of(kind)
-    explanation = "If everyone in the registry were given it."
-    means = in_pairs(
-        names,
-        lambda index, name: fields.number(
-            label, f"mean.{kind.name}{index}", starts[index], allowed, explanation, factor, of=name
-        ),
+def ask_mean(fields: Fields, typical: Guesses, label: str, index: int, name: str) -> float:
+    kind, start = typical.kind, dict(enumerate(typical.means)).get(index, typical.means[0])
+    example = example_of(kind).means[index == 1]
+    return fields.number(
+        label, f"mean.{kind.name}{index}", start, Range(*kind.bounds), None, factor_of(kind), of=name, example=example
     )
-    sd = None
-    if has_sd(kind):
-        sd = fields.number("Standard deviation", "sd", typical.sd or 1, POSITIVE, "Of the outcome across people.")
-    selection = st.slider(
-        "Selection bias in the cohort",
-        -1.0,
-        1.0,
-        selection,
-        0.05,
-        help=plain(
-            f"Above 0, providers put people who would score higher anyway on {names[0]}; below 0, on {names[-1]}. "
-            "At 1 the gap is about one SD, or an odds ratio of 7."
-        ),
-        **kept("selection"),
+
+
+def ask_sd(fields: Fields, typical: Guesses) -> float | None:
+    if typical.sd is None:
+        return None
+    example = example_of(typical.kind).sd
+    return fields.number("Standard deviation between people", "sd", typical.sd, POSITIVE, example=example)
+
+
+def ask_selection(names: Sequence[str], start: float) -> float:
+    explanation = (
+        f"Above 0, providers put people whose outcome would be higher anyway on {names[0]}; below 0, on {names[-1]}. "
+        "At 1 the gap is about one SD, or an odds ratio of 7."
     )
-    return replace(typical, treatments=names, means=means, sd=sd, selection=selection)
+    label = "Selection bias in the cohort"
+    return st.slider(label, -1.0, 1.0, start, 0.05, help=plain(explanation), **kept("selection"))

@@ -14,11 +14,11 @@ from crc_ui.handoff import take_study, unsettle_plan
 from crc_ui.planning.address import unseen_link
 from crc_ui.text import plain
 
-DEFAULT_GUESSES = Guesses(("A", "B"), cohort=(2580, 1520), means=(0.68, 0.54), selection=0.4)
+DEFAULT_GUESSES = Guesses(("A", "B"), cohort=(2580, 1520), means=(0.68, 0.54))
 DEFAULT_PLAN = SavedPlan(DEFAULT_GUESSES.scenario(DEFAULT_GOAL.population), DEFAULT_GOAL, DEFAULT_GUESSES)
 
 _START, _GENERATION, _FROM_STUDY, _PROBLEMS = "plan.start", "plan.generation", "plan.from_study", "plan.problems"
-_PRESET_NAMES = {"paper": "The paper, binary", "paper-continuous": "The paper, continuous", "tunisia": "Tunisia"}
+_PRESET_NAMES = {"paper": "Yes or no", "paper-continuous": "A measurement", "tunisia": "Tunisia"}
 
 
 def starting_point() -> SavedPlan:
@@ -29,8 +29,6 @@ def starting_point() -> SavedPlan:
         start_from(SavedPlan(study[0], Goal(study[1], power=DEFAULT_GOAL.power)), from_study=True)
     start: SavedPlan = st.session_state.get(_START, DEFAULT_PLAN)
     with st.container():
-        if start is DEFAULT_PLAN:
-            st.caption("The inputs start as an example. Put in your own.")
         for problem in st.session_state.get(_PROBLEMS, ()):
             st.error(plain(problem))
     return start
@@ -59,10 +57,8 @@ def offer_other_starts(goal: Goal) -> None:
         if upload := st.session_state.get(key("file")):
             _open(lambda: SavedPlan.from_json(upload.getvalue()))
 
-    st.file_uploader(
-        "Open a saved scenario", key=key("file"), on_change=open_upload, help="A JSON file saved from this page."
-    )
-    st.caption("Or start from one of the paper's populations")
+    st.file_uploader("A scenario file saved from this page", key=key("file"), on_change=open_upload)
+    st.caption("Or start from a published population, with its table of strata")
     with st.container(horizontal=True):
         for preset, label in _PRESET_NAMES.items():
             start = SavedPlan(PRESETS[preset], Goal(goal.population, power=goal.power or DEFAULT_GOAL.power))

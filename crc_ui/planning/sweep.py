@@ -58,7 +58,7 @@ def _options(plan: Plan) -> tuple[tuple[float, float], int, bool, bool]:
     *ends, count = st.columns(3)
     low, high = (
         place.number_input(
-            f"{end} p2 (%)",
+            f"{end} sampling rate (%)",
             0.0,
             100.0,
             None,
@@ -76,7 +76,7 @@ def _options(plan: Plan) -> tuple[tuple[float, float], int, bool, bool]:
         (500, DEFAULT_REPLICATES, 10_000),
         1,
         format_func="{:,}".format,
-        help="More studies give smaller Monte Carlo error, and take longer.",
+        help="More studies give smoother lines, and take longer.",
         key="sweep.replicates",
         persist_state="session",
     )
@@ -87,7 +87,7 @@ def _options(plan: Plan) -> tuple[tuple[float, float], int, bool, bool]:
         persist_state="session",
     )
     draw_by_draw = st.toggle(
-        "Take 1,000 draws in every study, as the paper does (slow)",
+        "Take 1,000 draws in every study, as published (slow)",
         help="Posterior draws for a yes-or-no outcome; for a continuous one, this adds the bootstrap.",
         key="sweep.draws",
         persist_state="session",

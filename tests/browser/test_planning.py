@@ -12,6 +12,7 @@ from crc_core import plan
 from crc_core.planning.saved_plan import SavedPlan
 from tests.browser.driver import ROOT
 
+MORE = "Power and other options"
 SIZE = re.compile(r"Randomize ([\d,]+) of")
 # Text and controls that cross the screen's edge. A table scrolls within its own frame.
 BEYOND_THE_SCREEN = """main => [...main.querySelectorAll("p, button, input[type=number], .main-svg text")]
@@ -25,16 +26,24 @@ def planned_size(visitor):
     return int(SIZE.search(visitor.page.locator(".answer").inner_text())[1].replace(",", ""))
 
 
+def saved_plan(visitor):
+    visitor.click("Save or share")
+    content = visitor.download("Save the scenario")
+    visitor.page.keyboard.press("Escape")
+    return SavedPlan.from_json(content)
+
+
 def test_choose_p2_and_draw_the_sample(visitor):
     visitor.open("planning")
     visitor.type("Response rate on A (%)", 70)
-    visitor.click("Targeted")
+    visitor.click(MORE)
+    visitor.click("Targeted sampling")
     size = planned_size(visitor)
-    saved = SavedPlan.from_json(visitor.download("Save the scenario"))
+    saved = saved_plan(visitor)
     assert saved.guesses.means == (0.7, 0.54)
     assert size == plan(saved.scenario, population=5000, power=0.8, targeted=True).sample_size
     assert f"Randomize {size} of".encode() in visitor.download("Download the report")
-    visitor.click("Other estimators")
+    visitor.click("Other methods")
     assert set(pd.read_csv(io.BytesIO(visitor.download("Download the simulation"))).method) == {"stream1", "crc"}
     visitor.click("If guesses are off")
     visitor.sees("The difference is a quarter smaller")
@@ -52,12 +61,13 @@ def test_choose_p2_and_draw_the_sample(visitor):
 
 def test_a_link_reopens_the_plan_and_a_damaged_one_says_so(visitor):
     visitor.open("planning")
-    visitor.type("People in the registry (N)", 8000)
+    visitor.type("People in the registry", 8000)
     size = planned_size(visitor)
-    visitor.click("Share as a link")
+    visitor.click("Save or share")
     link = visitor.page.get_by_test_id("stPopoverBody").locator("code").inner_text().removeprefix(f"{visitor.url}/")
     visitor.open(link)
     visitor.sees(f"Randomize {size} of the 8,000 people")
+    visitor.click(MORE)
     visitor.type("Power (%)", 90)
     expect(visitor.page).not_to_have_url(f"{visitor.url}/{link}")
     visitor.open(link[:-9])
@@ -66,10 +76,12 @@ def test_a_link_reopens_the_plan_and_a_damaged_one_says_so(visitor):
 
 def test_a_mistake_is_explained_and_an_edited_table_outlasts_a_change_of_page(visitor):
     visitor.open("planning")
+    visitor.click(MORE)
     visitor.type("Power (%)", 100)
     visitor.sees("“Power (%)” is 100. Give a number from 20 to 99.9.")
-    visitor.click("Open a saved scenario or a preset")
+    visitor.click("Open a saved scenario")
     visitor.upload("scenario.json", (ROOT / "examples/scenario.json").read_bytes())
+    visitor.page.keyboard.press("Escape")
     before = planned_size(visitor)
 
     grid = visitor.page.get_by_test_id("stDataFrame").locator(".dvn-scroller")
@@ -85,19 +97,21 @@ def test_a_mistake_is_explained_and_an_edited_table_outlasts_a_change_of_page(vi
     visitor.settle()
     visitor.go_to("How it works")
     visitor.go_to("Plan a study")
-    assert SavedPlan.from_json(visitor.download("Save the scenario")).scenario.strata[0].cohort_rate == 0.1
+    assert saved_plan(visitor).scenario.strata[0].cohort_rate == 0.1
 
 
 def test_a_reload_keeps_the_plan_on_either_page_and_back_still_leaves(visitor):
     visitor.open()
     visitor.go_to("Plan a study")
-    visitor.type("People in the registry (N)", 3000)
-    visitor.click("People")
+    visitor.type("People in the registry", 3000)
+    visitor.click(MORE)
+    visitor.choose("Plan for", "A number of people")
     visitor.type("People to randomize", 150)
     visitor.sees("Randomizing 150 of the 3,000 people")
     answer = visitor.page.locator(".answer").inner_text()
     visitor.page.reload()
     visitor.sees(answer)
+    visitor.click(MORE)
     visitor.type("People to randomize", 160)
     visitor.page.go_back()
     expect(visitor.page).to_have_url(f"{visitor.url}/")
@@ -118,18 +132,16 @@ def test_the_inputs_the_answer_and_the_chart_share_the_first_screen_and_fit_a_ph
     page = visitor.page
     visitor.open("planning")
     chart, answer = page.locator(".js-plotly-plot"), page.locator(".answer")
-    inputs = page.locator("input[type=number]:visible")
-    expect(chart.locator(".legendtext")).to_have_text(["Capture-recapture", "Randomized sample only"])
-    expect(inputs).to_have_count(7)
-    for part in (answer, chart, *inputs.all(), page.get_by_text("Targeted", exact=True)):
+    expect(chart.locator(".legendtext")).to_have_text(["Capture-recapture", "An ordinary trial"])
+    for part in (answer, chart):
         expect(part).to_be_in_viewport(ratio=1, timeout=5000)
-    visitor.click("More options")
+    visitor.click(MORE)
     visitor.type("Interval level (%)", 90)
     expect(chart).to_be_in_viewport(ratio=1, timeout=5000)
 
     page.set_viewport_size({"width": 390, "height": 800})
     page.reload()
     visitor.sees(SIZE)
-    for tab in ("Other estimators", "Whom to randomize", "For the protocol", "Power and width"):
+    for tab in ("Other methods", "Whom to randomize", "For the protocol", "Power and width"):
         visitor.click(tab)
         assert page.get_by_test_id("stMain").evaluate(BEYOND_THE_SCREEN) == []

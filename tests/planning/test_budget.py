@@ -84,7 +84,7 @@ def test_a_budget_warns_of_tiny_arms_and_of_a_power_that_is_only_a_false_alarm()
     tiny = plan("paper", population=5000, size=10)
     assert "24 or more" in note(tiny, "below_minimum").message
     assert tiny.trial_alone_sample_size is None
-    assert "trial alone" not in plan_text.headline(tiny) + protocol_paragraph(tiny)
+    assert "trial would" not in plan_text.headline(tiny) + protocol_paragraph(tiny)
     equal = plan(Guesses(("A", "B"), (2000, 2000), (0.5, 0.5)).scenario(5000), population=5000, size=400)
     assert equal.power == pytest.approx(0.05, abs=0.01)
     assert note(equal, "nothing_to_detect").severity == "warning"
@@ -95,9 +95,10 @@ def test_a_budget_in_words_tables_and_the_report(tmp_path, capsys):
     assert main(["plan", "paper", "--population", "5000", "--size", "200", "--report", str(report), "--json"]) == 0
     printed, result = json.loads(capsys.readouterr().out), plan("paper", population=5000, size=200)
     assert (printed["sample_size"], printed["p2"], printed["power"]) == (200, 0.04, result.power)
-    sentence = f"gives {result.power:.0%} power and an interval width of {100 * result.mean_width:.1f} points"
+    width = f"{100 * result.mean_width:.1f} points"
+    sentence = f"gives {result.power:.0%} power to show a difference between A and B, and an interval {width} wide"
     html = report.read_text("utf-8")
-    assert all(words in html for words in (sentence, "--size=200", "for the same width"))
+    assert all(words in html for words in (sentence, "--size=200", "for that width"))
     assert "People needed" not in html
     cases = {case.change: case for case in what_ifs(result)}
     assert cases["difference_smaller"].power < result.power < cases["difference_larger"].power
@@ -120,10 +121,8 @@ def test_a_plan_without_a_later_option_is_saved_as_the_release_saved_it(name):
     )
 
 
-@pytest.mark.parametrize(
-    ("targeted", "name"), [(False, "Randomized sample only"), (True, "A trial alone of the same size")]
-)
-def test_the_curve_passes_through_the_plan_and_its_trial_is_the_textbooks(targeted, name):
+@pytest.mark.parametrize("targeted", [False, True])
+def test_the_curve_passes_through_the_plan_and_its_trial_is_the_textbooks(targeted):
     result = plan(NORMAL, population=5000, power=0.8, targeted=targeted)
     curve = curve_around(result)
     assert (result.sample_size, result.power) in [(point.sample_size, point.power) for point in curve.with_cohort]
@@ -133,7 +132,7 @@ def test_the_curve_passes_through_the_plan_and_its_trial_is_the_textbooks(target
         assert alone.power == pytest.approx(nct.sf(t.ppf(0.975, df), df, 1 / se), abs=0.04)
         assert both.mean_width < alone.mean_width == pytest.approx(2 * t.ppf(0.975, df) * se, rel=0.02)
     figure = Figure(plan_figures.power_and_width(curve, result))
-    assert [trace.name for trace in figure.data] == ["Capture-recapture", name] * 2
+    assert [trace.name for trace in figure.data] == ["Capture-recapture", "An ordinary trial"] * 2
     assert list(figure.data[3].y) == [point.mean_width for point in curve.trial_alone]
     ticks = dict(zip(figure.layout.xaxis.tickvals, figure.layout.xaxis.ticktext, strict=True))
     assert ticks[200] in ("200<br>4%", "200<br>4.0%")

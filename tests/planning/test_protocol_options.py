@@ -70,8 +70,9 @@ def test_a_non_inferiority_plan_keeps_its_power_and_its_level():
         (guessed(0.23, 0.15), pytest.approx(0.022, abs=0.013)),
     ):
         assert (recommended_limits(as_planned(result, scenario), DIFFERENCE, 0.95).upper < 0.08).mean() == expected
-    assert "that A is worse than B by 8 points or more, is tested at the one-sided 2.5% level" in protocol_paragraph(
-        result
+    assert (
+        "that A is worse than B by 8 percentage points or more, is tested at the one-sided 2.5% level"
+        in protocol_paragraph(result)
     )
 
 
@@ -90,7 +91,7 @@ def test_equal_rates_lead_to_a_margin():
     assert "plan for a margin" in note(plan(guessed(0.8, 0.8), population=2000, power=0.8), "unreachable").message
     wrong_sign = plan(guessed(0.8, 0.8), population=2000, power=0.8, margin=0.1)
     assert not wrong_sign.reachable
-    assert "negative to allow a shortfall" in note(wrong_sign, "within_margin").message
+    assert "--margin below 0" in note(wrong_sign, "within_margin").message
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,8 @@ ANY_NUMBER_WILL_DO = ("Mean outcome on",)
 def opened(page, *choices):
     app = AppTest.from_file(ROOT / HOME.script, default_timeout=120).switch_page(page.script).run()
     for choice in choices:
-        if boxes := [box for box in app.checkbox if box.label == choice]:
-            boxes[0].check().run()
+        if boxes := [box for box in (*app.checkbox, *app.toggle) if box.label == choice]:
+            boxes[0].set_value(True).run()
         else:
             next(each for each in (*app.radio, *app.selectbox) if choice in each.options).set_value(choice).run()
     return app
@@ -42,11 +42,12 @@ def advised(message):
 @pytest.mark.parametrize(
     ("choices", "expected"),
     [
-        ((), {"Power (%)", "Dropout (%)", "Interval level (%)", "Response rate on A (%)", "Allocation to B"}),
-        (("Width",), {"Interval width (points)"}),
-        (("Width", "Continuous"), {"Interval width", "Standard deviation"}),
-        (("People",), {"People to randomize"}),
-        (("Rate (p2)",), {"Sampling rate, p2 (%)"}),
+        ((), {"Power (%)", "Outcomes missing (%)", "Interval level (%)", "Response rate on A (%)", "Allocation to B"}),
+        (("An interval's width",), {"Interval width (points)"}),
+        (("An interval's width", "A measurement"), {"Interval width", "Standard deviation between people"}),
+        (("A number of people",), {"People to randomize"}),
+        (("A share of people",), {"Share to randomize (%)"}),
+        (("Time to event", "Median and hazard ratio"), {"Hazard ratio", "Enrolment (months)", "Arrivals a month"}),
     ],
 )
 def test_the_planners_fields(choices, expected):
@@ -71,9 +72,9 @@ def test_the_planners_fields(choices, expected):
 @pytest.mark.parametrize(
     ("choices", "label", "value"),
     [
-        (("People",), "People to randomize", 5001),
-        (("Rate (p2)",), "Sampling rate, p2 (%)", 0.01),
-        (("Rate (p2)", "Targeted"), "Sampling rate, p2 (%)", 99),
+        (("A number of people",), "People to randomize", 5001),
+        (("A share of people",), "Share to randomize (%)", 0.01),
+        (("A share of people", "Targeted sampling"), "Share to randomize (%)", 99),
     ],
 )
 def test_a_budget_out_of_the_designs_range(choices, label, value):
@@ -84,10 +85,10 @@ def test_a_budget_out_of_the_designs_range(choices, label, value):
 
 def test_the_range_of_the_other_estimators_chart():
     app = opened(PLANNING)
-    app.session_state["plan.tab"] = "Other estimators"
-    assert field(app.run(), "Lowest p2 (%)").max == 100
-    app.session_state["plan.tab"] = "Other estimators"
-    (message,) = problems(app, "Highest p2 (%)", 0.01)
+    app.session_state["plan.tab"] = "Other methods"
+    assert field(app.run(), "Lowest sampling rate (%)").max == 100
+    app.session_state["plan.tab"] = "Other methods"
+    (message,) = problems(app, "Highest sampling rate (%)", 0.01)
     assert "from 0.080% to 100.0%" in message
 
 

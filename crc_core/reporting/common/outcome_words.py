@@ -12,7 +12,8 @@ class Words(NamedTuple):
     unnamed: str
     """In place of “{mean} of {name}”, for a column that is only called outcome."""
     guess: str
-    guesses: str
+    means: str
+    kind_of_outcome: str
     cell_summary: str
     cell_figure: str
     difference_unit: str
@@ -31,7 +32,8 @@ _BINARY = Words(
     mean="rate",
     unnamed="response rate",
     guess="{mean}",
-    guesses="response rates of {means}",
+    means="rates",
+    kind_of_outcome="binary",
     cell_summary="events",
     cell_figure="{total:,.0f}",
     difference_unit="percentage points",
@@ -51,7 +53,8 @@ _CONTINUOUS = Words(
     mean="mean",
     unnamed="mean outcome",
     guess="{mean} (SD {sd})",
-    guesses="mean outcomes of {means} (SD {sds})",
+    means="means",
+    kind_of_outcome="continuous",
     cell_summary="their mean outcome",
     cell_figure="{mean}",
     difference_unit="units of {name}",
@@ -69,7 +72,8 @@ _CONTINUOUS = Words(
 _TIME_TO_EVENT = _BINARY._replace(
     mean="risk",
     unnamed="risk by the horizon",
-    guesses="risks by the horizon of {means}",
+    means="risks",
+    kind_of_outcome="a time to event",
     cell_summary="events by the horizon",
     intervals="score intervals on the effective size of each Kaplan-Meier or Aalen-Johansen estimate",
     why_this_interval="The score interval is recommended because Wald's runs short when few were switched.",

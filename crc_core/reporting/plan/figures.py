@@ -20,17 +20,15 @@ STATISTICS = {"power": "Power", "mean_width": "Width", "sd": "SD", "bias": "Bias
 _SHARES = ("power", "coverage")
 _DASHES = ("solid", "dash", "dot")
 _MOST_TICKS = 6
-_HOVER = "%{y:.3g} with %{x:,} people, p2 = %{customdata:.3g}%"
+_HOVER = "%{y:.3g} with %{x:,} people, %{customdata:.3g}% of the registry"
 
 
 def power_and_width(curve: Curve, plan: Sizing) -> Figure:
-    """Two panels over one axis, each with the design against its randomized people alone."""
+    """Two panels over one axis, each with the design against an ordinary trial of the same size."""
     goal, scale, size = plan.goal, scenario_scale(plan.scenario), plan.sample_size
-    # Only a simple random Stream 2 is itself the trial that is simulated.
-    alone = "A trial alone of the same size" if goal.targeted or plan.scenario.stratified else METHODS["stream2"]
     lines = (
         (curve.with_cohort, METHODS["crc"], {"color": COLOURS["crc"], "width": 3.5}),
-        (curve.trial_alone, alone, {"color": COLOURS["stream2"], "width": 2, "dash": "dash"}),
+        (curve.trial_alone, "An ordinary trial", {"color": COLOURS["stream2"], "width": 2, "dash": "dash"}),
     )
     panels = (
         ("y", "power", 100, goal.power, power_text(plan.power), "bottom"),
@@ -98,7 +96,7 @@ def _people_axis(fewest: int, most: int, population: int) -> dict[str, Any]:
     if all(100 * size % population == 0 for size in ticks):
         decimals = 0
     text = [f"{size:,}<br>{percent(size / population, decimals)}" for size in ticks]
-    return axis("People randomized, and sampling rate p2", tickvals=list(ticks), ticktext=text, tickangle=0)
+    return axis("People randomized, and their share of the registry", tickvals=list(ticks), ticktext=text, tickangle=0)
 
 
 def sweep(simulation: Runs, statistic: str, quantity: str, plan: Sizing, *, every_interval: bool = False) -> Figure:

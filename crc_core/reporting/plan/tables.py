@@ -38,7 +38,7 @@ def allocation(plan: Sizing) -> Sheet:
     ]
     arms = (sum(cell.count for cell in plan.allocation if cell.treatment == name) for name in names)
     return Sheet(
-        "Whom to randomize" if plan.goal.targeted else "Expected make-up of the random sample",
+        "Whom to randomize" if plan.goal.targeted and not plan.goal.open else "Expected make-up of the random sample",
         ("Group", "People", *(f"Randomized to {name}" for name in names)),
         [*rows, ("Everyone", f"{plan.goal.population:,}", *(f"{size:,}" for size in arms))],
         emphasised=frozenset({len(rows)}),
@@ -70,7 +70,7 @@ def sampling_schemes(plans: Sequence[Sizing]) -> Sheet:
         (*(("Targeted", "No") if plan.goal.targeted else ("Simple random", "Yes")), *figures(plan)) for plan in plans
     ]
     title = "Two ways to meet the target" if budget is None else f"Two ways to randomize {head_count(budget)}"
-    compared = ("Randomized", "p2") if budget is None else ("Power", "Width")
+    compared = ("Randomized", "Share") if budget is None else ("Power", "Width")
     return Sheet(title, ("Sampling", "A trial in itself", *compared, "Switched"), rows, text_columns=2)
 
 

@@ -16,22 +16,45 @@ from crc_core.scenarios.distributions.base import Mixtures
 from crc_core.scenarios.distributions.binary import Bernoulli
 
 _CENSORING_TIMES = np.array([1, 5]) / 6
-"""Half of a simulation's censoring falls at each. That is Simpson's rule for the variance under even censoring."""
+"""Each half of a stretch of time has its censoring at one of these. That is Simpson's rule for the variance."""
+_STEPS_OF_AN_INTEGRAL = 1000
 
 
 @dataclass(frozen=True)
 class CensoredTimes(Bernoulli):
     censoring: float = 0.0
-    """The share whose follow-up ends before the horizon."""
+    """The share who are lost before the horizon, evenly over it."""
+    span: tuple[float, float] = (1.0, 1.0)
+    """How long the last and the first to enrol can be followed, in horizons. The rest lie evenly between."""
 
     kind = TIME_TO_EVENT
+
+    def followed(self, time: Floats | float) -> Floats:
+        """The share who are not censored before this time, in horizons."""
+        shortest, longest = self.span
+        enrolled_in_time = np.clip((longest - time) / (longest - shortest), 0, 1) if longest > shortest else 1.0
+        return np.maximum(1 - self.censoring * np.asarray(time), 0) * enrolled_in_time
+
+    def seen_risk(self, risk: Floats, until: float = 1.0) -> Floats:
+        """The chance that an event is observed by a time in horizons, given the risk by the horizon."""
+        edges = np.linspace(0, until, _STEPS_OF_AN_INTEGRAL + 1)
+        free = np.clip(1 - risk[..., None], 0, 1) ** edges
+        return -np.diff(free) @ self.followed((edges[1:] + edges[:-1]) / 2)
+
+    def _censoring_steps(self) -> tuple[Floats, Floats]:
+        """The few times that stand for all censoring, and the hazard of censoring at each."""
+        # Censoring speeds up when the last to enrol reach the study's end, so each side of that is a stretch.
+        edges = np.unique([0, min(self.span[0], 1), 1])
+        starts, lengths = edges[:-1, None], np.diff(edges)[:, None]
+        staying = self.followed(np.append(0, starts + lengths * [0.5, 1]))
+        leaving = 1 - staying[1:] / staying[:-1]
+        return (starts + lengths * _CENSORING_TIMES).ravel()[leaving > 0], leaving[leaving > 0]
 
     def simulate_table(self, people: Floats, observed: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Table:
         """Each stratum's hazard is constant."""
         weight, risk, _ = mixtures
-        times = np.append(_CENSORING_TIMES, 1.0)
-        reached = np.array([(weight * (1 - (1 - risk) ** time)).sum(-1) for time in (0, *times)])
-        leaving = self.censoring / (len(_CENSORING_TIMES) - self.censoring * np.arange(len(_CENSORING_TIMES)))
+        times, leaving = self._censoring_steps()
+        reached = np.array([(weight * (1 - (1 - risk) ** time)).sum(-1) for time in (0, *times, 1)])
         counts = simulate_follow_up(observed, reached, 0 * reached, leaving, rng)
         table = Table(self.kind, people, observed.astype(float), counts[1].sum(0))
         return replace(table, views=BinnedViews(table, counts))
