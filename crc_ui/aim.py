@@ -58,7 +58,7 @@ def ask_aim(
         value=shown,
         step=1.0 if unit else 0.1,
         format="%g",
-        placeholder="From the protocol",
+        placeholder="Type it",
         # A number in one outcome's unit means nothing in another's.
         **kept(f"margin.{kind.name}"),
     )

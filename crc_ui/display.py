@@ -1,7 +1,7 @@
 """How pages show the core's sentences, tables and figures."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cache
 from html import escape
 from typing import Any
@@ -17,12 +17,13 @@ from crc_ui.downloads import download
 from crc_ui.frame import IMAGE_FORMAT
 from crc_ui.text import plain
 
-_HISTOGRAMS_IN_A_ROW = 3
 _SECONDS_TO_SEND = 0.03
+_LEGEND_FONT = "Arial, Helvetica, sans-serif"
+"""A saved figure lacks the page's own font, and a wider stand-in would be cut off at the legend's edge."""
 
 
 def answer(*sentences: str, apart: bool = False) -> None:
-    """With `apart`, each sentence starts a line."""
+    """With `apart`, each sentence starts a line. The frame's script announces a changed answer to a screen reader."""
     parts = (f"<span>{escape(sentence)}</span>" if apart else escape(sentence) for sentence in sentences)
     st.html(f'<p class="answer">{" ".join(parts)}</p>')
 
@@ -60,7 +61,11 @@ class _Finished(PlotlyFigure):
     """Hands Streamlit a figure as it is. Plotly would validate it and copy it twice; the tests validate instead."""
 
     def __init__(self, figure: Figure) -> None:
-        self._finished = figure | {"layout": {"template": _template()} | figure["layout"]}
+        layout = {"template": _template()} | figure["layout"]
+        legend = layout.get("legend", {})
+        font = legend.get("font", {}) | {"family": _LEGEND_FONT}
+        # A long legend would otherwise scroll, and be saved in part.
+        self._finished = figure | {"layout": layout | {"legend": legend | {"font": font, "maxheight": 1}}}
 
     def to_dict(self) -> Figure:
         return self._finished
@@ -68,7 +73,9 @@ class _Finished(PlotlyFigure):
 
 @cache
 def _template() -> Any:
-    return PlotlyFigure().to_dict()["layout"]["template"]
+    """Without the defaults for each kind of trace and the colour scales, which the browser would copy and check."""
+    layout = PlotlyFigure().to_dict()["layout"]["template"].get("layout", {})
+    return {"layout": {name: value for name, value in layout.items() if name == "colorway"}}
 
 
 def send_now() -> None:
@@ -87,10 +94,5 @@ def chart(figure: Figure, name: str, description: str) -> None:
 
 def histograms(analysis: Analysis, before: Analysis | None = None) -> None:
     """With `before`, its draws are shown in outline."""
-    places: Sequence[st.delta_generator.DeltaGenerator] = ()
-    for index, bins in enumerate(analysis.histograms):
-        if index % _HISTOGRAMS_IN_A_ROW == 0:
-            places = st.columns(_HISTOGRAMS_IN_A_ROW, gap="xsmall")
-        with places[index % _HISTOGRAMS_IN_A_ROW]:
-            drawn = analysis_figures.histogram(analysis, bins, before.histograms[index] if before else None)
-            chart(drawn, f"distribution-{index + 1}", "Histogram of draws, with the interval marked")
+    drawn = analysis_figures.histograms(analysis, analysis.histograms, before.histograms if before else ())
+    chart(drawn, "distributions", "Histograms of the draws for each treatment and difference, with intervals marked")

@@ -10,7 +10,7 @@ from crc_core import Analysis
 from crc_core.reporting.analysis import tables, text
 from crc_core.reporting.analysis.methods_text import methods_paragraph
 from crc_ui.analysis import departures
-from crc_ui.display import fold, paragraphs, sheet
+from crc_ui.display import copyable, fold, paragraphs, sheet
 from crc_ui.text import plain
 
 _VERDICTS = {
@@ -69,7 +69,7 @@ def _show_worth(analysis: Analysis) -> None:
 
 
 def _show_methods(analysis: Analysis) -> None:
-    st.code(methods_paragraph(analysis), language=None, wrap_lines=True)
+    copyable(methods_paragraph(analysis))
 
 
 _SECTIONS = (

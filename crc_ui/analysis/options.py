@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from crc_core import Study
 from crc_core.errors import InputError
@@ -14,6 +15,7 @@ from crc_core.reading.spelling import name_key
 from crc_core.reporting.common.outcome_words import words_of
 from crc_core.support.defaults import sum_rule
 from crc_core.support.options import Option, options_of
+from crc_ui.aim import ask_aim
 from crc_ui.analysis.horizon import chosen_horizon
 from crc_ui.analysis.source import EXAMPLE_HORIZON, direction_of
 from crc_ui.text import plain
@@ -21,7 +23,9 @@ from crc_ui.upload.carried import carried
 from crc_ui.upload.dialogue import widget_key
 
 
-def analysis_options(study: Study, further: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def analysis_options(
+    study: Study, further: Mapping[str, Any] | None = None, aim_place: DeltaGenerator | None = None
+) -> dict[str, Any]:
     """The keywords of `analyze`. What describes a file or its outcome is keyed to it, and starts as was saved.
 
     `further` holds the settings that were chosen elsewhere, which are only saved here.
@@ -34,13 +38,13 @@ def analysis_options(study: Study, further: Mapping[str, Any] | None = None) -> 
     start = [state.generation] if saved else []
     scopes: Mapping[str, tuple[object, ...]] = {
         "reference": study.treatments,
-        "margin": _outcome_of(study),
         "targeted": (file,),
     }
     relevant = {
         "zero_cell": bool(words_of(study.kind).zero_counts),
         "simultaneous": len(study.treatments) > 2,
         "horizon": False,
+        "margin": False,
         "higher_is_better": False,
         "holm": False,
     }
@@ -55,7 +59,9 @@ def analysis_options(study: Study, further: Mapping[str, Any] | None = None) -> 
     if time:
         horizon = saved.get("horizon") if is_upload else EXAMPLE_HORIZON
         options["horizon"] = chosen_horizon(study, horizon, _kept("horizon", file, time, is_upload, *start))
-    title = "Analysis options: reference, level, margin, targeted sample"
+    with aim_place or st.container():
+        options["margin"] = _chosen_margin(study, saved.get("margin"), *_outcome_of(study), *start)
+    title = "Analysis options: reference, level, targeted sample"
     with st.expander(title, type="compact"):
         for place, (name, default, described) in enumerate(shown):
             if place % 3 == 0:
@@ -116,10 +122,12 @@ def saved_options(study: Study) -> dict[str, Any]:
     return {name: value for name, value in saved.items() if name not in dropped}
 
 
-def margin_box(study: Study, start: float | None, kept: Mapping[str, Any]) -> float | None:
-    described = next(described for name, _, described in options_of(Settings) if name == "margin")
-    margin: float | None = _control(study, "margin", start, described, {"help": described.meaning, **kept})
-    return margin
+def _chosen_margin(study: Study, saved: float | None, *scope: object) -> float | None:
+    """Until the margin can be used, the page shows the difference alone."""
+    aim = ask_aim(saved, study.kind, lambda name: _kept(name, *scope))
+    if aim.problem:
+        st.warning(plain(f"{aim.problem} Until then, neither the page nor the report judges this aim."))
+    return aim.margin
 
 
 def _control(study: Study, name: str, default: Any, described: Option, common: Mapping[str, Any]) -> Any:
@@ -138,9 +146,6 @@ def _control(study: Study, name: str, default: Any, described: Option, common: M
     factor, unit, bounds = 1, "", described.bounds
     if described.unit == "share":
         factor, unit = 100, "%"
-    elif described.unit == "outcome":
-        scale, most = study.kind.scale(1), min(0.999 * study.kind.span, 1e15)
-        factor, unit, bounds = scale.factor, scale.difference_unit.strip(), (-most, most)
     low, high, start = (None if value is None else round(float(factor * value), 10) for value in (*bounds, default))
     step = 0.1 if described.unit == "number" else 1.0
     label += unit and f" ({unit})"

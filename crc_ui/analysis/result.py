@@ -24,20 +24,35 @@ _LETTERS_ON_BUTTONS = 28
 
 
 class Places(NamedTuple):
-    """Left free for the downloads, which wait for the secondary outcomes."""
+    """The parts of the first screen, which are not filled in the order in which they stand."""
 
+    options: DeltaGenerator
+    answer: DeltaGenerator
+    aim: DeltaGenerator
+    warnings: DeltaGenerator
     report: DeltaGenerator
+    words: DeltaGenerator
+    pictures: DeltaGenerator
     data: DeltaGenerator
 
 
-def show_result(analysis: Analysis) -> Places:
+def first_screen() -> Places:
     """Side by side, so that no number of warnings pushes the pictures out of sight."""
-    words, pictures = st.columns((2, 3), gap="medium")
-    with words:
-        answer(*text.headline(analysis), apart=True)
+    with st.container(key="first-screen"):
+        options = st.container()
+        words, pictures = st.columns((5, 7), gap="medium")
+        with words:
+            sentences, aim, warnings, report = (st.container(gap="xsmall") for _ in range(4))
+        return Places(options, sentences, aim, warnings, report, words, pictures, st.container())
+
+
+def show_result(analysis: Analysis, places: Places) -> None:
+    with places.answer:
+        answer(*text.headline(analysis, with_aim=True), apart=True)
+    with places.warnings:
         direction_of(analysis.study).draw()
         show_notes(note for note in analysis.notes if note.severity == "warning")
-    with pictures, st.container(gap="xsmall"):
+    with places.pictures, st.container(gap="xsmall"):
         if analysis.curves:
             chart(
                 survival_views.curves(analysis), "curves", "Each treatment's risk over time, with the numbers at risk"
@@ -46,10 +61,8 @@ def show_result(analysis: Analysis) -> Places:
         _show_forest(analysis)
         histograms(analysis)
         st.caption(plain(histogram_caption(analysis)))
-    with words:
-        report = st.container()
+    with places.words:
         paragraphs([*text.target_population(analysis), *text.other_measures(analysis), *text.probabilities(analysis)])
-    return Places(report, st.container())
 
 
 def offer_downloads(analysis: Analysis, places: Places, *, is_complete: bool) -> None:

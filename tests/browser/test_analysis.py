@@ -65,7 +65,8 @@ def test_awkward_names_appear_as_typed(visitor, tmp_path):
     for place in ("page", "report"):
         for name in AWKWARD_NAMES:
             expect(visitor.page.locator(".answer, .headline")).to_contain_text(f"% on {name}")
-            expect(visitor.page.locator(".xtitle").get_by_text(f"Rate on {name} (%)", exact=True)).to_be_visible()
+            in_figure = f"{name}:" if place == "page" else f"Rate on {name} (%)"
+            expect(visitor.page.locator(".annotation-text, .xtitle").get_by_text(in_figure).first).to_be_visible()
             expect(visitor.page.get_by_text("The probability of having the highest rate")).to_contain_text(
                 f"% for {name}"
             )

@@ -43,7 +43,8 @@ def test_the_same_columns_keep_answers_and_options_and_a_new_label_is_asked():
     page.set("Which is the event", "dead")
     page.set("good or bad", "Bad")
     page.click("Confirm")
-    page.set("Margin", 5.0)
+    page.set("The aim", "Superiority by a margin")
+    page.set("Superiority margin", 5.0)
     page.set("Reference", "A")
     before = settings(page)
     page.upload(file(DEAD_OR_ALIVE[1:]))
@@ -62,7 +63,8 @@ def test_the_same_columns_keep_answers_and_options_and_a_new_label_is_asked():
 
 def test_another_study_in_the_same_columns_starts_with_the_default_options():
     page = Page(file(), script)
-    page.set("Margin", 5.0)
+    page.set("The aim", "Superiority by a margin")
+    page.set("Superiority margin", 5.0)
     page.upload(file(respelt({"A": "X", "B": "Z"})))
     assert (settings(page).reference, settings(page).margin) == ("Z", None)
 

@@ -6,11 +6,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import streamlit as st
+from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.element_tree import Widget
 
 import crc_core.api.analysis
 import crc_core.reading.one_outcome
 from crc_core import analyze, read_study
+from tests.studies import ROOT
 from tests.ui.test_upload import Page as UploadPage
 
 TRIAL = Path(__file__).parents[1] / "cases/trial"
@@ -69,7 +71,9 @@ class Page(UploadPage):
 
 def spy(monkeypatch, module, name, describe):
     calls, original = [], getattr(module, name)
-    monkeypatch.setattr(module, name, lambda *given: calls.append(describe(*given)) or original(*given))
+    monkeypatch.setattr(
+        module, name, lambda *given, **named: calls.append(describe(*given)) or original(*given, **named)
+    )
     return calls
 
 
@@ -93,12 +97,30 @@ def test_a_change_to_one_outcome_reads_and_analyses_only_that_outcome(monkeypatc
     assert costs(page.set, "Secondary outcomes", both) == (both, set(both))
     assert progress == [0, 0.5]
     assert costs(page.within, 2, "good or bad", "Good") == (["eq5d_vas"], set())
-    assert costs(page.within, 2, "Margin", -2.0) == (["eq5d_vas"], set())
+    assert costs(page.within, 2, "aim", "Non-inferiority") == ([], set())
+    assert page.says("Type the margin")
+    assert costs(page.within, 2, "margin", 2.0) == (["eq5d_vas"], set())
     assert costs(page.within, 1, "Codes for a missing", "9") == (["ed_visit_90d"], {"ed_visit_90d"})
     assert costs(page.set, "Holm", True) == costs(page.set, "Title of the report", "CALL") == ([], set())
-    assert costs(page.set, "Subgroups", ["sex"]) == (["readmit_30d"], {"readmit_30d"})
+    assert costs(page.set, "Subgroups", ["sex"]) == ([], {"readmit_30d"})
     assert costs(page.set, "Is “readmit", "Bad") == (["readmit_30d"], set())
     assert costs(page.set, "Interval level", 90.0) == (["readmit_30d", *both], set())
+
+
+def test_the_page_counts_only_the_events_by_the_horizon():
+    app = AppTest.from_function(script, default_timeout=60).run()
+    next(each for each in app.radio if each.label == "Example").set_value("Time to an event").run()
+    people = pd.read_csv(ROOT / "examples/survival.csv")
+    by_hand = ((people.status == "died") & (people.months <= 24)).sum()
+    assert app.session_state["analysis"].study.table.total.sum() == by_hand < (people.status == "died").sum()
+
+
+def test_subgroups_added_to_a_targeted_analysis_are_those_of_python():
+    page = Page.confirmed()
+    page.set("argeted", True)
+    page.set("Subgroups", ["sex"])
+    study = read_study(csv(EXPORT), recipe=page.recipe)
+    assert page.analysis.to_dict() == analyze(study).to_dict() | {"source": page.analysis.to_dict()["source"]}
 
 
 def test_the_recipe_the_recorded_options_and_the_next_file_hold_everything():
@@ -109,7 +131,8 @@ def test_the_recipe_the_recorded_options_and_the_next_file_hold_everything():
     page.set("Secondary outcomes", ["eq5d_vas", "died", "died (2)"])
     page.within(1, "Name", "Health")
     page.within(1, "good or bad", "Good")
-    page.within(1, "Margin", -2.0)
+    page.within(1, "aim", "Non-inferiority")
+    page.within(1, "margin", 2.0)
     page.within(1, "Other covariates", True)
     page.within(1, "Its covariates", ["age"])
     page.within(2, "Horizon", 365.0)
@@ -166,7 +189,8 @@ def test_what_waits_for_an_answer_says_so_and_leaves_the_rest():
     assert page.says("The report is not complete yet")
     assert page.says("It needs a horizon")
     assert json.loads(page.recipe)["reading"]["subgroup"] == ["age"]
-    page.within(3, "Margin", 1.0)
+    page.within(3, "aim", "Superiority by a margin")
+    page.within(3, "margin", 1.0)
     assert page.says("Its margin needs a direction")
     page.set("Cut points of age", "old")
     assert page.says("Type numbers")

@@ -1,5 +1,6 @@
 """The forest plot and the histograms of an analysis."""
 
+from collections.abc import Sequence
 from textwrap import fill, wrap
 from typing import Any
 
@@ -11,15 +12,17 @@ from crc_core.reporting.analysis.intervals_text import limits_text
 from crc_core.reporting.analysis.text import why_this_interval
 from crc_core.reporting.common.labels import COLOURS, INTERVALS, METHODS, contrast_name, same_quantity
 from crc_core.reporting.common.outcome_words import words_of
-from crc_core.reporting.common.plotting import RULE_COLOUR, Figure, axis, figure, label, rule, translucent
+from crc_core.reporting.common.plotting import RULE_COLOUR, Figure, axis, figure, label, literal, rule, translucent
 from crc_core.support.formatting import exact_percent, listed
 
 _ROW_HEIGHT = 46
 _LINE_HEIGHT = 18
 _LETTER_WIDTH = 6.6
-"""These three are in pixels."""
+_TOP_MARGIN, _LEAST_PANEL_HEIGHT, _LEAST_PEAK_HEIGHT = 22, 130, 43
+"""All these are in pixels."""
 _TITLE_WIDTH, _LONGEST_HEADING = 26, 32
 """In characters."""
+_FAINT_LINE = {"color": translucent(RULE_COLOUR, 0.5), "width": 1}
 _STREAMS = ("stream1", "stream2")
 
 
@@ -103,48 +106,103 @@ def every_method_caption(analysis: Results) -> str:
     others = [
         METHODS[method] for method in ("chapman", "psi") if any(row.method == method for row in analysis.estimates)
     ]
-    aside = f" {listed(others)}: the paper's other ways to combine the streams, for comparison." if others else ""
+    aside = f" {listed(others)}: other published ways to combine the streams, for comparison." if others else ""
     return f"The bold line is the result to report. {why_this_interval(analysis)}{aside}"
 
 
-def histogram(analysis: Results, bins: Histogram, before: Histogram | None = None) -> Figure:
-    """The paper's distribution for capture-recapture, with its interval marked, and `before` in outline."""
-    scale, row = analysis.scale, drawn_row(analysis, bins.treatment, bins.reference)
-    limits = [scale.factor * limit for limit in (row.lower, row.upper) if limit is not None]
-    x, y = _steps(bins, scale.factor)
-    # Two filled outlines draw much faster than a bar for each bin.
-    filled = {"fill": "tozeroy", "line": {"width": 0}}
-    inside = np.clip(x, min(limits, default=-np.inf), max(limits, default=np.inf))
-    data = [
-        _line(x, y) | filled | {"fillcolor": translucent(COLOURS["crc"], 0.35)},
-        _line(inside, y) | filled | {"fillcolor": translucent(COLOURS["crc"], 0.85)},
-    ]
-    if before is not None:
-        # Rescaled to the width of the other's bins, so that the two areas compare.
-        x, y = _steps(before, scale.factor)
-        outline = _line(x, y * np.ptp(bins.edges) / np.ptp(before.edges))
-        data.append(outline | {"line": {"color": RULE_COLOUR, "width": 1.5}})
-    title = f"{exact_percent(analysis.settings.level)} {INTERVALS[row.interval]}: {limits_text(row, scale)}"
-    if len(title) > _LONGEST_HEADING:
-        title = title.replace(": ", ":<br>")
-    return framed(
+def histogram(analysis: Results, bins: Histogram) -> Figure:
+    return histograms(analysis, [bins])
+
+
+def histograms(analysis: Results, shown: Sequence[Histogram], before: Sequence[Histogram] = ()) -> Figure:
+    """The draws for capture-recapture, solid within their interval, with those of `before` in outline.
+
+    The means share one panel and the differences another, since a browser's time goes by the number of figures.
+    """
+    means = [bins for bins in shown if bins.reference is None]
+    panels = [panel for panel in (means, [bins for bins in shown if bins.reference is not None]) if panel]
+    headings = [[_heading(analysis, bins, named=len(panel) > 1) for bins in panel] for panel in panels]
+    heading_height = _LINE_HEIGHT * max(text.count("<br>") + 1 for texts in headings for text in texts) + 4
+    height = max(_LEAST_PANEL_HEIGHT, max(map(len, panels)) * (heading_height + _LEAST_PEAK_HEIGHT))
+    titles = [_panel_title(analysis, panel) for panel in panels]
+    domains = [[0.0, 1.0]] if len(panels) == 1 else [[0.0, 0.48], [0.52, 1.0]]
+    earlier = {(bins.treatment, bins.reference): bins for bins in before}
+
+    key = f"Solid: {exact_percent(analysis.settings.level)} {INTERVALS[analysis.study.kind.drawn_interval]} interval"
+    data, floors, axes = [], [], {}
+    labels = [label(key, 0.5, height, xref="paper", yanchor="bottom")]
+    for suffix, panel, texts, title, domain in zip(("", "2"), panels, headings, titles, domains, strict=False):
+        peak = height / len(panel) - heading_height
+        for place, (bins, text) in enumerate(zip(panel, texts, strict=True), 1):
+            floor = height * (1 - place / len(panel))
+            traces = _histogram_traces(analysis, bins, earlier.get((bins.treatment, bins.reference)), floor, peak)
+            data += [trace | {"xaxis": f"x{suffix}"} for trace in traces]
+            x, anchor = _heading_place(bins, panel, domain)
+            labels.append(label(text, x, floor + peak, xref="paper", xanchor=anchor, yanchor="bottom"))
+            floors.append(rule(y=floor) | {"x0": domain[0], "x1": domain[1], "line": _FAINT_LINE})
+        axes[f"xaxis{suffix}"] = axis(title, automargin=False, showgrid=False, tickangle=0, nticks=5, domain=domain)
+    bottom = _bottom_margin(max(titles, key=lambda title: title.count("\n")))
+    return figure(
         data,
-        axis_title(analysis, bins.treatment, bins.reference),
-        plot_height=105,
-        top=22 + _LINE_HEIGHT * title.count("<br>"),
-        xaxis={"nticks": 5},
-        yaxis={"visible": False, "rangemode": "tozero"},
-        shapes=[rule(x=limit, dash="dash") for limit in limits],
-        annotations=[label(title, 0.5, 1, xref="paper", yref="paper", yanchor="bottom")],
+        height=_TOP_MARGIN + height + bottom,
+        margin={"l": 12, "r": 12, "t": _TOP_MARGIN, "b": bottom, "autoexpand": False},
+        yaxis=axis(automargin=False, visible=False, range=[0, height]),
+        annotations=labels,
+        shapes=floors,
+        **axes,
     )
 
 
+def _heading(analysis: Results, bins: Histogram, *, named: bool) -> str:
+    limits = limits_text(drawn_row(analysis, bins.treatment, bins.reference), analysis.scale)
+    name = f"{contrast_name(bins.treatment, bins.reference)}: " * named
+    lines = [name + limits] if len(name + limits) <= _TITLE_WIDTH else [*wrap(name, _TITLE_WIDTH), limits]
+    return "<br>".join(map(literal, lines))
+
+
+def _heading_place(bins: Histogram, panel: Sequence[Histogram], domain: Sequence[float]) -> tuple[float, str]:
+    """At the side of the panel on which the histogram stands. Centred over it, a heading could be cut off."""
+    edges = np.concatenate([each.edges for each in panel])
+    along = (bins.edges.mean() - edges.min()) / np.ptp(edges)
+    return (
+        (domain[0], "left") if along < 0.45 else (domain[1], "right") if along > 0.55 else (sum(domain) / 2, "center")
+    )
+
+
+def _panel_title(analysis: Results, panel: Sequence[Histogram]) -> str:
+    first = panel[0]
+    several = "each treatment" if first.reference is None else "Treatment"
+    return axis_title(analysis, first.treatment if len(panel) == 1 else several, first.reference)
+
+
+def _histogram_traces(
+    analysis: Results, bins: Histogram, before: Histogram | None, floor: float, peak: float
+) -> list[dict[str, Any]]:
+    """Filled outlines, which draw much faster than a bar for each bin. The two histograms have the same area."""
+    factor, row = analysis.scale.factor, drawn_row(analysis, bins.treatment, bins.reference)
+    limits = [factor * limit for limit in (row.lower, row.upper) if limit is not None]
+    steps = [_steps(each, factor) for each in (bins, before) if each is not None]
+    tallest = max(density.max() for _, density in steps) or 1
+    (x, y), *outlines = [(x, floor + peak * density / tallest) for x, density in steps]
+    inside = np.clip(x, min(limits, default=-np.inf), max(limits, default=np.inf))
+    filled = {"fill": "toself", "line": {"width": 0}}
+    return [
+        _line(x, y) | filled | {"fillcolor": translucent(COLOURS["crc"], 0.35)},
+        _line(inside, y) | filled | {"fillcolor": translucent(COLOURS["crc"], 0.85)},
+        *(_line(*outline) | {"line": {"color": RULE_COLOUR, "width": 1.5}} for outline in outlines),
+    ]
+
+
 def _steps(bins: Histogram, factor: float) -> tuple[Floats, Floats]:
-    return np.repeat(factor * bins.edges, 2), np.pad(np.repeat(100 * bins.shares, 2), 1)
+    return np.repeat(factor * bins.edges, 2), np.pad(np.repeat(bins.shares / np.ptp(bins.edges), 2), 1)
 
 
 def _line(x: Floats, y: Floats) -> dict[str, Any]:
-    return {"type": "scatter", "mode": "lines", "x": x.tolist(), "y": y.round(3).tolist(), "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "lines", "x": x.tolist(), "y": y.round(2).tolist(), "hoverinfo": "skip"}
+
+
+def _bottom_margin(title: str) -> int:
+    return 54 + _LINE_HEIGHT * title.count("\n")
 
 
 def framed(
@@ -152,7 +210,7 @@ def framed(
     title: str,
     *,
     plot_height: int,
-    top: int = 22,
+    top: int = _TOP_MARGIN,
     left: int = 12,
     right: int = 12,
     xaxis: dict[str, Any],
@@ -160,7 +218,7 @@ def framed(
     **layout: Any,
 ) -> Figure:
     """The figure with fixed margins. Automatic margins make plotly draw it twice."""
-    bottom = 54 + _LINE_HEIGHT * title.count("\n")
+    bottom = _bottom_margin(title)
     return figure(
         data,
         height=top + plot_height + bottom,

@@ -7,30 +7,40 @@ from crc_core.model.quantities import RATIOS
 from crc_core.support.formatting import UNDEFINED, Scale, exact_percent, number
 
 
-def ratio_text(value: float | None, extra_digits: int = 0) -> str:
-    """Three digits near 1, where they matter, and two elsewhere."""
-    if value is None or value == 0 or math.isinf(value):
-        return number(value, 0)
-    digits = 3 if 1 <= value < 2 else 2
-    decimals = digits + extra_digits - 1 - math.floor(math.log10(value))
-    # A limit just short of 1 must not read as 1.
-    return number(value, decimals + (decimals < 3 and value != 1 and abs(value - 1) < 0.005))
+def ratio_text(row: Estimate, extra_digits: int = 0) -> str:
+    """A ratio's estimate, with the decimals of its limits."""
+    return _ratio(row.estimate, _ratio_decimals(row) + extra_digits)
 
 
-def value_text(row: Estimate, scale: Scale, value: float | None, extra_digits: int = 0) -> str:
-    if row.reference is None:
-        return scale.mean(value, extra_digits)
-    return scale.difference(value, extra_digits) if row.measure not in RATIOS else ratio_text(value, extra_digits)
+def _ratio(value: float | None, decimals: int) -> str:
+    return "0" if value == 0 else number(value, decimals)
+
+
+def _ratio_decimals(row: Estimate) -> int:
+    """Two as a rule. The smallest figure keeps two significant digits, and needs no more than three."""
+    figures = [value for value in (row.lower, row.upper, row.estimate) if value and math.isfinite(value)]
+    magnitude = math.floor(math.log10(min(figures, default=1)))
+    # There are enough draws for a difference's last digit, but not for a wide ratio's third.
+    is_rough = row.interval == "credible" and max(figures, default=1) > 2 * min(figures, default=1)
+    decimals = max((1 if is_rough or magnitude < 0 else 2) - magnitude, 0)
+    # A limit just beside 1 must not read as 1.
+    while decimals < 3 and any(limit and limit != 1 == round(limit, decimals) for limit in (row.lower, row.upper)):
+        decimals += 1
+    return decimals
+
+
+def estimate_text(row: Estimate, scale: Scale, extra_digits: int = 0) -> str:
+    if row.measure in RATIOS:
+        return ratio_text(row, extra_digits)
+    return (scale.mean if row.reference is None else scale.difference)(row.estimate, extra_digits)
 
 
 def limits_text(row: Estimate | Effect | Shift | SubgroupEffect, scale: Scale) -> str:
     if row.lower is None or row.upper is None:
         return UNDEFINED
-    if not isinstance(row, Estimate) or row.measure not in RATIOS:
-        return f"{scale.bare(row.lower)} to {scale.bare(row.upper)}"
-    # There are enough draws for a difference's last digit, but not for a wide ratio's third.
-    rough = row.interval == "credible" and row.upper > 2 * row.lower
-    return " to ".join(ratio_text(limit, -(rough and 1 <= limit < 2)) for limit in (row.lower, row.upper))
+    if isinstance(row, Estimate) and row.measure in RATIOS:
+        return " to ".join(_ratio(limit, _ratio_decimals(row)) for limit in (row.lower, row.upper))
+    return f"{scale.bare(row.lower)} to {scale.bare(row.upper)}"
 
 
 def interval_text(analysis: Results, row: Estimate | Effect | Shift) -> str:

@@ -110,7 +110,7 @@ def _treatment_rows(analysis: Results, holm: Mapping[str, float]) -> Iterator[tu
 def _ratio(analysis: Results, row: Estimate | None) -> str:
     if row is None or row.lower is None:
         return ""
-    estimate = "too rare" if text.too_rare_for_a_ratio(analysis, row) else ratio_text(row.estimate)
+    estimate = "too rare" if text.too_rare_for_a_ratio(analysis, row) else ratio_text(row)
     return f"{estimate} ({limits_text(row, analysis.scale)})"
 
 

@@ -80,6 +80,7 @@ def subgroup_table(results: Results) -> Sheet:
         ),
         [(line.name, line.people, line.randomized, line.result, line.interaction) for line in lines],
         emphasised=frozenset(index for index, line in enumerate(lines) if line.overall),
+        highlighted=True,
         headings=frozenset(index for index, line in enumerate(lines) if not line.result),
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from crc_core.estimation.results import Effect, Estimate, Results
 from crc_core.model import Study
-from crc_core.reporting.analysis.intervals_text import limits_text, p_text, value_text
+from crc_core.reporting.analysis.intervals_text import estimate_text, limits_text, p_text
 from crc_core.reporting.common.labels import INTERVALS, METHODS, contrast_name, quantity_name
 from crc_core.reporting.common.outcome_words import words_of
 from crc_core.reporting.common.sheet import Sheet
@@ -25,7 +25,7 @@ def estimates(analysis: Results, rows: Sequence[Estimate] | None = None, title: 
                 INTERVALS[row.interval]
                 + (" (recommended)" if row.recommended else "")
                 + (", simultaneous" if row.recommended and row.reference and analysis.found("simultaneous") else ""),
-                value_text(row, analysis.scale_of(row), row.estimate, extra),
+                estimate_text(row, analysis.scale_of(row), extra),
                 "" if row.se is None else analysis.scale_of(row).bare(row.se, 0 if row.interval == "bootstrap" else 1),
                 limits_text(row, analysis.scale_of(row)),
                 p_text(row.p_value, analysis.settings.level),
@@ -34,6 +34,7 @@ def estimates(analysis: Results, rows: Sequence[Estimate] | None = None, title: 
         ],
         text_columns=3,
         emphasised=frozenset(index for index, row in enumerate(rows) if row.recommended),
+        highlighted=True,
     )
 
 

@@ -36,12 +36,15 @@ def outcome_phrase(study: Study) -> str:
     return f"{words_of(study.kind).mean} of {f'“{name}”' if name else 'the outcome'}"
 
 
-def headline(analysis: Results) -> list[str]:
-    """The result: one sentence for the means, and one for each difference and verdict; then any refusal."""
+def headline(analysis: Results, *, with_aim: bool = False) -> list[str]:
+    """The result: one sentence for the means, and one for each difference and verdict; then any refusal.
+
+    `with_aim` is for a page, which asks for the aim and repeats it.
+    """
     rows = [row for row in analysis.estimates if row.recommended]
     everyone = f"Across all {head_count(analysis.study.population)}"
     sentences = _result(analysis, rows, everyone + _strata_and_covariates(analysis))
-    sentences += verdicts(analysis)
+    sentences += _aim_and_verdicts(analysis) if with_aim else verdicts(analysis)
     sentences += survival_views.restricted_means(analysis)
     if analysis.uptake:
         sentences += [departure_text.uptake(analysis), *departure_text.compliers(analysis)]
@@ -112,6 +115,30 @@ def verdicts(analysis: Results) -> list[str]:
     return [_verdict(analysis, row) for row in analysis.verdicts]
 
 
+def _aim_and_verdicts(analysis: Results) -> list[str]:
+    """No aim can be judged until the direction is stated."""
+    settings = analysis.settings
+    if not settings.direction_stated:
+        return verdicts(analysis)
+    if settings.margin is None:
+        aim, judged = "a difference", _better_or_worse(analysis)
+    else:
+        aim, judged = "non-inferiority" if settings.margin < 0 else "superiority", verdicts(analysis)
+    return [" ".join([f"The aim is to show {aim}.", *judged[:1]]), *judged[1:]] if judged else []
+
+
+def _better_or_worse(analysis: Results) -> list[str]:
+    settings, clauses = analysis.settings, []
+    for row in analysis.estimates:
+        if row.recommended and row.measure == "difference" and row.lower is not None and row.upper is not None:
+            worst, best = sorted(settings.direction * limit for limit in (row.lower, row.upper))
+            claim = "better" if worst > 0 else "worse" if best < 0 else None
+            shown = f"shown to be {claim}" if claim else "not shown to be better or worse"
+            clauses.append(f"{row.treatment} is {shown} than {row.reference}")
+    good = "higher" if settings.higher_is_better else "lower"
+    return [f"Taking {good} as good, {listed(clauses)}."] if clauses else []
+
+
 def _verdict(analysis: Results, row: MarginVerdict) -> str:
     size, good = analysis.scale.typed(abs(row.margin)), "higher" if analysis.settings.higher_is_better else "lower"
     shown = "shown" if row.shown else "not shown"
@@ -147,8 +174,8 @@ def other_measures(analysis: Results) -> Iterator[str]:
                 )
             if not too_rare_for_a_ratio(analysis, risk):
                 yield (
-                    f"{subject}: risk ratio {ratio_text(risk.estimate)} ({interval_text(analysis, risk)}), "
-                    f"odds ratio {ratio_text(odds.estimate)} ({limits_text(odds, analysis.scale)}).{needed}"
+                    f"{subject}: risk ratio {ratio_text(risk)} ({interval_text(analysis, risk)}), "
+                    f"odds ratio {ratio_text(odds)} ({limits_text(odds, analysis.scale)}).{needed}"
                 )
                 continue
             settled = (difference.lower or 0) * (difference.upper or 0) > 0

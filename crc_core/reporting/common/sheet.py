@@ -23,9 +23,12 @@ class Sheet:
     text_columns: int = 1
     """The columns after these hold numbers, and are set flush right."""
     emphasised: frozenset[int] = frozenset()
+    """Rows in bold, such as a total."""
     headings: frozenset[int] = frozenset()
     """Rows that name those below them. The first cell runs on over the blank ones beside it."""
     footnotes: Sequence[str] = ()
+    highlighted: bool = False
+    """The rows in bold are the result to report, and get the tint of a page's answer. It means nothing else."""
 
     def __bool__(self) -> bool:
         return bool(self.rows)
@@ -65,7 +68,7 @@ class Sheet:
                 f'<td class="{kind}" data-column="{name}">{content(cell, kind)}</td>'
                 for kind, name, cell in zip(kinds, names, self.rows[index], strict=True)
             ]
-            look = "emphasised" if index in self.emphasised else ""
+            look = "emphasised" + " highlighted" * self.highlighted if index in self.emphasised else ""
             if index in self.headings:
                 look, span = "heading", self.span(index)
                 cells[:span] = [f'<th class="text" scope="row" colspan="{span}">{escape(self.rows[index][0])}</th>']
@@ -103,7 +106,8 @@ SHEET_STYLE = """
 .sheet .number {text-align: right}
 .sheet td.number, .sheet td span {white-space: nowrap}
 .sheet td.number:has(span) {white-space: normal}
-.sheet .emphasised {font-weight: 600; background: #1580C418}
+.sheet .emphasised {font-weight: 600}
+.sheet .highlighted {background: #1580C418}
 .sheet .heading {background: #8881; break-after: avoid}
 @media screen and (max-width: 640px) {
   .sheet table {font-size: 0.72rem}

@@ -27,10 +27,13 @@ from crc_ui.upload.settled import Settled, settled_upload
 
 TITLE = "More outcomes and subgroups"
 _IN_MEMORY = "further.in_memory"
+_OF_SUBGROUPS = ("subgroup", "cut", "baseline")
 
 
 @dataclass(frozen=True, repr=False)
 class Further:
+    plain: Study
+    """What the primary outcome's own estimates rest on. As a rule, a change of subgroups leaves it the same."""
     primary: Study
     """With its subgroups and without the secondary outcomes, so that a change to one of those leaves it the same."""
     whole: Study
@@ -49,7 +52,7 @@ def further_choices(study: Study) -> Further:
             further = _from_upload(upload, saved)
         else:
             st.caption("Secondary outcomes and subgroups need an uploaded file with a row for each person.")
-            further = Further(study, study, {})
+            further = Further(study, study, study, {})
             forget_readings(SUBGROUPS)
             _forget_all_but([])
         kept: dict[str, Any] = {"key": widget_key("title", scope, saved.get("title")), "persist_state": "session"}
@@ -87,7 +90,13 @@ def _from_upload(upload: Settled, saved: Options) -> Further:
             )
     carried().keep_further(whole, subgroups.waiting)
     is_complete = not subgroups.waiting and len(accepted) == len(entries)
-    return Further(primary, whole, settings, [each.key for each in accepted], is_complete)
+    plain = upload.study if _beyond_subgroups(primary) == _beyond_subgroups(upload.study) else primary
+    return Further(plain, primary, whole, settings, [each.key for each in accepted], is_complete)
+
+
+def _beyond_subgroups(study: Study) -> Options:
+    """A missing code or a name that was given for a subgroup may also reach a covariate or a stratum."""
+    return {name: value for name, value in reading_options(study).items() if name not in _OF_SUBGROUPS}
 
 
 def _chosen_entries(upload: Settled) -> dict[str, Options]:

@@ -14,9 +14,9 @@ from crc_core.reading.one_outcome import read_one_outcome
 from crc_core.reading.options import ENTRY_OPTIONS, ENTRY_SETTINGS, OUTCOME_OPTIONS, Options, split_names
 from crc_core.reading.recipe import Recipe
 from crc_core.reading.secondary import entries_of, entry_name, read_secondary, secondary_options
+from crc_ui.aim import Aim, ask_aim
 from crc_ui.analysis.further.questions import settled_in_place
 from crc_ui.analysis.horizon import chosen_horizon
-from crc_ui.analysis.options import margin_box
 from crc_ui.memo import remember
 from crc_ui.text import plain
 from crc_ui.upload.carried import as_answers, carried, outcome_named
@@ -49,17 +49,14 @@ class OutcomeForm:
 
     def draw(self) -> Chosen:
         column = self.saved["outcome"]
-        heading, kind, direction = st.columns((3, 4, 3))
+        heading, kind, direction, aiming = st.columns((2, 4, 3, 3))
         statuses = [column] * len(self.upload.grids)
         was_read = self.saved if entry_name(self.saved) in entries_of(self.upload.saved) else {}
         timing = Timing(self.upload.grids, statuses, self._scope, was_read)
         timing.draw(kind)
-        questions, fold = st.container(), st.expander("Name, margin, covariates and codes", type="compact")
+        questions, fold = st.container(), st.expander("Name, covariates and codes", type="compact")
         with fold:
-            first, second = st.columns(2)
-            name = first.text_input(
-                "Name", self.saved.get("name", ""), placeholder="The column's", **self._kept("name")
-            )
+            name = st.text_input("Name", self.saved.get("name", ""), placeholder="The column's", **self._kept("name"))
             options = self._reading_options(timing)
         with questions:
             reading = self._read(options, timing)
@@ -69,17 +66,18 @@ class OutcomeForm:
         heading.markdown(f"**{plain((outcome.study and outcome.study.outcome_label) or outcome.name)}**")
 
         settings = {name: self.saved[name] for name in ENTRY_SETTINGS if name in self.saved}
+        problem = None
         if study := outcome.study:
             start = recipe.analysis_for(study) if (recipe := self._recipe(study)) else dict(settings)
             with direction:
                 settings["higher_is_better"] = self._direction(study, own, start.get("higher_is_better"))
             with questions:
                 settings["horizon"] = self._horizon(study, own, start.get("horizon")) if own.get("time") else None
-            with second:
-                settings["margin"] = self._margin(study, own, start.get("margin"))
+            with aiming:
+                _, settings["margin"], problem = self._aim(study, own, start.get("margin"))
         settings = {name: value for name, value in settings.items() if value is not None}
-        if study and (lacking := _lacking(own, settings)):
-            questions.info(lacking)
+        if study and (lacking := problem or _lacking(own, settings)):
+            questions.info(plain(lacking))
             outcome = replace(outcome, study=None, problems=(lacking,))
         return Chosen(self.key, entry | settings, replace(outcome, settings=settings), shared)
 
@@ -162,10 +160,10 @@ class OutcomeForm:
         start = saved if self.upload.found(self.saved.get("time", "")) == own["time"] else None
         return chosen_horizon(study, start, self._kept("horizon", own["time"], start), self.key)
 
-    def _margin(self, study: Study, own: Options, saved: float | None) -> float | None:
+    def _aim(self, study: Study, own: Options, saved: float | None) -> Aim:
         start = saved if outcome_named(own) == outcome_named(self.saved) else None
-        kept = self._kept("margin", outcome_named(own), study.outcome, start)
-        return margin_box(study, start, kept)
+        about = outcome_named(own), study.outcome, start
+        return ask_aim(start, study.kind, lambda name: self._kept(name, *about), as_list=True)
 
     @property
     def _inherited(self) -> str:

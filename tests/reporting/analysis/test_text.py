@@ -1,5 +1,7 @@
 import csv
 import io
+import math
+import re
 
 import pytest
 from hypothesis import given
@@ -9,7 +11,7 @@ from crc_core import plan
 from crc_core.estimation.results import Estimate
 from crc_core.outcomes import BINARY, CONTINUOUS
 from crc_core.randomization.allocation import sample_size
-from crc_core.reporting.analysis.intervals_text import ratio_text
+from crc_core.reporting.analysis.intervals_text import limits_text, ratio_text
 from crc_core.reporting.analysis.text import number_needed_to_treat
 from crc_core.reporting.plan import text as plan_text
 from crc_core.reporting.plan.protocol_text import protocol_paragraph
@@ -48,14 +50,37 @@ def test_digits_follow_the_precision():
     assert CONTINUOUS.scale(0.33).mean(0.6948) == "0.69"
     assert CONTINUOUS.scale(900).mean(123456) == "123,500"
     assert number(-0.001, 1) == "0.0"
-    assert [ratio_text(value) for value in (0.9981, 1.1068, 14.01, 0, float("inf"))] == [
-        "0.998",
-        "1.11",
-        "14",
-        "0",
-        "∞",
-    ]
     assert [probability(value) for value in (0.9995, 0.994, 0.5, 0.0)] == ["over 99.9%", "99.4%", "50%", "under 0.1%"]
+
+
+def written_ratio(estimate, lower, upper, interval="score"):
+    row = Estimate("crc", "odds_ratio", "A", "B", interval, estimate, None, lower, upper, True)
+    return f"{ratio_text(row)} ({limits_text(row, BINARY.scale(0.03))})"
+
+
+@pytest.mark.parametrize(
+    ("figures", "written"),
+    [
+        ((1.864, 1.203, 2.931), "1.86 (1.20 to 2.93)"),
+        ((1.864, 1.203, 2.931, "credible"), "1.9 (1.2 to 2.9)"),
+        ((1.1068, 0.9981, 1.25), "1.107 (0.998 to 1.250)"),
+        ((1.6, 1.04, 2.5, "credible"), "1.60 (1.04 to 2.50)"),
+        ((0.21, 0.0432, 0.9), "0.210 (0.043 to 0.900)"),
+        ((24.01, 14.01, 140.26), "24.0 (14.0 to 140.3)"),
+        ((0, 0, 0.456), "0 (0 to 0.46)"),
+        ((math.inf, 3.14159, math.inf), "∞ (3.14 to ∞)"),
+    ],
+)
+def test_a_ratio_is_written_with_the_decimals_that_its_smallest_figure_needs(figures, written):
+    assert written_ratio(*figures) == written
+
+
+@given(st.lists(st.floats(1e-4, 1e4), min_size=3, max_size=3), st.sampled_from(["score", "credible"]))
+def test_a_ratio_and_its_limits_have_the_same_decimals(figures, interval):
+    lower, estimate, upper = sorted(figures)
+    written = re.findall(r"[\d,.]+", written_ratio(estimate, lower, upper, interval))
+    assert len({len(each.partition(".")[2]) for each in written}) == 1
+    assert [float(each.replace(",", "")) for each in written] == pytest.approx([estimate, lower, upper], rel=0.05)
 
 
 @pytest.mark.parametrize("population", [777, 5000, 12_345_678])
