@@ -16,21 +16,24 @@ st.markdown(
     "That sample corrects the cohort's bias, and the cohort makes up for the sample's size."
 )
 design_diagram()
-with st.container(horizontal=True):
-    for page in (PLANNING, DRAW, ANALYSIS, TUNISIA):
-        st.page_link(page.script, label=f":primary[**{page.label} →**]")
-
-st.header("Follow one study, step by step", anchor=False)
-step = st.segmented_control(
-    "Step",
-    range(len(lesson_views.STEPS)),
-    default=0,
-    required=True,
-    format_func=lambda index: f"{index + 1} {lesson_views.STEPS[index]}",
-    label_visibility="collapsed",
-    key="lesson.step",
-    persist_state="session",
+st.markdown(
+    "**Why “capture-recapture”?** Ecologists count a lake's fish by tagging one catch, and seeing how many turn up in "
+    "a second. Here the cohort is the first catch. The second is random, so it shows what the first one missed."
 )
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.header("Follow one study", anchor=False, width="content")
+    step = st.segmented_control(
+        "Step",
+        range(len(lesson_views.STEPS)),
+        default=0,
+        required=True,
+        format_func=lambda index: f"{index + 1} {lesson_views.STEPS[index]}",
+        label_visibility="collapsed",
+        wrap=True,
+        key="lesson.step",
+        persist_state="session",
+    )
 story, picture = st.columns((2, 3), gap="medium")
 build_up = st.container()
 
@@ -48,13 +51,13 @@ selection = left.slider(
     persist_state="session",
 )
 p2 = right.slider(
-    "Stream 2 sampling rate (p2)",
+    "Share of the registry that is randomized",
     5,
     60,
     20,
     5,
     "%d%%",
-    help="The share of the registry that is drawn at random and randomized.",
+    help="They are drawn at random, and form Stream 2. The planner calls this share p2.",
     key="lesson.p2",
     persist_state="session",
 )
@@ -67,6 +70,9 @@ with picture:
 if step == len(lesson_views.STEPS) - 1:
     with build_up:
         sheet(lesson_views.build_up(shown))
-chart(lesson_views.sampling_distributions(shown), "repeats", "Where each method's estimates fall, around the truth")
 answer(lesson_views.distributions_text(shown))
+chart(lesson_views.sampling_distributions(shown), "repeats", "Where each method's estimates fall, around the truth")
 fold("Break an assumption, and see which estimate survives", show_broken_assumptions)
+with st.container(horizontal=True):
+    for page in (PLANNING, DRAW, ANALYSIS, TUNISIA):
+        st.page_link(page.script, label=f":primary[**{page.label} →**]")

@@ -69,7 +69,14 @@ CASES = (
     Case("Planning: a response rate", "planning", typing("Response rate on B (%)", 44)),
     Case("Draw: p2, to its sentence", "draw", typing("Stream 2 sampling rate (p2), %", 11), watched=".answer"),
     Case("Analysis: a typed count", "analysis", typing("Responded (n13)", 41), "Type the counts"),
-    Case("Tunisia: a count", "tunisia", typing("Positive (n13)", 41), "Edit the counts and watch the posteriors move"),
+    Case(
+        "Tunisia: a count",
+        "tunisia",
+        typing("Positive (n13)", 41),
+        "Edit the counts and watch the result move",
+        # The figure below the histograms does not depend on the counts.
+        f".st-key-chart-distributions {_CHART}",
+    ),
 )
 
 

@@ -6,21 +6,46 @@ from dataclasses import replace
 import streamlit as st
 
 from crc_core import Analysis, Study, analyze
+from crc_core.estimation.methods import Series
+from crc_core.model.quantities import Method
 from crc_core.reading.cell_counts import study_from_counts
 from crc_core.reporting.analysis import text as analysis_text
-from crc_core.reporting.analysis.figures import forest
+from crc_core.reporting.analysis.figures import forest, forest_rows
 from crc_core.reporting.common.labels import CITATION
-from crc_core.reporting.common.sheet import Sheet
 from crc_core.reporting.teaching import tunisia_tables
-from crc_core.reporting.teaching.tunisia_text import lesson_text, which_interval
-from crc_core.teaching.tunisia import COUNTS, RELIABILITY_STUDIES, reliability_study, true_values
+from crc_core.reporting.teaching.repeats_figure import repeats_figure
+from crc_core.reporting.teaching.tunisia_text import fluke_text, lesson_text, which_interval
+from crc_core.teaching.tunisia import (
+    COUNTS,
+    RELIABILITY_STUDIES,
+    Reliability,
+    reliability_study,
+    repeated_studies,
+    true_values,
+)
 from crc_ui.counts_form import counts_form, reset_counts
-from crc_ui.display import answer, chart, histograms, send_now, sheet
+from crc_ui.display import answer, chart, fold, histograms, send_now, sheet
 from crc_ui.frame import TUNISIA, frame
 from crc_ui.memo import remember
 from crc_ui.text import plain, problems_shown, show_notes
 
 OUTCOMES = ("Positive", "Negative")
+TABLE_8_NOTES = """
+- **Credible intervals.** We follow the paper's equation 7. Its 1,000 draws explain gaps of a few tenths of a point,
+  but not the lower limit for A, which is printed much higher than that equation gives. The cause is unknown.
+- **The cohort-only difference.** Its lower limit is negative; the paper prints 0.0.
+- **Zero counts.** The printed estimate for A comes out only if each of the two zero counts is taken as 0.1. The
+  paper's text does not say so, and we do the same.
+- **The recommended interval** is not in the paper."""
+TABLE_S11_NOTES = f"""
+- **The studies.** The paper repeats the example {RELIABILITY_STUDIES:,} times, keeping only studies whose randomized
+  sample has the real one's totals. We draw our own. That sample happened to overstate A's lead, so these averages lie
+  above the truth, unlike those in the figure above.
+- **The estimates and standard errors** agree.
+- **The credible intervals** do not. Equation 7 gives wider ones for A and B than are printed, and the printed width
+  for B is too small to go with its own standard error. So for A, capture-recapture does not beat the trial's Wald
+  interval, which is itself too narrow so close to 100%.
+"""
 
 
 def study_of(counts: Sequence[int]) -> Study:
@@ -34,8 +59,13 @@ def papers_analysis() -> Analysis:
 
 
 @st.cache_resource(max_entries=1, show_spinner="Simulating the reliability study")
-def reliability() -> Sheet:
-    return tunisia_tables.table_s11(reliability_study())
+def reliability() -> list[Reliability]:
+    return reliability_study()
+
+
+@st.cache_resource(max_entries=1, show_spinner="Repeating the study")
+def repeats() -> dict[Method, Series]:
+    return repeated_studies()
 
 
 def show_result(shown: Analysis, paper: Analysis) -> None:
@@ -56,18 +86,16 @@ def show_result(shown: Analysis, paper: Analysis) -> None:
         chart(drawn, "forest", "A's lead according to the cohort, the randomized sample, and both together")
     st.header("How sure is it?", anchor=False)
     histograms(shown, before=paper if edited else None)
-    outline = ["The grey outlines are for the paper's counts."] * edited
+    outline = ["The grey outlines are for the original counts."] * edited
     st.markdown(which_interval(shown) + "  \n" + plain(" ".join([*analysis_text.probabilities(shown), *outline])))
 
 
 @st.fragment
 def example(paper: Analysis) -> None:
     result = st.container()
-    with st.expander("Edit the counts and watch the posteriors move"):
+    with st.expander("Edit the counts and watch the result move"):
         counts = tuple(counts_form("tunisia", COUNTS, OUTCOMES))
-        st.button(
-            "Reset to the paper's counts", on_click=reset_counts, args=("tunisia", COUNTS), disabled=counts == COUNTS
-        )
+        st.button("Reset the counts", on_click=reset_counts, args=("tunisia", COUNTS), disabled=counts == COUNTS)
     with result, problems_shown():
         shown = paper
         if counts != COUNTS:
@@ -77,6 +105,30 @@ def example(paper: Analysis) -> None:
     send_now()
 
 
+def show_repeats(paper: Analysis) -> None:
+    st.header("Was it a fluke?", anchor=False)
+    repeated, truth = repeats(), true_values()["A − B"]
+    words, picture = st.columns((2, 3), gap="medium")
+    with words:
+        answer(*fluke_text(paper, repeated, truth), apart=True)
+    with picture:
+        estimates = {method: row.estimate for method, row in repeated.items()}
+        original = {row.method: row.estimate or 0.0 for row in forest_rows(paper, paper.recommended())}
+        drawn = repeats_figure(estimates, truth, (-8, 25), original)
+        chart(drawn, "repeats", "Where each method's estimate falls in new studies, around the truth")
+
+
+def show_published(paper: Analysis) -> None:
+    st.caption(
+        plain(f"The tables use the original counts. Published figures are for comparison only. Source: {CITATION}")
+    )
+    sheet(tunisia_tables.table_7(paper), "table-7")
+    sheet(tunisia_tables.table_8(paper), "table-8")
+    st.markdown(f"{TABLE_8_NOTES} {analysis_text.why_this_interval(paper)}")
+    sheet(tunisia_tables.table_s11(reliability()), "table-s11")
+    st.markdown(TABLE_S11_NOTES)
+
+
 frame(TUNISIA, "Two Covid-19 vaccines in Tunisia")
 st.markdown(
     "Do more people develop antibodies (become *seropositive*) after vaccine A, modelled on Sputnik V, or B, modelled "
@@ -84,30 +136,8 @@ st.markdown(
 )
 paper = papers_analysis()
 example(paper)
+show_repeats(paper)
 
-st.header("Computed here, beside the published tables", anchor=False)
-st.caption(plain(f"Both tables use the paper's counts. Published figures are for comparison only. Source: {CITATION}"))
-sheet(tunisia_tables.table_7(paper), "table-7")
-sheet(tunisia_tables.table_8(paper), "table-8")
-st.expander("Where they differ, and why we recommend another interval").markdown(
-    f"""
-- **Credible intervals.** We follow the paper's equation 7. Its 1,000 draws explain gaps of a few tenths of a point,
-  but not the lower limit for A, which is printed much higher than that equation gives. The cause is unknown.
-- **The cohort-only difference.** Its lower limit is negative; the paper prints 0.0.
-- **Zero counts.** The printed estimate for A comes out only if each of the two zero counts is taken as 0.1. The
-  paper's text does not say so, and we do the same.
-- **The recommended interval** is not in the paper. {analysis_text.why_this_interval(paper)}
-"""
-)
-
-st.header("Was that one data set a fluke?", anchor=False)
-st.markdown(
-    f"The paper repeats the example on {RELIABILITY_STUDIES:,} synthetic populations whose randomized sample has the "
-    "real study's totals. We draw our own."
-)
-sheet(reliability(), "table-s11")
-st.expander("Where they differ").markdown(
-    "The estimates and standard errors agree. The credible intervals do not: equation 7 gives wider ones for A and B "
-    "than are printed, and the printed width for B is too small to go with its own standard error. "
-    "So for A, capture-recapture does not beat the trial's Wald interval, which is itself too narrow so close to 100%."
-)
+st.header("Does it match the published results?", anchor=False)
+st.markdown(tunisia_tables.agreement(paper, reliability()))
+fold("The published tables, beside ours", lambda: show_published(paper))

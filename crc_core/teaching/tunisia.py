@@ -8,14 +8,16 @@ import numpy as np
 from crc_core.estimation.intervals.posterior import posterior_tables
 from crc_core.estimation.methods import (
     PAPER_DRAWS,
+    Series,
     drawn_means,
     drawn_series,
     fit_methods,
     fit_weighted,
     paper_formula_series,
+    recommended_series,
 )
 from crc_core.model import Table
-from crc_core.model.quantities import Interval, Method, means_and_differences
+from crc_core.model.quantities import Interval, Method, comparisons, means_and_differences
 from crc_core.planning.design import Design
 from crc_core.planning.replicates import joined
 from crc_core.planning.simulator import simulate_tables
@@ -26,6 +28,7 @@ COUNTS = (12, 1, 281, 33, 33, 0, 18, 5, 490, 58, 14, 2, 40, 0, 39, 5, 969)
 TRIAL_ARMS = (86, 83)
 TRIAL_RESPONDERS = (85, 71)
 RELIABILITY_STUDIES = 1000
+REPEATS = 4000
 QUANTITY_NAMES = ("A", "B", "A − B")
 
 
@@ -95,6 +98,13 @@ def stream_counts(table: Table, method: Method, treatment: int) -> tuple[float, 
     return float(sample.size), float(sample.total)
 
 
+def repeated_studies(seed: int = DEFAULT_SEED) -> dict[Method, Series]:
+    """Each method's A − B and recommended interval, in new studies of the example's population and size."""
+    tables = _new_studies(REPEATS, np.random.default_rng(seed))
+    fits = fit_methods(("stream1", "stream2", "crc"), tables, DEFAULT_ZERO_CELL)
+    return {row.method: row for row in recommended_series(fits, comparisons("difference", 2, 1), DEFAULT_LEVEL)}
+
+
 def reliability_study(seed: int = DEFAULT_SEED) -> list[Reliability]:
     """Table S11: synthetic studies whose Stream 2 matches the real trial, with the paper's intervals."""
     rng, quantities = np.random.default_rng(seed), means_and_differences(2, 1)
@@ -119,10 +129,14 @@ def reliability_study(seed: int = DEFAULT_SEED) -> list[Reliability]:
     return rows
 
 
-def _matching_studies(rng: np.random.Generator) -> Table:
+def _new_studies(count: int, rng: np.random.Generator) -> Table:
     scenario = replace(TUNISIA, allocation=dict(zip(TUNISIA.treatments, TRIAL_ARMS, strict=True)))
+    return simulate_tables(scenario, Design(sum(COUNTS), sum(TRIAL_ARMS)), count, rng)
+
+
+def _matching_studies(rng: np.random.Generator) -> Table:
     kept: list[Table] = []
     while sum(len(table.people) for table in kept) < RELIABILITY_STUDIES:
-        tables = simulate_tables(scenario, Design(sum(COUNTS), sum(TRIAL_ARMS)), 10_000, rng)
+        tables = _new_studies(10_000, rng)
         kept.append(tables[(tables.total[..., :2].sum((1, 2)) == TRIAL_RESPONDERS).all(1)])
     return Table.concatenate(kept)[:RELIABILITY_STUDIES]

@@ -1,5 +1,7 @@
 """The answer is on a laptop's first screen, and a phone cuts nothing off."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -10,10 +12,28 @@ from tests.studies import awkward_study
 
 def assert_answers_at_once(visitor):
     """The sentence, the forest plot and the three histograms."""
-    expect(visitor.page.get_by_test_id("stPlotlyChart")).to_have_count(4)
-    for element in (visitor.page.locator(".answer"), *charts_drawn(visitor).all()):
+    histograms = visitor.page.locator(".st-key-chart-distributions")
+    expect(histograms.locator(".trace")).to_have_count(6)
+    for element in (visitor.page.locator(".answer").first, charts_drawn(visitor).first, histograms):
         assert on_first_screen(visitor, element)
     assert clipped_text(visitor) == []
+
+
+def test_the_home_page_explains_its_name_and_shows_its_figure_on_the_first_screen(new_visitor):
+    visitor = new_visitor(**LAPTOP)
+    visitor.open()
+    assert on_first_screen(visitor, visitor.page.get_by_text("Ecologists count"))
+    for step in ("1 Registry", "5 Estimate"):
+        visitor.click(step)
+        assert on_first_screen(visitor, charts_drawn(visitor).first)
+
+
+@pytest.mark.parametrize("address", ["", "analysis", "tunisia"])
+def test_jargon_stays_in_the_detail(visitor, address):
+    visitor.open(address)
+    charts_drawn(visitor)
+    seen = visitor.page.get_by_test_id("stMain").inner_text()
+    assert re.findall(r"\bpaper|\bpsi\b|wald|score|monte carlo|\bp2\b|--\w+", seen, re.IGNORECASE) == []
 
 
 def test_tunisia_opens_with_its_lesson(new_visitor):
@@ -21,7 +41,7 @@ def test_tunisia_opens_with_its_lesson(new_visitor):
     visitor.open("tunisia")
     assert_answers_at_once(visitor)
     expect(charts_drawn(visitor).first).to_contain_text("truth: 9.3")
-    assert on_first_screen(visitor, visitor.page.get_by_text("4.4 to 17.1 above is the interval that we recommend"))
+    assert on_first_screen(visitor, visitor.page.get_by_text("4.4 to 17.1 above is the interval to report"))
 
 
 def test_an_analysis_answers_on_the_first_screen_even_with_warnings(new_visitor):

@@ -1,3 +1,6 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from plotly.graph_objects import Figure
@@ -6,8 +9,9 @@ from crc_core import analyze
 from crc_core.reading.cell_counts import study_from_counts
 from crc_core.reporting.analysis import figures as analysis_figures
 from crc_core.reporting.teaching import lesson_views, tunisia_tables, tunisia_text
+from crc_core.scenarios.presets import TUNISIA
 from crc_core.teaching.lesson import lesson
-from crc_core.teaching.tunisia import COUNTS, reliability_study, true_values
+from crc_core.teaching.tunisia import COUNTS, PUBLISHED_TABLE_S11, reliability_study, repeated_studies, true_values
 from tests.studies import ROOT, changed
 
 
@@ -27,11 +31,43 @@ def test_the_tunisia_tables_are_computed_and_differ_only_where_the_page_says():
     assert all(row[2] == row[3] for row in tunisia_tables.table_7(paper).rows)
     assert tunisia_tables.table_7(edited).rows[0][2:4] == ("212 of 246 (86.2%)", "293 of 327 (89.6%)")
     table = tunisia_tables.table_8(paper)
-    assert {table.rows[index][1] for index in table.emphasised} == {
+    assert {row[1] for row in table.rows if row[4] == "Differs"} == {
         "Capture-recapture, credible",
         "Cohort only (biased), Wald",
     }
-    assert len(Figure(analysis_figures.histogram(edited, edited.histograms[0], paper.histograms[0])).data) == 3
+    line = tunisia_tables.agreement(paper, PUBLISHED_TABLE_S11)
+    assert "4 of the 4 published counts, 10 of the 10 estimates and 6 of their 10 intervals" in line
+    first, *rest = PUBLISHED_TABLE_S11
+    line = tunisia_tables.agreement(edited, [replace(first, mean=0.95, mean_width=0.044), *rest])
+    assert "3 of the 4 published counts" in line
+    assert "within 3.8 points of the published ones, but the intervals' widths differ by up to 1.0 points" in line
+
+
+def test_the_example_was_no_fluke_in_studies_drawn_person_by_person():
+    rng, truth, rates = np.random.default_rng(5), true_values()["A − B"], TUNISIA.group_means
+    # Of the two kinds of insurance: 5% and 95% of people, of whom 99% and 45% are in the cohort.
+    chose_a, chose_b = 0.05 * 0.99 * 0.9 + 0.95 * 0.45 * 0.3, 0.05 * 0.99 * 0.1 + 0.95 * 0.45 * 0.7
+    shares = (chose_a, chose_b, 1 - chose_a - chose_b)
+    by_hand = []
+    for _ in range(2000):
+        group, arm = rng.choice(3, 2000, p=shares), np.repeat([0, 1, 2], [86, 83, 1831])
+        given = np.where(arm < 2, arm, group)
+        positive = rng.random(2000) < rates[group, np.minimum(given, 1)]
+        gaps = [np.subtract(*(positive[(group == g) & (given == t)].mean() for t in (0, 1))) for g in range(3)]
+        by_hand.append(np.bincount(group) @ gaps / 2000)
+    repeated = repeated_studies()
+    cohort, trial, combined = repeated.values()
+    spread = (0.05, 0.5, 0.95)
+    assert np.quantile(combined.estimate, spread) == pytest.approx(np.quantile(by_hand, spread), abs=0.006)
+    assert combined.estimate.mean() == pytest.approx(truth, abs=0.003)
+    assert combined.estimate.std() < trial.estimate.std()
+    assert cohort.estimate.mean() < truth / 2
+    verdict, luck = tunisia_text.fluke_text(analyze(study_from_counts(COUNTS)), repeated, truth)
+    holds, cohort_holds, narrower = map(int, re.findall(r"(\d+)%", verdict))
+    assert 94 <= holds <= 97
+    assert cohort_holds < 20 < 90 < narrower
+    limits = [float(each) for each in re.findall(r"\d+\.\d", luck)]
+    assert limits == pytest.approx(100 * np.quantile(by_hand, (0.05, 0.95)), abs=0.7)
 
 
 def test_the_tunisia_lesson_is_true_of_the_papers_counts():
@@ -64,8 +100,18 @@ def test_every_step_draws_every_person_and_the_build_up_adds_up():
     *groups, total = lesson_views.build_up(shown).rows
     by_hand = sum(float(row[1][:-1]) * float(row[2].split("(")[1][:-2]) for row in groups) / 100
     assert float(total[2][:-1]) == pytest.approx(by_hand, abs=0.1)
-    for curve in Figure(lesson_views.sampling_distributions(shown)).data:
+    for curve in Figure(lesson_views.sampling_distributions(shown)).data[:3]:
         assert np.trapezoid(curve.y, curve.x) == pytest.approx(100, abs=0.5)
+
+
+@pytest.mark.parametrize("step", range(len(lesson_views.STEPS)))
+def test_the_legend_has_every_mark_that_a_step_draws_and_no_other(step):
+    traces = Figure(lesson_views.dots(lesson(0.5, 0.2), step)).data
+    people, keys = [trace.marker for trace in traces[:3] if trace.x], [trace.marker for trace in traces[3:]]
+    assert {each.color for each in people} == {key.color for key in keys} & {each.marker.color for each in traces[:3]}
+    assert {size for each in people for size in each.size} | {8} == {key.size for key in keys}
+    shapes = {part for each in people for symbol in each.symbol for part in symbol.split("-")}
+    assert shapes == {part for key in keys for part in (key.symbol or "circle").split("-")}
 
 
 def test_the_guides_answers_are_what_the_pages_show():

@@ -33,14 +33,20 @@ def table(fates: Sequence[Fate]) -> Sheet:
         return number(100 * value, 1)
 
     rows = [
-        (METHODS[fate.method], points(fate.median), " to ".join(map(points, fate.middle_90)), percent(fate.coverage))
+        (
+            METHODS[fate.method],
+            "Yes" if _survives(fate) else "No",
+            points(fate.median),
+            " to ".join(map(points, fate.middle_90)),
+            percent(fate.coverage),
+        )
         for fate in fates
     ]
     return Sheet(
-        "Estimates of A − B over many repeats, in points. Those that survive are in bold",
-        ("Method", "Typical estimate", "Nine in ten fall within", "Intervals that hold the truth"),
+        "Estimates of A − B over many repeats, in points",
+        ("Method", "Survives", "Typical estimate", "Nine in ten fall within", "Intervals that hold the truth"),
         rows,
-        emphasised=frozenset(index for index, fate in enumerate(fates) if _survives(fate)),
+        text_columns=2,
     )
 
 

@@ -6,16 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_core.outcomes import BINARY
-from crc_core.reporting.common.labels import COLOURS, METHODS
-from crc_core.reporting.common.plotting import RULE_COLOUR, Figure, axis, figure, label, legend_above, rule, translucent
+from crc_core.reporting.common.plotting import Figure, axis, figure, label, legend_above
 from crc_core.reporting.common.sheet import Sheet
+from crc_core.reporting.teaching.repeats_figure import repeats_figure
 from crc_core.support.formatting import group_name, percent
 from crc_core.teaching.lesson import DIFFERENCE, GROUP_SIZES, POPULATION, TREATMENTS, TRUE_RATES, Lesson
 
 STEPS = ("Registry", "Providers choose", "Random sample", "Switches", "Estimate")
 _REGISTRY, _CHOICES, _SAMPLE, _SWITCHES, _ESTIMATE = range(len(STEPS))
 _TREATMENT_COLOURS = ("#E69F00", "#8467D7", "#9AA0A6")
+_KEY_COLOUR = "#808080"
 _PER_ROW, _GAP = 30, 1.8
+_SPECK, _SMALL, _USUAL, _LARGE = 2, 6, 8, 11
 _POINTS = BINARY.scale(1)
 
 
@@ -43,15 +45,15 @@ def step_text(lesson: Lesson, step: int) -> str:
 def dots(lesson: Lesson, step: int) -> Figure:
     people = lesson.people
     row, column = np.divmod(np.arange(POPULATION), _PER_ROW)
-    height = row + (_GAP * people.group if step > _REGISTRY else _GAP)
+    height = row + (_GAP * people.group if step > _REGISTRY else 0)
     shown = (np.full(POPULATION, 2), people.group, people.group, people.assigned(2), people.assigned(2))[step]
     sampled = (people.arm < 2) & (step >= _SAMPLE)
     switched = sampled & (people.group < 2) & (people.arm != people.group) & (step >= _SWITCHES)
     symbols = np.where(switched, "diamond", "circle").astype(object)
-    sizes = np.where(sampled, 11, 6 if step >= _SAMPLE else 8)
+    sizes = np.where(sampled, _LARGE, _SMALL if step >= _SAMPLE else _USUAL)
     if step == _ESTIMATE:
         symbols[people.outcome == 0] += "-open"
-        sizes[np.isnan(people.outcome)] = 1
+        sizes[np.isnan(people.outcome)] = _SPECK
 
     def trace(treatment: int, members: NDArray[np.bool_]) -> dict[str, Any]:
         marker = {
@@ -70,30 +72,40 @@ def dots(lesson: Lesson, step: int) -> Figure:
             "showlegend": False,
         } | place
 
-    keys = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "x": [None],
-            "y": [None],
-            "name": name,
-            "marker": {"color": colour, "size": 9},
-        }
-        for name, colour in zip(("On A", "On B", "No treatment"), _TREATMENT_COLOURS, strict=True)
-    ]
     headings = [
         label(group_name(TREATMENTS, group), -0.4, float(height[people.group == group].min()) - 1.1, xanchor="left")
         for group in range(3)
         if step > _REGISTRY
     ]
     return figure(
-        [trace(treatment, shown == treatment) for treatment in range(3)] + keys,
-        height=400,
+        [trace(treatment, shown == treatment) for treatment in range(3)] + _legend(shown, step),
+        height=370,
+        margin={"l": 8, "r": 8, "t": 28, "b": 0},
         xaxis=axis(visible=False, range=[-0.8, _PER_ROW - 0.2]),
         yaxis=axis(visible=False, range=[POPULATION / _PER_ROW + 2 * _GAP - 0.2, -1.8]),
         annotations=headings,
-        **legend_above(),
+        showlegend=True,
+        legend=legend_above()["legend"] | {"y": 1, "itemclick": False, "itemdoubleclick": False},
     )
+
+
+def _legend(treatments: NDArray[Any], step: int) -> list[dict[str, Any]]:
+    """An entry for each colour, size and shape that this step draws."""
+    names = ("On A", "On B", "No treatment")
+    marks: list[tuple[str, dict[str, Any]]]
+    marks = [(names[each], {"color": _TREATMENT_COLOURS[each]}) for each in np.unique(treatments).tolist()]
+    if step == _ESTIMATE:
+        marks[2:] = [("No treatment", {"color": _TREATMENT_COLOURS[2], "size": _SPECK})]
+    by_step: list[tuple[int, str, dict[str, Any]]] = [
+        (_SAMPLE, "Large: sampled", {"size": _LARGE}),
+        (_SAMPLE, "Small: not sampled", {"size": _SMALL}),
+        (_SWITCHES, "Switched", {"symbol": "diamond", "size": _LARGE}),
+        (_ESTIMATE, "Filled: responded", {}),
+        (_ESTIMATE, "Open: did not", {"symbol": "circle-open", "line": {"width": 1.5}}),
+    ]
+    marks += [(name, marker) for first, name, marker in by_step if step >= first]
+    unplaced = {"type": "scatter", "mode": "markers", "x": [None], "y": [None]}
+    return [unplaced | {"name": name, "marker": {"color": _KEY_COLOUR, "size": _USUAL} | mark} for name, mark in marks]
 
 
 def build_up(lesson: Lesson) -> Sheet:
@@ -112,43 +124,12 @@ def build_up(lesson: Lesson) -> Sheet:
     ]
     rows.append(("Weighted by share", "100%", *(percent(mean, 1) for mean in fit.estimate)))
     header = ("Group", "Share", "Responded on A", "Responded on B")
-    return Sheet("The estimate, group by group", header, rows, emphasised=frozenset({len(rows) - 1}))
+    return Sheet("The estimate, group by group", header, rows, emphasised=frozenset({len(rows) - 1}), highlighted=True)
 
 
 def sampling_distributions(lesson: Lesson) -> Figure:
     """The axis is fixed, so that a slider visibly moves the curves."""
-    edges = np.arange(-60.0, 80.1, 0.5)
-    data = []
-    for method, estimates in lesson.repeated.items():
-        counts, _ = np.histogram(100 * estimates, edges)
-        # Smoothed, because the randomized-only estimate takes only a few distinct values.
-        kernel = np.exp(-0.5 * (np.arange(-40, 41) * 0.5 / (30 * estimates.std())) ** 2)
-        density = np.convolve(counts, kernel / kernel.sum(), "same") / len(estimates) / 0.5
-        data.append(
-            {
-                "type": "scatter",
-                "mode": "lines",
-                "name": METHODS[method],
-                "x": (edges[:-1] + 0.25).tolist(),
-                "y": (100 * density).round(3).tolist(),
-                "fill": "tozeroy",
-                "fillcolor": translucent(COLOURS[method], 0.15),
-                "line": {"color": COLOURS[method], "width": 3 if method == "crc" else 2},
-                "hoverinfo": "skip",
-            }
-        )
-    truth = 100 * lesson.truth
-    return figure(
-        data,
-        height=340,
-        xaxis=axis("Estimate of A − B (percentage points)", range=[-46, 66]),
-        yaxis=axis("Studies per point (%)", showgrid=False, rangemode="tozero"),
-        shapes=[rule(x=truth, dash="dash")],
-        annotations=[
-            label("truth", truth, 1, yref="paper", xanchor="right", yanchor="top", font={"color": RULE_COLOUR})
-        ],
-        **legend_above(),
-    )
+    return repeats_figure(lesson.repeated, lesson.truth, (-46, 66))
 
 
 def distributions_text(lesson: Lesson) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from crc_core.estimation.results import Results
+from crc_core.estimation.results import Estimate, Results
 from crc_core.reporting.common.labels import INTERVALS, METHODS, quantity_name
 from crc_core.reporting.common.sheet import Sheet
 from crc_core.support.formatting import percent
@@ -27,31 +27,49 @@ def table_7(analysis: Results) -> Sheet:
 
 
 def table_8(analysis: Results) -> Sheet:
-    bare = analysis.scale.bare
-    computed = {(quantity_name(row), row.method, row.interval): row for row in analysis.estimates}
-    rows, differing = [], set()
-    for index, printed in enumerate(tunisia.PUBLISHED_TABLE_8):
-        ours = computed[printed.quantity, printed.method, printed.interval]
+    bare, rows = analysis.scale.bare, []
+    for ours, printed in _table_8_pairs(analysis):
         figures = [f"{bare(row.estimate)} ({bare(row.lower)} to {bare(row.upper)})" for row in (ours, printed)]
-        method = f"{METHODS[printed.method]}, {INTERVALS[printed.interval]}"
         rows.append(
             (
                 printed.quantity,
-                method,
+                f"{METHODS[printed.method]}, {INTERVALS[printed.interval]}",
                 *figures,
+                "Same" if figures[0] == figures[1] else "Differs",
                 f"{bare(ours.se, 1)} ({bare(printed.se, 1)})",
                 bare(tunisia.true_values()[printed.quantity]),
             )
         )
-        if figures[0] != figures[1]:
-            differing.add(index)
     return Sheet(
-        "Table 8: estimates in percent, with 95% intervals. Rows that differ are in bold",
-        ("Vaccine", "Method and interval", "Computed", "Published", "SE (published)", "Truth"),
+        "Table 8: estimates in percent, with 95% intervals",
+        ("Vaccine", "Method and interval", "Computed", "Published", "Agreement", "SE (published)", "Truth"),
         rows,
         text_columns=2,
-        emphasised=frozenset(differing),
     )
+
+
+def agreement(analysis: Results, reliability: Sequence[tunisia.Reliability]) -> str:
+    """How well the three tables agree with the published ones, to the digit that is printed."""
+    bare, pairs, counts = analysis.scale.bare, _table_8_pairs(analysis), table_7(analysis).rows
+    same_counts = sum(computed == published for _, _, computed, published, _ in counts)
+    same_estimates = sum(bare(ours.estimate) == bare(printed.estimate) for ours, printed in pairs)
+    same_limits = sum(
+        (bare(ours.lower), bare(ours.upper)) == (bare(printed.lower), bare(printed.upper)) for ours, printed in pairs
+    )
+    repeats = list(zip(reliability, tunisia.PUBLISHED_TABLE_S11, strict=True))
+    mean_gap = max(abs(ours.mean - printed.mean) for ours, printed in repeats)
+    width_gap = max(abs(ours.mean_width - printed.mean_width) for ours, printed in repeats)
+    return (
+        f"Everything here is computed afresh. To the last printed digit, it matches {same_counts} of the "
+        f"{len(counts)} published counts, {same_estimates} of the {len(pairs)} estimates and {same_limits} of their "
+        f"{len(pairs)} intervals. Over repeated studies, the average estimates are within {bare(mean_gap)} points of "
+        f"the published ones, but the intervals' widths differ by up to {bare(width_gap)} points."
+    )
+
+
+def _table_8_pairs(analysis: Results) -> list[tuple[Estimate, tunisia.Printed]]:
+    computed = {(quantity_name(row), row.method, row.interval): row for row in analysis.estimates}
+    return [(computed[each.quantity, each.method, each.interval], each) for each in tunisia.PUBLISHED_TABLE_8]
 
 
 def table_s11(computed: Sequence[tunisia.Reliability]) -> Sheet:

@@ -1,6 +1,12 @@
 """The lesson of the Tunisia example, in sentences."""
 
+from collections.abc import Mapping
+
+import numpy as np
+
+from crc_core.estimation.methods import Series
 from crc_core.estimation.results import Estimate, Results
+from crc_core.model.quantities import Method
 from crc_core.reporting.analysis.figures import drawn_row, forest_rows
 from crc_core.reporting.analysis.intervals_text import limits_text
 from crc_core.support.formatting import exact_percent, percent
@@ -22,11 +28,30 @@ def lesson_text(paper: Results, truth: float) -> str:
 
 def which_interval(analysis: Results) -> str:
     row = analysis.recommended()
-    ours, papers = (limits_text(each, analysis.scale) for each in (row, drawn_row(analysis, "A", "B")))
+    ours, drawn = (limits_text(each, analysis.scale) for each in (row, drawn_row(analysis, "A", "B")))
     return (
-        f"For A − B, **{ours}** above is the interval that we recommend; "
-        f"**{papers}** in the histogram is the paper's credible interval."
+        f"For A − B, **{ours}** above is the interval to report; "
+        f"**{drawn}** in the histogram is the credible interval, for comparison."
     )
+
+
+def fluke_text(paper: Results, repeated: Mapping[Method, Series], truth: float) -> list[str]:
+    """As in `lesson_text`, the conclusions are written for this example."""
+    scale, combined = paper.scale, repeated["crc"]
+    cohort_holds, combined_holds = (
+        percent(float(np.mean((row.limits.lower <= truth) & (truth <= row.limits.upper))))
+        for row in (repeated["stream1"], combined)
+    )
+    trial_width, width = (row.limits.upper - row.limits.lower for row in (repeated["stream2"], combined))
+    low, high = np.quantile(combined.estimate, [0.05, 0.95]).tolist()
+    return [
+        f"No. In {len(width):,} new studies of the same population, capture-recapture averages "
+        f"{scale.difference(float(combined.estimate.mean()))}, against the true {scale.bare(truth)}. Its interval "
+        f"holds the truth in {combined_holds} of them, and the cohort's in {cohort_holds}. It is narrower than the "
+        f"randomized sample's in {percent(float(np.mean(width < trial_width)))}.",
+        f"Landing quite so near the truth was luck: nine in ten estimates fall between {scale.bare(low)} and "
+        f"{scale.bare(high)}.",
+    ]
 
 
 def _width(row: Estimate) -> float:
