@@ -7,6 +7,7 @@ import streamlit as st
 
 from crc_core.reporting.common.sheet import SHEET_STYLE
 from crc_ui.downloads import withdraw_downloads
+from crc_ui.manual import address_of
 from crc_ui.privacy import keep_data_private
 
 IMAGE_FORMAT = "frame.image_format"
@@ -42,6 +43,13 @@ button[kind=primary]:enabled:hover {background: #005A8E; border-color: #005A8E}
   border: 1px solid #8886; border-radius: 0.5rem
 }
 .copyable button:hover {border-color: #1580C4}
+#announcer {position: fixed; top: 0; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%)}
+.st-key-manual .stMarkdown div:has(> table) {overflow-x: auto}
+.st-key-manual :is(td, th) {font-size: 0.9rem; vertical-align: top}
+.st-key-manual :is(p, li) code {white-space: normal; overflow-wrap: anywhere}
+.st-key-manual h3 {font-size: 1.1rem}
+.st-key-help p {font-size: 0.875rem; padding-left: 0.5rem}
+.st-key-topics :is(ul, li) {list-style: none; margin: 0; padding: 0.1rem 0; font-size: 0.875rem}
 .stElementContainer:has(#frame-script) {display: none}
 """
 
@@ -49,13 +57,16 @@ button[kind=primary]:enabled:hover {background: #005A8E; border-color: #005A8E}
 class Page(NamedTuple):
     script: str
     label: str
+    topic: str = ""
+    """Its page in the manual, as a link from within docs/."""
 
 
-HOME = Page("streamlit_app.py", "How it works")
-PLANNING = Page("pages/planning.py", "Plan a study")
-DRAW = Page("pages/draw.py", "Draw the sample")
-ANALYSIS = Page("pages/analysis.py", "Analyse a study")
-TUNISIA = Page("pages/tunisia.py", "Tunisia example")
+HOME = Page("streamlit_app.py", "How it works", "teaching.md")
+PLANNING = Page("pages/planning.py", "Plan a study", "planning.md")
+DRAW = Page("pages/draw.py", "Draw the sample", "drawing.md")
+ANALYSIS = Page("pages/analysis.py", "Analyse a study", "results.md")
+TUNISIA = Page("pages/tunisia.py", "Tunisia example", "teaching.md#the-tunisia-example")
+MANUAL = Page("pages/manual.py", "Manual")
 
 
 def frame(page: Page, title: str | None = None) -> None:
@@ -68,6 +79,14 @@ def frame(page: Page, title: str | None = None) -> None:
     st.sidebar.subheader("⚓ Anchor CRC", anchor=False)
     for link in (HOME, PLANNING, DRAW, ANALYSIS, TUNISIA):
         st.sidebar.page_link(link.script, label=link.label)
+    if page.topic:
+        _offer_help(page.topic)
+    st.title(title or page.label, anchor=False)
+
+
+def _offer_help(topic: str) -> None:
+    # A link in Markdown opens a new tab, so this one keeps its inputs however far the reader wanders.
+    st.sidebar.container(key="help").markdown(f"[Manual for this page]({address_of(topic)})")
     with st.sidebar.expander("Saving figures"):
         st.radio(
             "The camera button on a figure saves it as",
@@ -76,4 +95,3 @@ def frame(page: Page, title: str | None = None) -> None:
             key=IMAGE_FORMAT,
             persist_state="session",
         )
-    st.title(title or page.label, anchor=False)

@@ -18,7 +18,7 @@ def serious_faults(visitor):
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-@pytest.mark.parametrize("address", PAGES)
+@pytest.mark.parametrize("address", [*PAGES, "manual?topic=results"])
 def test_a_page_has_no_serious_fault(new_visitor, address, scheme):
     visitor = new_visitor(scheme=scheme)
     visitor.open(address)
@@ -35,7 +35,7 @@ def test_a_page_has_no_serious_fault(new_visitor, address, scheme):
 def test_warnings_and_errors_are_legible(new_visitor, scheme):
     visitor = new_visitor(scheme=scheme, height=1600)
     visitor.open("tunisia")
-    visitor.click("Edit the counts and watch the posteriors move")
+    visitor.click("Edit the counts and watch the result move")
     visitor.type("Positive (n13)", 0)
     visitor.sees("Randomize more people")
     assert serious_faults(visitor) == []

@@ -10,7 +10,8 @@ PAGES = {
     "planning": "A trial alone would need",
     "draw": "200 of the 2,000 people",
     "analysis": "Across all 1,000 people",
-    "tunisia": "Table S11",
+    "tunisia": "10 of the 10 estimates",
+    "manual": "Anchor CRC",
 }
 
 
