@@ -26,7 +26,8 @@ CAUSES = {
     "divisors": "survey divides by n − 1, and in two phases has a finite-population factor. A rate's variance here "
     "divides by n.",
     "moderated_variance": "Besides those divisors, a cell's variance is moderated toward its treatment's.",
-    "shrunk_levels": "survey gives each site and group its own mean. Here the sites' levels are shrunk.",
+    "shrunk_levels": "survey gives each site and group its own mean. Here the sites' levels are shrunk, and a "
+    "group's variance is pooled over the sites.",
     "curve_for_each_group": "One weighted curve takes censoring to be alike in all groups. Here each has its own.",
     "gart_nam": "A limit of the Miettinen-Nurminen interval moves out by Gart and Nam's skewness correction.",
     "johnson": "A limit of Welch's interval moves out by Johnson's skewness correction.",
@@ -85,18 +86,21 @@ def _figure(analysis: Analysis, row: Mapping[str, Any]) -> float | None:
 
 def _plan(design: Row, size: int | None, seed: int) -> Plan:
     """For the design's power or, given a size, for a trial of that size with no cohort."""
-    a, b, sd, ratio, margin, censoring, power = (
-        float(design[name]) for name in ("a", "b", "sd", "ratio", "margin", "censoring", "power")
-    )
-    response = {name: {"mean": mean, "sd": sd} if sd else mean for name, mean in (("A", a), ("B", b))}
+    given = {name: float(value) for name, value in design.items() if name not in ("design", "kind")}
+    means, sd = {"A": given["a"], "B": given["b"]}, given["sd"]
+    response = {name: {"mean": mean, "sd": sd} if sd else mean for name, mean in means.items()}
     stratum = {"share": 1, "cohort_rate": 0 if size else 0.8, "choice": {"A": 0.5, "B": 0.5}, "response": response}
     return plan(
-        {"treatments": ["A", "B"], "strata": [stratum], "allocation": {"A": ratio, "B": 1}},
+        {"treatments": ["A", "B"], "strata": [stratum], "allocation": {"A": given["ratio"], "B": 1}},
         population=10_000,
-        power=None if size else power,
+        power=None if size else given["power"],
         size=size,
-        margin=margin or None,
-        censoring=censoring,
+        margin=given["margin"] or None,
+        refusal=given["refusal"],
+        censoring=given["censoring"],
+        horizon=_HORIZON if given["enrolment"] else None,
+        enrolment=given["enrolment"] or None,
+        follow_up=given["follow_up"] or None,
         higher_is_better=design["kind"] != "time_to_event",
         seed=seed,
     )

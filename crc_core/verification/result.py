@@ -44,7 +44,7 @@ class Verification:
 
     Examples
     --------
-    >>> from crc_core import verify
+    >>> from crc_core.verification import verify
     >>> verify().checks[0].source
     "the paper's Table 7"
     """
@@ -203,7 +203,7 @@ def verify() -> Verification:
 
     Examples
     --------
-    >>> from crc_core import verify
+    >>> from crc_core.verification import verify
     >>> verify().passed
     True
     """

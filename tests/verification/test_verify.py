@@ -151,3 +151,12 @@ def test_every_reference_value_is_checked_and_every_cause_explained():
     assert {(row["outcome"], row["measure"] == "size") for row in rows} == checked
     assert {row["cause"] for row in rows} == {"", *against_r.CAUSES}
     assert {row["study"] for row in rows if row["measure"] == "size"} == {design["design"] for design in designs()}
+
+
+def test_a_simulated_figure_has_the_same_room_beside_r_itself():
+    """The tolerance with the cause applied is what any random stream needs, so R's own must not be narrower."""
+    rows = [row for row in rows_of(data_file("r_values.csv")) if row["measure"] == "size" and row["cause"]]
+    assert rows
+    for row in rows:
+        needed = abs(float(row["r"]) - float(row["matched"])) + float(row["matched_tolerance"])
+        assert needed <= float(row["r_tolerance"]), row

@@ -71,7 +71,8 @@ def sizes_sheet(runs: Sequence[Sequence[Pair]]) -> Sheet:
     lines = []
     for pairs in zip(*runs, strict=True):
         row, sizes = pairs[0][0], [ours or 0 for _, ours in pairs]
-        figures = (float(row["r"]), float(row["matched"]), float(row["matched_tolerance"]), statistics.mean(sizes))
+        matched = explained(*pairs[0])
+        figures = (float(row["r"]), matched.expected, matched.tolerance, statistics.mean(sizes))
         style = ".1%" if row["figure"] == "power" else ".0f"
         spread = f"{min(sizes):{style}} to {max(sizes):{style}}"
         lines.append((against_r.name_of(row), row["source"], *(f"{each:{style}}" for each in figures), spread))

@@ -1,9 +1,9 @@
-# The ways in which Anchor CRC departs from survey by design, written from docs/methods.md. Equation numbers are its.
+# The ways in which Anchor CRC departs from survey by design, written from docs/methods.md. Numbers are its equations.
 #
 # `as_survey` and `as_anchor_crc` take the same rows through `weighted_means`. The first must give survey's figures,
 # and the second Anchor CRC's, so what differs between the two is the whole cause of any difference.
 
-# From one treatment's people, `cells_of` gives a prediction for everyone in the registry, and the variance within cells.
+# From one treatment's people, `cells_of` gives a prediction for the whole registry, and the variance within cells.
 weighted_means <- function(people, cells_of, registry_divisor) {
   fits <- lapply(treatments_of(people), function(treatment) cells_of(people[people$received == treatment, ]))
   predicted <- sapply(fits, `[[`, "predicted")
@@ -62,7 +62,9 @@ shrunk_levels <- function(own) {
     return(list(level = named(0 * n), leverage = named(0 * n)))
   }
   within <- variance_within(own, "block")
-  lambda <- function(squares, df, people) if (squares > df * within) max(within * people / (squares - df * within), 1) else Inf
+  lambda <- function(squares, df, people) {
+    if (squares > df * within) max(within * people / (squares - df * within), 1) else Inf
+  }
   centred <- function(values) values - ave(values, own$group)
 
   in_site <- rowSums(n)

@@ -1,4 +1,4 @@
-# What both scripts share. Each takes a folder, reads its inputs there, and writes NAME.values.csv and NAME.versions.csv.
+# What both scripts share. Each reads its inputs in a folder, and there writes NAME.values.csv and NAME.versions.csv.
 
 folder <- commandArgs(trailingOnly = TRUE)[1]
 z <- qnorm(0.975)

@@ -35,7 +35,8 @@ contrasts_of <- function(treatments) {
 }
 
 measure_of <- function(quantity, contrast) {
-  if (quantity == "rmst") c("rmst_difference", "rmst")[contrast$is_mean + 1] else c("difference", "mean")[contrast$is_mean + 1]
+  measures <- if (quantity == "rmst") c("rmst", "rmst_difference") else c("mean", "difference")
+  if (contrast$is_mean) measures[1] else measures[2]
 }
 
 # ---- Curves, by survival
@@ -53,7 +54,8 @@ curve_of <- function(people, outcome, weight = rep(1, nrow(people))) {
 # A curve's risk or restricted mean at a time, its SE where survival gives one, and each person's influence on it.
 read_curve <- function(curve, quantity, time) {
   read <- summary(curve, times = time, rmean = if (quantity == "rmst") time else "none")
-  influence <- drop(residuals(curve, times = time, type = if (quantity == "rmst") "rmst" else "pstate", weighted = FALSE))
+  type <- if (quantity == "rmst") "rmst" else "pstate"
+  influence <- drop(residuals(curve, times = time, type = type, weighted = FALSE))
   if (is.null(read$pstate)) {
     if (quantity == "rmst") {
       return(list(value = read$table[["rmean"]], se = read$table[["se(rmean)"]], influence = influence))
@@ -89,7 +91,9 @@ by_survey <- function(people) {
   })
   means <- lapply(designs, function(design) svymean(~y, design))
   # Two treatments have different people, so their means covary only through the registry's shares.
-  predicted <- sapply(treatments, function(treatment) predict(lm(y ~ block, people[people$received == treatment, ]), people))
+  predicted <- sapply(treatments, function(treatment) {
+    predict(lm(y ~ block, people[people$received == treatment, ]), people)
+  })
   covariance <- vcov(svymean(predicted, svydesign(~1, probs = rep(1, nrow(people)), data = people)))
   diag(covariance) <- sapply(means, vcov)
   list(means = sapply(means, coef), covariance = covariance)
@@ -126,15 +130,22 @@ compare_registry <- function(study, people, outcome, quantity, time = NA) {
 # What an analyst might do instead: one curve for a treatment, with post-stratified weights.
 compare_one_weighted_curve <- function(study, people, outcome) {
   shares <- prop.table(table(people$group))
-  for (treatment in treatments_of(people)) {
-    own <- people[people$received == treatment, ]
+  both_ways <- function(own) {
     design <- postStratify(svydesign(~1, weights = ~u, data = own), ~group, xtabs(~group, people))
     pooled <- read_curve(curve_of(own, outcome, weights(design)), "risk", HORIZON)
-    se <- sqrt(sum((weights(design) * pooled$influence)^2))
     by_group <- sapply(split(own, own$group), function(cell) read_curve(curve_of(cell, outcome), "risk", HORIZON)$value)
+    se <- sqrt(sum((weights(design) * pooled$influence)^2))
+    list(pooled = pooled$value, se = se, by_group = sum(shares * by_group))
+  }
+  for (treatment in treatments_of(people)) {
+    own <- people[people$received == treatment, ]
+    # Without censoring before the horizon the two agree, so that is the whole cause.
+    uncensored <- both_ways(own[own$status != "censored" | own$months >= HORIZON, ])
+    stopifnot(abs(uncensored$pooled - uncensored$by_group) < EXACT)
+    risk <- both_ways(own)
     record(
-      study, outcome, "mean", treatment, "estimate", "survey::postStratify, survival::survfit", pooled$value, se / 2,
-      "curve_for_each_group", sum(shares * by_group), EXACT, HORIZON
+      study, outcome, "mean", treatment, "estimate", "survey::postStratify, survival::survfit", risk$pooled,
+      risk$se / 2, "curve_for_each_group", risk$by_group, EXACT, HORIZON
     )
   }
 }
@@ -163,10 +174,15 @@ trial <- function(study) {
   arms <- split(people, people$received)
   add_means <- function(outcome, quantity, source, values, ses, factors = NULL, time = NA) {
     for (contrast in contrasts_of(names(arms))) {
-      add <- function(...) record(study, outcome, measure_of(quantity, contrast), contrast$treatment, at = time, source = source, ...)
+      measure <- measure_of(quantity, contrast)
+      add <- function(...) record(study, outcome, measure, contrast$treatment, at = time, source = source, ...)
       se <- function(factors = 1) sqrt(sum(contrast$of^2 * ses^2 * factors))
       add("estimate", r = sum(contrast$of * values), EXACT)
-      if (is.null(factors)) add("se", r = se(), EXACT) else add("se", r = se(), se() * 0.03, "divisors", se(factors), EXACT)
+      if (is.null(factors)) {
+        add("se", r = se(), EXACT)
+      } else {
+        add("se", r = se(), se() * 0.03, "divisors", se(factors), EXACT)
+      }
     }
   }
 
@@ -186,10 +202,12 @@ trial <- function(study) {
     curves <- lapply(arms, curve_of, outcome)
     read <- function(part, quantity, time) sapply(curves, function(curve) read_curve(curve, quantity, time)[[part]])
     for (time in CURVE_TIMES) {
-      record(study, outcome, "curve", names(arms), "estimate", "survival::survfit", read("value", "risk", time), EXACT, at = time)
+      risks <- read("value", "risk", time)
+      record(study, outcome, "curve", names(arms), "estimate", "survival::survfit", risks, EXACT, at = time)
     }
     for (quantity in c("risk", "rmst")) {
-      add_means(outcome, quantity, "survival::survfit", read("value", quantity, HORIZON), read("se", quantity, HORIZON), time = HORIZON)
+      values <- read("value", quantity, HORIZON)
+      add_means(outcome, quantity, "survival::survfit", values, read("se", quantity, HORIZON), time = HORIZON)
     }
   }
 }

@@ -62,4 +62,11 @@ def designs() -> list[Row]:
         ("20% against 35%, 50% censored, 2 to 1", "time_to_event", 0.2, 0.35, 0, 2, 0, 0.5, 0.9),
         ("30% in both, margin 10 points, 20% censored", "time_to_event", 0.3, 0.3, 0, 1, -0.1, 0.2, 0.8),
     ]
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+    blank = dict.fromkeys(("refusal", "enrolment", "follow_up"), 0)
+    table = [dict(zip(columns, row, strict=True)) | blank for row in rows]
+    timed = {"design": "20% against 35% by month 12, 2 to 1, enrolled over 18 months and followed 12 more"}
+    return [
+        *table,
+        table[0] | {"design": "60% against 45%, a fifth decline", "refusal": 0.2},
+        table[8] | timed | {"censoring": 0, "enrolment": 18, "follow_up": 12},
+    ]

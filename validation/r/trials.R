@@ -89,9 +89,9 @@ exact_size <- function(design) {
   size_with_tolerance(sizes, sapply(sizes, exact_power, design = design), design$power)
 }
 
-add_size <- function(design, source, r, cause, matched, allowance) {
+add_size <- function(design, source, r, cause, matched, allowance, figure = "trial_alone_sample_size") {
   record(
-    design$design, design$kind, "size", "A", "trial_alone_sample_size", source, r, ceiling(matched$tolerance + allowance * r), cause,
+    design$design, design$kind, "size", "A", figure, source, r, ceiling(matched$tolerance + allowance * r), cause,
     matched$size, matched$tolerance
   )
 }
@@ -104,7 +104,9 @@ add_power <- function(design, source, size, r, cause, matched) {
 
 binary <- function(design) {
   exact <- exact_size(design)
-  by_gsdesign <- nBinomial(design$a, design$b, beta = 1 - design$power, delta0 = design$margin, ratio = 1 / design$ratio)
+  by_gsdesign <- nBinomial(
+    design$a, design$b, beta = 1 - design$power, delta0 = design$margin, ratio = 1 / design$ratio
+  )
   add_size(design, "rpact::getSampleSizeRates", rates_by_rpact(design), "exact_power", exact, 0.05)
   add_size(design, "gsDesign::nBinomial", by_gsdesign, "exact_power", exact, 0.05)
   size <- ceiling(by_gsdesign)
@@ -148,7 +150,7 @@ continuous <- function(design) {
   add_power(design, "rpact::getPowerMeans", size, power, "welch_power", welch_power(design, size))
 }
 
-# Greenwood's variance of the risk over the binomial one, in a large even sample with censoring uniform over the horizon.
+# Greenwood's variance of the risk over the binomial one, in a large sample with uniform censoring.
 censoring_factor <- function(risk, censoring) {
   grid <- expand.grid(event = qexp(ppoints(500), -log(1 - risk)), end = pmin(ppoints(500) / censoring, 1))
   read <- summary(survfit(Surv(pmin(event, end), event <= end) ~ 1, grid), times = 1)
@@ -171,7 +173,28 @@ time_to_event <- function(design) {
   add_size(design, "rpact::getSampleSizeSurvival", log_rank, "risk_not_hazard", matched, 0.25)
 }
 
+# A trial that asks consent first sees the whole effect. In one that asks later, those who decline respond as on B.
+with_refusal <- function(design) {
+  add <- function(rates, figure) {
+    add_size(rates, "rpact::getSampleSizeRates", rates_by_rpact(rates), "exact_power", exact_size(rates), 0.05, figure)
+  }
+  add(design, "consent_first_sample_size")
+  add(transform(design, a = a - refusal * (a - b)), "trial_alone_sample_size")
+}
+
+# Both use Schoenfeld's formula. A plan rounds up.
+with_enrolment <- function(design) {
+  size <- getSampleSizeSurvival(
+    sided = 2, alpha = 0.05, beta = 1 - design$power, pi1 = design$a, pi2 = design$b, eventTime = 12,
+    allocationRatioPlanned = design$ratio, accrualTime = c(0, design$enrolment), followUpTime = design$follow_up
+  )$nFixed
+  record(design$design, design$kind, "size", "A", "log_rank_sample_size", "rpact::getSampleSizeSurvival", size, 1)
+}
+
 score_interval()
 designs <- read_input("designs")
-for (design in split(designs, seq_len(nrow(designs)))) match.fun(design$kind)(design)
+for (design in split(designs, seq_len(nrow(designs)))) {
+  compare <- if (design$refusal > 0) "with_refusal" else if (design$enrolment > 0) "with_enrolment" else design$kind
+  match.fun(compare)(design)
+}
 write_outputs("trials", c("rpact", "gsDesign"))
