@@ -48,7 +48,7 @@ def ask_for_record(analysis: Analysis) -> None:
     st.file_uploader(
         "Check the study against the record of its draw",
         "json",
-        help="The .record.json file that came with the allocation list.",
+        help="The .record.json file that came with the latest allocation list, or with REDCap's production table.",
         key=f"{_RECORDS}.{file}",
         on_change=keep,
         max_upload_size=5,

@@ -1,4 +1,4 @@
-"""The widgets that say what to draw."""
+"""The widgets that say what to draw from a complete registry, or from a first batch."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,22 +6,22 @@ from typing import Any
 import streamlit as st
 
 from crc_core import Plan, Scenario
-from crc_core.randomization.lottery import as_written
 from crc_core.randomization.registry import Registry
 from crc_core.randomization.settings import DEFAULT_TREATMENTS, Settings
-from crc_core.reading.spelling import name_key, tidy
+from crc_core.reading.spelling import name_key
+from crc_core.support.defaults import DEFAULT_SEED
 from crc_core.support.formatting import listed, small_percent
+from crc_ui.drawing import widgets
 from crc_ui.drawing.example import STRATA_COLUMN
 from crc_ui.drawing.plan_start import plan_key, planned_rates
 from crc_ui.drawing.registry_step import OpenedFile, column_box
-from crc_ui.drawing.seed import seed_box
+from crc_ui.drawing.seed import concealed_seed, seed_box
+from crc_ui.drawing.widgets import DEFAULT_RATE, IN_A_ROW, RATE, percent_box, wait_for
 from crc_ui.text import plain
 from crc_ui.upload import Upload
 from crc_ui.upload.dialogue import widget_key
 
 SIMPLE, STRATIFIED, TARGETED = "Simple random", "Stratified", "Targeted"
-DEFAULT_PERCENT = 10.0
-IN_A_ROW = 3
 
 
 @dataclass
@@ -32,9 +32,10 @@ class Controls:
     plan: Plan | None
     upload: Upload | None
     """None for the example."""
+    is_open: bool
 
     def __post_init__(self) -> None:
-        self._size_place, sampling_place, seed_place = st.columns(IN_A_ROW)
+        self._size_place, sampling_place, last_place = st.columns(IN_A_ROW)
         targeted = self.plan is not None and self.plan.goal.targeted
         self.sampling = sampling_place.selectbox(
             "Sampling",
@@ -45,43 +46,58 @@ class Controls:
             "people are randomized, about as many switch, and there is no stand-alone trial estimate.",
             **self._kept("sampling"),
         )
-        with seed_place:
-            self.seed = seed_box(self.upload)
-        self.strata = self._strata_column() if self.sampling == STRATIFIED else None
+        self._seed = DEFAULT_SEED
+        if not self.is_open:
+            with last_place:
+                self._seed = seed_box(self.upload)
+        self.strata = None
+        if self.sampling == STRATIFIED:
+            with last_place if self.is_open else st.columns(IN_A_ROW)[0]:
+                self.strata = self._strata_column()
 
     def settings(self, registry: Registry, scenario: Scenario | None) -> Settings:
         """Draw the widgets that depend on the registry. Ends the page while one awaits an answer."""
         rates = self._rates(registry) if self.strata else None
         start = tuple(scenario.treatments if scenario else registry.choices or DEFAULT_TREATMENTS)
-        with st.expander("Treatments, allocation and exact size", expanded=len(start) < 2):
+        targeted, begins_a_list = self.sampling == TARGETED, self.is_open and self.upload is not None
+        title = "Treatments and allocation" if self.is_open else "Treatments, allocation and exact size"
+        with st.expander(title, expanded=len(start) < 2 or begins_a_list):
             treatments = self._treatments(start)
-            allocation = None if self.sampling == TARGETED else self._allocation(treatments, scenario)
-            by_number = rates is None and st.checkbox(
-                "Give an exact number of people", value=self.plan is not None, **self._kept("by_number")
-            )
+            planned_parts = scenario.allocation if scenario else None
+            allocation = None if targeted else widgets.ratio_boxes(treatments, planned_parts, *self._about)
+            by_number = not self.is_open and rates is None and self._is_by_number()
         with self._size_place:
-            p2, size = (None, self._size()) if by_number else (self._p2(unused=rates is not None), None)
+            p2, size = (None, self._size()) if by_number else (self._p2(by_stratum=rates is not None), None)
+        seed = concealed_seed(f"open.{self.upload.digest}") if self.is_open and self.upload else self._seed
 
         if self.sampling == STRATIFIED and not self.strata:
-            _await("Choose the **Strata column** above.")
-        if rates is not None and len(rates) < len(registry.strata.names):
-            _await("Give each stratum its sampling rate above.")
-        if p2 == 0 or 0 in (rates or {}).values():
-            _await("At a rate of 0% nobody can be drawn. Give a higher rate above.")
+            wait_for("Choose the **Strata column** above.")
+        given = {name: rate for name, rate in (rates or {}).items() if rate is not None}
+        if len(given) < len(rates or ()):
+            wait_for("Give each stratum its sampling rate above.")
+        widgets.require_rates(p2, *given.values())
         if len(treatments) < 2:
-            _await("A draw needs two treatments or more. Type the others in **Treatments** above.")
+            wait_for("A draw needs two treatments or more. Type the others in **Treatments** above.")
         as_planned = scenario is not None and set(treatments) == set(scenario.treatments)
-        targeted = self.sampling == TARGETED
         guesses = scenario if targeted and as_planned else None
-        return Settings(self.seed, p2, size, treatments, allocation, rates, targeted, guesses)
+        return Settings(seed, p2, size, treatments, allocation, given or None, targeted, guesses, self.is_open)
 
-    def _p2(self, *, unused: bool) -> float | None:
-        label = "Stream 2 sampling rate (p2), %"
-        if unused:
-            st.text_input(label, "Set for each stratum", disabled=True)
+    def _p2(self, *, by_stratum: bool) -> float | None:
+        if by_stratum and not self.is_open:
+            st.text_input(RATE, "Set for each stratum", disabled=True)
             return None
-        explanation = "The share of the registry to randomize. **Plan a study** finds the rate that you need."
-        return _percent(label, self.plan.p2 if self.plan else DEFAULT_PERCENT / 100, explanation, self._kept("p2"))
+        meaning = (
+            "Each person's chance of being randomized" if self.is_open else "The share of the registry to randomize"
+        )
+        return percent_box(
+            "Rate in any other stratum, %" if by_stratum else RATE,
+            self.plan.p2 if self.plan else DEFAULT_RATE,
+            f"{meaning} (p2). **Plan a study** finds the rate that you need.",
+            **self._kept("p2"),
+        )
+
+    def _is_by_number(self) -> bool:
+        return st.checkbox("Give an exact number of people", value=self.plan is not None, **self._kept("by_number"))
 
     def _size(self) -> int:
         return st.number_input(
@@ -94,85 +110,45 @@ class Controls:
 
     def _strata_column(self) -> str | None:
         headers = [header for header in self.file.grid.headers if header != self.file.options["id"]]
-        with st.columns(IN_A_ROW)[0]:
-            return column_box(
-                "Strata column",
-                headers,
-                STRATA_COLUMN if STRATA_COLUMN in headers else None,
-                key=widget_key("draw.strata", self.file.scope),
-                help="The groups to draw within, such as sites or age bands. Everyone needs one.",
-            )
+        return column_box(
+            "Strata column",
+            headers,
+            STRATA_COLUMN if STRATA_COLUMN in headers else None,
+            key=widget_key("draw.strata", self.file.scope),
+            help="The groups to draw within, such as sites or age bands. Everyone needs one.",
+        )
 
-    def _rates(self, registry: Registry) -> dict[str, float] | None:
-        planned, strata = planned_rates(self.plan), registry.strata.names
+    def _rates(self, registry: Registry) -> dict[str, float | None] | None:
+        planned, strata = planned_rates(self.plan), list(registry.strata.names)
         if not st.checkbox("Sample the strata at different rates", value=bool(planned), **self._kept("unequal")):
             return None
-        starts = {name_key(name): rate for name, rate in planned.items()}
-        if planned and starts.keys() != set(map(name_key, strata)):
+        starts, present = {name_key(name): rate for name, rate in planned.items()}, set(map(name_key, strata))
+        # A first batch may lack some of the plan's strata.
+        named_alike = present <= starts.keys() if self.is_open else present == starts.keys()
+        if planned and not named_alike:
             shown = listed([f"{small_percent(rate)} for {name}" for name, rate in planned.items()])
             st.caption(plain(f"The plan's strata are not named as the registry's. Its rates are {shown}."))
+        if self.is_open:
+            to_come = [name for name in planned if named_alike and name_key(name) not in present]
+            strata += widgets.later_strata(strata, to_come, *self._about)
         rates = {}
-        for name, place in zip(strata, _places(len(strata)), strict=True):
-            start = starts.get(name_key(name)) if planned else DEFAULT_PERCENT / 100
+        for name, place in zip(strata, widgets.places(len(strata)), strict=True):
+            start = starts.get(name_key(name)) if planned else DEFAULT_RATE
             with place:
                 explanation = "The share of this stratum to randomize."
-                rate = _percent(f"Rate in {plain(name)}, %", start, explanation, self._kept("rate", name))
-            if rate is not None:
-                rates[name] = rate
+                rates[name] = percent_box(f"Rate in {plain(name)}, %", start, explanation, **self._kept("rate", name))
         return rates
 
     def _treatments(self, start: tuple[str, ...]) -> list[str]:
-        chosen = st.multiselect(
-            "Treatments",
-            start,
-            default=start,
-            accept_new_options=True,
-            placeholder="Type a name and press Enter",
-            help="All that providers chose, and any that is offered in Stream 2 only. Type a name to add it.",
-            **self._kept("treatments", start),
-        )
-        return list(dict.fromkeys(map(tidy, chosen)))
+        explanation = "All that providers chose, and any that is offered in Stream 2 only. Type a name to add it."
+        treatments = widgets.names_box("Treatments", start, explanation, **self._kept("treatments", start))
+        if self.is_open:
+            st.caption("The first batch fixes the treatments. Add any that providers have not chosen yet.")
+        return treatments
 
-    def _allocation(self, treatments: list[str], scenario: Scenario | None) -> dict[str, float] | None:
-        planned = (scenario.allocation if scenario else None) or {}
-        parts = {
-            name: place.number_input(
-                f"Parts to {plain(name)}",
-                min_value=0.0,
-                value=float(planned.get(name, 1)),
-                step=1.0,
-                format="%g",
-                help="The allocation ratio: 2 parts against 1 gives a treatment twice as many people.",
-                **self._kept("part", name, planned.get(name)),
-            )
-            for name, place in zip(treatments, _places(len(treatments)), strict=True)
-        }
-        return parts if set(parts.values()) != {1} else None
+    @property
+    def _about(self) -> tuple[object, ...]:
+        return plan_key(self.plan), self.is_open
 
     def _kept(self, name: str, *about: object) -> dict[str, Any]:
-        return {"key": widget_key(f"draw.{name}", plan_key(self.plan), *about), "persist_state": "session"}
-
-
-def _percent(label: str, start: float | None, explanation: str, kept: dict[str, Any]) -> float | None:
-    """Draw a percentage input and return it as an exact decimal fraction: 0.7 / 100 is not 0.007 in binary."""
-    typed = st.number_input(
-        label,
-        min_value=0.0,
-        max_value=100.0,
-        value=None if start is None else float(f"{100 * start:.6g}"),
-        step=1.0,
-        format="%g",
-        help=explanation,
-        **kept,
-    )
-    return None if typed is None else float(as_written(round(typed, 10)) / 100)
-
-
-def _places(count: int) -> list[Any]:
-    """Row by row, so that a narrow screen stacks them in order."""
-    return [place for _ in range(0, count, IN_A_ROW) for place in st.columns(IN_A_ROW)][:count]
-
-
-def _await(request: str) -> None:
-    st.info(request)
-    st.stop()
+        return widgets.kept(name, *self._about, *about)

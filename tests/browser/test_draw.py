@@ -14,7 +14,7 @@ def test_from_the_example_to_a_list_that_outlasts_a_change_of_page(visitor):
     visitor.sees("made-up registry")
 
     visitor.upload("clinic.csv", registry(300))
-    visitor.type("Stream 2 sampling rate (p2), %", 20)
+    visitor.type("Share to randomize, %", 20)
     visitor.type("Seed", 41)
     visitor.sees("60 of the 300 people")
     assert visitor.download(LIST) == draw(registry(300), p2=0.2, seed=41).study_file

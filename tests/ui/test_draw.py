@@ -46,8 +46,8 @@ def test_a_rerun_does_not_draw_again():
 def test_a_targeted_plan_is_followed_under_the_registrys_names(targeted):
     app = page(targeted, registry(5000, ["Zinc"] * 516 + ["Iron"] * 304 + [""] * 180))
     assert "matched" in app.info[0].value
-    app.radio[0].set_value("B")
-    app.radio[1].set_value("A").run()
+    app.radio[1].set_value("B")
+    app.radio[2].set_value("A").run()
     counts, names = tally(shown(app), "stream1", "stream2"), {"A": "Zinc", "B": "Iron", None: ""}
     for cell in targeted.allocation:
         assert counts[names[cell.group], names[cell.treatment]] == cell.count
