@@ -17,7 +17,7 @@ _BARE = re.compile(r"(--[a-z]|[\w./])[\w./=:+-]*|-\w+", re.ASCII)
 _SPECIAL_IN_DOUBLE_QUOTES = re.compile(
     r"""["$`]             # a quote, or an expansion in POSIX shells and PowerShell
     | !                   # bash's history
-    | [“”„]               # PowerShell takes these for quotes too
+    | [\u201c-\u201e]     # PowerShell takes these for quotes too
     | \\\\ | \\\Z         # an escape, in POSIX shells or in a Windows program
     | %.*[%:]             # a variable of cmd.exe
     | [\x00-\x1f]
@@ -88,7 +88,7 @@ def _powershell(arguments: Sequence[str]) -> str | None:
     """
 
     def literal(text: str) -> str:
-        return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", text) + "'"
+        return "'" + re.sub(r"['\u2018-\u201b]", r"\g<0>\g<0>", text) + "'"
 
     def escaped(argument: str) -> str:
         # Doubled, not \": the versions disagree on whether a quote after a backslash opens a quotation.
