@@ -11,6 +11,7 @@ from crc_core.estimation.results import Estimate
 from crc_core.model import Note, Study
 from crc_core.scenarios.files import read_scenario
 from crc_core.scenarios.scenario import Scenario
+from crc_core.verification import Verification, verify
 from crc_core.version import __version__ as __version__
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Schedule",
     "Simulation",
     "Study",
+    "Verification",
     "analyze",
     "draw",
     "plan",
@@ -31,4 +33,5 @@ __all__ = [
     "read_study",
     "schedule",
     "simulate",
+    "verify",
 ]

@@ -44,8 +44,9 @@ class Verification:
 
     Examples
     --------
-    >>> from crc_core.verification import verify
-    >>> verify().checks[0].source
+    >>> from crc_core import verify
+    >>> result = verify()
+    >>> result.checks[0].source
     "the paper's Table 7"
     """
 
@@ -203,7 +204,7 @@ def verify() -> Verification:
 
     Examples
     --------
-    >>> from crc_core.verification import verify
+    >>> from crc_core import verify
     >>> verify().passed
     True
     """

@@ -2,6 +2,7 @@
 
 import dataclasses
 import doctest
+import functools
 import inspect
 import re
 import typing
@@ -17,10 +18,13 @@ ROWS = ("Estimate", "Note")
 PUBLIC = {name: getattr(crc_core, name) for name in crc_core.__all__ if name not in ROWS}
 PUBLIC |= {
     f"{result}.{name}": member
-    for result in ("Analysis", "Plan", "Simulation", "Draw", "Schedule")
+    for result in ("Analysis", "Plan", "Simulation", "Draw", "Schedule", "Verification")
     for name, member in vars(PUBLIC[result]).items()
     if inspect.isfunction(member) and not name.startswith("_")
 }
+
+
+verify_once = functools.cache(crc_core.verify)
 
 
 def sections(member):
@@ -56,6 +60,7 @@ def test_the_result_is_described_and_the_reference_exists(name):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_example_runs_and_prints_what_is_shown(name, monkeypatch):
     monkeypatch.chdir(ROOT)
+    monkeypatch.setattr(crc_core, "verify", verify_once)
     # A method's example continues that of its class, which makes the result.
     text = "\n".join(sections(PUBLIC[each])["Examples"] for each in dict.fromkeys([name.partition(".")[0], name]))
     assert ">>>" in sections(PUBLIC[name])["Examples"]
