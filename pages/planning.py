@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from crc_ui.display import send_now
 from crc_ui.frame import PLANNING, frame
 from crc_ui.handoff import settle_plan
 from crc_ui.planning.form import plan_inputs
@@ -26,3 +27,4 @@ with answer_side.container():
     keep_over_a_reload(inputs)
 with answer_place:
     show_plan(plan, inputs, examples)
+send_now()

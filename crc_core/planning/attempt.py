@@ -21,6 +21,9 @@ from crc_core.planning.simulator import simulate_tables
 from crc_core.scenarios.scenario import Scenario
 from crc_core.support.defaults import DEFAULT_ZERO_CELL
 
+_CELLS_IN_A_PART = 22_500
+_FEWEST_IN_A_PART = 2_000
+
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
@@ -54,11 +57,11 @@ def simulate_design(scenario: Scenario, goal: Goal, design: Design, replicates: 
             # The correlations hardly move from one study to the next, so all share their average.
             level = level_for_each(goal.level, loadings(crc(table, DEFAULT_ZERO_CELL), differences).mean(0))
         if trial_alone:
-            found = once_for_each_distinct(table, lambda some: series(crc(some)))
-        else:
-            fits.append(crc(table, DEFAULT_ZERO_CELL))
-            found = series(fits[-1])
-        batches.append(without_refused(found, table))
+            batches.append(without_refused(once_for_each_distinct(table, lambda some: series(crc(some))), table))
+            continue
+        for part in _in_parts(table):
+            fits.append(crc(part, DEFAULT_ZERO_CELL))
+            batches.append(without_refused(series(fits[-1]), part))
     rows = [_with_covariates(row, scenario, goal, design) for row in joined(batches)]
     truth = offered_means(scenario, design)
     detected = np.array([detects(row.limits, goal.test) & ~np.isnan(row.estimate) for row in rows])
@@ -75,6 +78,14 @@ def performance_of_means(attempt: Attempt, scenario: Scenario, level: float) -> 
     design, means = attempt.design, [Quantity("mean", index) for index in range(len(scenario.treatments))]
     rows = joined([list(recommended_series({"crc": fit}, means, level)) for fit in attempt.fits])
     return [performance(row, scenario, design, design.sample_size / design.population) for row in rows]
+
+
+def _in_parts(table: Table) -> list[Table]:
+    """Small arrays reuse the memory just freed. Large ones get fresh pages, which can double an interval's cost."""
+    if table.views:
+        return [table]
+    step = max(_CELLS_IN_A_PART // table.people[0].size, _FEWEST_IN_A_PART)
+    return [table[start : start + step] for start in range(0, len(table.people), step)]
 
 
 def _with_covariates(row: Series, scenario: Scenario, goal: Goal, design: Design) -> Series:

@@ -7,7 +7,7 @@ import numpy as np
 from crc_core.planning.sample_size import Sizing
 from crc_core.planning.search import Search
 
-_SIZES = 7
+_SIZES = 5
 _REACH = 2.5
 """The sizes run from the plan's divided by this to the plan's times this."""
 _SHARE_OF_REPLICATES = 0.2

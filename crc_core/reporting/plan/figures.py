@@ -20,6 +20,8 @@ STATISTICS = {"power": "Power", "mean_width": "Width", "sd": "SD", "bias": "Bias
 _SHARES = ("power", "coverage")
 _DASHES = ("solid", "dash", "dot")
 _MOST_TICKS = 6
+_UNMEASURED: dict[str, Any] = {"automargin": False, "ticklabeloverflow": "allow"}
+"""Plotly then draws an axis without measuring each of its labels."""
 _HOVER = "%{y:.3g} with %{x:,} people, %{customdata:.3g}% of the registry"
 
 
@@ -38,7 +40,13 @@ def power_and_width(curve: Curve, plan: Sizing) -> Figure:
     shapes, labels = [rule(x=size)], []
     for panel, statistic, factor, target, planned, side in panels:
         for points, name, line in lines:
-            shown = {"name": name, "line": line, "yaxis": panel, "legendgroup": name, "showlegend": panel == "y"}
+            shown = {
+                "name": name,
+                "line": line | {"shape": "spline"},
+                "yaxis": panel,
+                "legendgroup": name,
+                "showlegend": panel == "y",
+            }
             data.append(_line(points, statistic, factor, goal.population) | shown)
         if target is not None:
             shapes.append(rule(y=factor * target) | {"yref": panel})
@@ -55,9 +63,9 @@ def power_and_width(curve: Curve, plan: Sizing) -> Figure:
         height=400,
         # To find the margins itself, plotly would draw the figure several times.
         margin={"l": 48 + 7 * _tick_letters(widths), "r": 24, "t": 50, "b": 66, "autoexpand": False},
-        xaxis=_people_axis(sizes[0], sizes[-1], int(goal.population)) | {"anchor": "y2", "automargin": False},
-        yaxis=axis("Power (%)", domain=[0.54, 1], range=[0, 112], tickvals=[0, 20, 40, 60, 80, 100], automargin=False),
-        yaxis2=axis(width_title, domain=[0, 0.46], rangemode="tozero", automargin=False),
+        xaxis=_people_axis(sizes[0], sizes[-1], int(goal.population)) | {"anchor": "y2", **_UNMEASURED},
+        yaxis=axis("Power (%)", domain=[0.54, 1], range=[0, 112], tickvals=[0, 20, 40, 60, 80, 100], **_UNMEASURED),
+        yaxis2=axis(width_title, domain=[0, 0.46], rangemode="tozero", **_UNMEASURED),
         shapes=shapes,
         annotations=labels,
         showlegend=True,

@@ -53,7 +53,10 @@ class Bernoulli(Distribution):
     def simulate_sums(self, sizes: Integers, mixtures: Mixtures, rng: np.random.Generator) -> Sequence[Floats]:
         weight, mean, _ = mixtures
         rates = np.clip((weight * mean).sum(-1), 0, 1)
-        return [rng.binomial(sizes.T, rates.T[..., None]).T.astype(float, order="F")]
+        # Cells that are empty in every study are left out, as most are in a trial alone.
+        used, totals = sizes.T.any(-1), np.zeros(sizes.T.shape)
+        totals[used] = rng.binomial(sizes.T[used], np.broadcast_to(rates.T, used.shape)[used, None])
+        return [totals.T]
 
     def simulate_outcomes(self, mean: Floats, sd: Floats, rng: np.random.Generator) -> Floats:
         return rng.binomial(1, mean).astype(float)
