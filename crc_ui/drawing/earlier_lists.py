@@ -73,7 +73,7 @@ class History:
 def noted(result: Draw) -> History:
     """Note a list that is drawn from a real registry."""
     history: History = st.session_state.setdefault("draw.history", History())
-    trace = remember("draw.trace", result, lambda: _trace(result))
+    trace = remember("draw.trace", (result.registry, hash(result.study_file)), lambda: _trace(result))
     history.shown = [*[each for each in history.shown if each.source != trace.source][-1:], trace]
     return history
 

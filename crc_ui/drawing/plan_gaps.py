@@ -10,7 +10,7 @@ from crc_core import Plan, Scenario
 from crc_core.randomization import Draw
 from crc_core.randomization.redcap.design import TableDesign
 from crc_core.reading.spelling import name_key
-from crc_core.support.formatting import exact_percent, head_count, listed, small_percent
+from crc_core.support.formatting import head_count, listed, small_percent
 from crc_ui.drawing.plan_start import planned_rates
 from crc_ui.text import plain
 
@@ -96,9 +96,10 @@ def _open_rate_gaps(plan: Plan, result: Draw) -> list[str]:
 
 
 def _rate_gaps(subject: str, rate: float, due: float) -> list[str]:
-    if isclose(rate, due, rel_tol=_ROUNDING):
-        return []
-    return [f"{subject} is {exact_percent(rate)} where the plan has {100 * due:.6g}%"]
+    """A rate that is rounded as the planner shows it is the plan's."""
+    given, planned = small_percent(rate), small_percent(due)
+    alike = given == planned or isclose(rate, due, rel_tol=_ROUNDING)
+    return [] if alike else [f"{subject} is {given} where the plan has {planned}"]
 
 
 def _ratio_gaps(scenario: Scenario, treatments: Sequence[str], allocation: Mapping[str, float] | None) -> list[str]:

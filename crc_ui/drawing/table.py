@@ -44,9 +44,14 @@ _EXAMPLE: Mapping[str, Any] = {
 
 def example_table(plan: Plan | None) -> None:
     """It has no downloads, so that a table from a public seed cannot reach a project."""
-    plan_for_a_table(plan)
+    keywords = dict(_EXAMPLE)
+    if plan := plan_for_a_table(plan):
+        arms = {name: code for code, name in enumerate(plan.scenario.treatments, 1)}
+        fields = {**_EXAMPLE["fields"], "clinician_plan": [0, *arms.values()]}
+        keywords |= {"p2": widgets.as_shown(plan.p2), "arms": arms, "fields": fields}
+        keywords["allocation"] = plan.scenario.allocation and dict(plan.scenario.allocation)
     st.info("This is an example, for a made-up project. To make your own, say above whether you have a table already.")
-    _show_example(_table(_EXAMPLE))
+    _show_example(_table(keywords))
 
 
 def new_table(plan: Plan | None) -> None:

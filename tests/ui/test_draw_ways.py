@@ -228,7 +228,9 @@ def new_table(planned=None):
 
 
 def test_a_typed_table_follows_the_plan_and_keeps_its_secret_seed():
-    app = new_table(plan(replace(PAPER, allocation={"A": 1, "B": 2}), population=3000, p2=0.08, open=True))
+    app = answer(page(plan(replace(PAPER, allocation={"A": 1, "B": 2}), population=3000, p2=0.08, open=True)), REDCAP)
+    assert "sampled is 8%" in all_that_is_sent(app), "the example follows it too"
+    answer(app, BEGIN_TABLE)
     assert "No stratification field is known to hold the provider's choice" in warnings(app)
     assert "--" not in words(app)
     seed = table(app).design.seed
@@ -243,7 +245,7 @@ def test_a_typed_table_follows_the_plan_and_keeps_its_secret_seed():
     assert "S2R" not in all_that_is_sent(app)
 
     fill(app, {RATE: 5.0, "Parts to B": 1.0, "Rows for each": 70})
-    assert "is 5% where the plan has 8% and the ratio is not the plan's" in warnings(app)
+    assert "is 5.0% where the plan has 8.0% and the ratio is not the plan's" in warnings(app)
     assert (table(app).design.rows, table(app).design.seed) == (70, seed)
     assert "numeric id" in words(fill(app, {"Sites": "north"}))
     assert downloads(app) == []
@@ -278,7 +280,7 @@ def test_an_open_plan_gives_its_rates_to_a_first_batch_that_lacks_a_site():
     assert PAPER.shares.sum(1) @ [north, south] == pytest.approx(0.1, rel=1e-4)
     assert period.allocation == {"A": 1, "B": 2}
     assert "plan" not in warnings(app)
-    assert "the rate in South is 2% where the plan has" in warnings(fill(app, {"Rate in South": 2.0}))
+    assert "the rate in South is 2.0% where the plan has" in warnings(fill(app, {"Rate in South": 2.0}))
     assert "the plan is for people who arrive over time" in warnings(answer(app, COMPLETE))
 
 
