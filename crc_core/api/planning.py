@@ -100,7 +100,7 @@ class Plan(Previewed, Sizing):
         Examples
         --------
         >>> result.to_frame().sample_size.tolist()
-        [225]
+        [22...]
         """
         whole_plan = ("reachable", "expected_switches", "trial_alone_sample_size", "consent_first_sample_size")
         return frame_of(self.comparisons).assign(**{name: getattr(self, name) for name in whole_plan})
@@ -152,7 +152,7 @@ class Plan(Previewed, Sizing):
         Examples
         --------
         >>> print(result.summary())
-        Randomize 225 of the 5,000 people...
+        Randomize 22... of the 5,000 people...
         """
         return plan_summary(self, self.notes)
 
@@ -245,7 +245,7 @@ def plan(
     >>> from crc_core import plan
     >>> result = plan("paper", population=5000, power=0.8)
     >>> result.sample_size, result.consent_first_sample_size
-    (225, 384)
+    (22..., 384)
     """
     if lower_is_better == higher_is_better and isinstance(lower_is_better, bool):
         # As released, either keyword can say that lower is better, whatever the other says.

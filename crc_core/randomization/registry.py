@@ -16,7 +16,7 @@ from crc_core.reading.columns.roles import MEANINGS, Roles, ask_for_column, gues
 from crc_core.reading.columns.treatments import read_treatments, treatment_codes
 from crc_core.reading.findings import quoted
 from crc_core.reading.grid import Column
-from crc_core.reading.options import Options
+from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.people.strata import Strata, read_strata
 from crc_core.reading.people.streams import stream_members
 from crc_core.reading.rows.census import without_odd_rows
@@ -215,7 +215,7 @@ def _rows_of_people(grid: Grid, roles: Roles, options: Options, findings: Findin
             "count",
             f"The file looks like a table of frequencies. {_ONE_ROW_EACH} "
             f"Does column {quoted(headers[0])} say how many people each row stands for?",
-            "If it does, list the people instead. If each row is one person, give --count=''.",
+            f"If it does, list the people instead. If each row is one person, give {typed_flags(count='')}.",
             Answer("Yes", {"count": headers[0]}),
             ONE_EACH,
         )

@@ -146,7 +146,7 @@ def test_the_module_runs_on_a_legacy_console_without_the_dashboard():
 
 
 def test_the_public_api():
-    verbs, readers = {"analyze", "simulate", "plan", "draw"}, {"read_study", "read_scenario"}
-    types = {"Study", "Scenario", "Analysis", "Simulation", "Plan", "Draw", "InputError"}
+    verbs, readers = {"analyze", "simulate", "plan", "draw", "schedule", "verify"}, {"read_study", "read_scenario"}
+    types = {"Study", "Scenario", "Analysis", "Simulation", "Plan", "Draw", "Schedule", "Verification", "InputError"}
     assert set(crc_core.__all__) == verbs | readers | types | {"Estimate", "Note"}
     assert all(callable(getattr(crc_core, name)) for name in crc_core.__all__)

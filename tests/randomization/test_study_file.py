@@ -77,7 +77,7 @@ def test_the_list_is_analysed_as_the_draw_says(design, flags):
     analysis = analyze(read_study(with_outcomes(result.study_file), **options), targeted=targeted).to_dict()
     assert analysis["population"] == 600
     assert ("stream2" in {row["method"] for row in analysis["estimates"]}) != targeted
-    assert analysis_command(result, "my list.csv") == f"anchor-crc analyze 'my list.csv' --population=600{flags}"
+    assert analysis_command(result, "my list.csv") == f'anchor-crc analyze "my list.csv" --population=600{flags}'
 
 
 def test_a_bare_list_of_ids_is_drawn_and_read_back_whole():

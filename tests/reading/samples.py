@@ -31,8 +31,9 @@ RESPONDERS = [[1, 0, 2], [1, 0, 1], [0, 1, 0]]
 
 def text(rows=ROWS, header=HEADER, *, separator=",", end="\n", **dialect):
     out = io.StringIO()
-    csv.writer(out, delimiter=separator, lineterminator=end, **dialect).writerows([header, *rows])
-    return out.getvalue()
+    csv.writer(out, delimiter=separator, lineterminator="\r\n", **dialect).writerows([header, *rows])
+    # Python 3.15 refuses a line ending that holds the separator.
+    return out.getvalue().replace("\r\n", end)
 
 
 def file(rows=ROWS, header=HEADER, **dialect):

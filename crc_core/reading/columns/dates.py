@@ -35,7 +35,9 @@ def read_dates(texts: Texts, wanted: Mask, title: str, options: Options, finding
             month, day = day, month
         hour = np.where(arrow.is_blank(parts[5]), hour, hour % 12 + 12 * arrow.matches(parts[5], "pm"))
         start = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-        first, following = (each.astype("datetime64[D]").astype(int) for each in (start, start + 1))
+        first, following = (
+            each.astype("datetime64[D]").astype(int) for each in (start, start + np.timedelta64(1, "M"))
+        )
         is_real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
         days[found] = np.where(is_real, first + day - 1 + hour / 24 + minute / 1440, np.nan)
     return days

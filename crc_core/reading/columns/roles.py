@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from crc_core.reading.findings import Findings, listed, quoted, quoted_list
 from crc_core.reading.grid import Grid
-from crc_core.reading.options import Options, flag_name
+from crc_core.reading.options import Options, flag_name, typed_flags
 from crc_core.reading.spelling import COMMON_NAMES, LAST_RESORT, ONE_STREAM_NAMES, header_key
 
 MEANINGS = {
@@ -148,9 +148,9 @@ def ask_for_column(
     text = f"{cause}Which column of {grid.title} holds {MEANINGS[role]}?"
     remedy = f"Give {flag_name(role)}, one of {quoted_list(grid.headers, SHOWN_HEADERS)}."
     if role == "trial_outcome":
-        remedy += " If all outcomes are in the cohort file, give --trial-outcome=''."
+        remedy += f" If all outcomes are in the cohort file, give {typed_flags(trial_outcome='')}."
     if role == "stream1" and may_be_absent:
-        remedy += " For a plain trial, without a cohort, give --stream1=''."
+        remedy += f" For a plain trial, without a cohort, give {typed_flags(stream1='')}."
     findings.ask(role, text, remedy)
 
 

@@ -78,8 +78,8 @@ def by_period(
 
 def randomization_numbers(grid: Grid) -> Texts | None:
     """The column of a table's numbers, if the file has one."""
-    rows = grid.spaced_rows(_ROWS_SEARCHED)
     for header, cells in zip(grid.headers, grid.cells, strict=True):
+        rows = np.arange(0, len(cells), len(cells) // _ROWS_SEARCHED + 1)
         if any(_NUMBER.fullmatch(text.strip()) for text in arrow.take(cells, rows).to_pylist()):
             return grid.column(header).cells
     return None
