@@ -51,7 +51,7 @@ class Schedule(Previewed, table.Schedule):
         Examples
         --------
         >>> print(table.summary())
-        The production table has 50 rows for each of 3 combinations of plan...
+        The production table has 50 rows for each of the 3 values of “plan”...
         """
         return schedule_summary(self)
 

@@ -14,10 +14,10 @@ from crc_core.randomization.record import ListRecord, RecordSource, read_record
 from crc_core.randomization.registry import Registry, read_registry
 from crc_core.randomization.result import choices_digests
 from crc_core.randomization.settings import Settings
-from crc_core.reading import Answer, Column, File, Grid, arrow, read_grid
+from crc_core.reading import Answer, Column, File, Findings, Grid, arrow, read_grid
 from crc_core.reading.arrow import Mask
 from crc_core.reading.findings import quoted, quoted_list, row_list, with_answer
-from crc_core.reading.options import Options
+from crc_core.reading.options import Options, typed_flags
 from crc_core.reading.people.enrolment import PERIOD_HEADER, period_numbers
 from crc_core.reading.spelling import is_not_available, name_key
 from crc_core.support.spreadsheet_text import restore
@@ -80,7 +80,19 @@ class OpenList:
         options = with_answer(kept, Answer("", given))
         options["keep"] = [*options.get("keep", ()), *self.record.treatments]
         options |= {name: list(dict.fromkeys(value)) for name, value in options.items() if isinstance(value, list)}
-        return read_registry(grid, options, is_partly_drawn=True)
+        registry, treatments = read_registry(grid, options, is_partly_drawn=True), self.record.treatments
+        findings = Findings()
+        for name in (name for name in registry.choices if name_key(name) not in map(name_key, treatments)):
+            findings.ask(
+                "not_in_stream",
+                f"Providers chose {quoted(name)}, which is not one of the list's treatments. What does it stand for?",
+                f"If it is one of them, say which, as in {typed_flags(merge={name: treatments[0]})}. If it is another, "
+                f"those people are outside the cohort: give {typed_flags(not_in_stream=[name])}.",
+                *(Answer(f"The same as {each}", {"merge": {name: each}}) for each in treatments),
+                Answer("Another treatment, so outside the cohort", {"not_in_stream": [name]}),
+            )
+        findings.raise_problems()
+        return registry
 
     def settings(self, changes: Mapping[str, Any]) -> Settings:
         """Those of the last batch, with these changes. A stratum that they do not name keeps its own rate."""
@@ -103,15 +115,6 @@ class OpenList:
         }
         advice = "cannot change during enrolment; only the rates and the ratio can. Leave that setting out."
         require(*((holds, f"The {what} {advice}") for what, holds in same.items()))
-        unknown = [name for name in registry.choices if name_key(name) not in map(name_key, record.treatments)]
-        require(
-            (
-                not unknown,
-                f"Providers chose {quoted_list(unknown)}, but the list's treatments are "
-                f"{quoted_list(record.treatments)}. Correct the spelling. If it is another treatment, those people are "
-                "outside the cohort: leave their choice blank (--not-in-stream).",
-            )
-        )
 
     def places_in(self, registry: Registry) -> Integers:
         """Where the registry has each listed person. Refuses anyone who has gone or changed."""

@@ -13,7 +13,7 @@ from crc_core.support.defaults import DEFAULT_SEED
 from crc_core.support.formatting import listed, small_percent
 from crc_ui.drawing import widgets
 from crc_ui.drawing.example import STRATA_COLUMN
-from crc_ui.drawing.plan_start import plan_key, planned_rates
+from crc_ui.drawing.plan_start import plan_key, planned_rate, planned_rates
 from crc_ui.drawing.registry_step import OpenedFile, column_box
 from crc_ui.drawing.seed import concealed_seed, seed_box
 from crc_ui.drawing.widgets import DEFAULT_RATE, IN_A_ROW, RATE, percent_box, wait_for
@@ -91,7 +91,7 @@ class Controls:
         )
         return percent_box(
             "Rate in any other stratum, %" if by_stratum else RATE,
-            self.plan.p2 if self.plan else DEFAULT_RATE,
+            planned_rate(self.plan, is_open=self.is_open),
             f"{meaning} (p2). **Plan a study** finds the rate that you need.",
             **self._kept("p2"),
         )

@@ -1,6 +1,5 @@
 """Add the people who have arrived to an open list."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,8 +11,6 @@ from crc_core.randomization import arrivals
 from crc_core.randomization.open_list import OpenList
 from crc_core.randomization.record import TableRecord, read_record
 from crc_core.randomization.registry import Registry
-from crc_core.reading import Answer, Findings, Grid
-from crc_core.reading.findings import quoted
 from crc_core.reading.spelling import name_key
 from crc_core.reporting.draw.concealment import rates_text
 from crc_core.reporting.draw.views import headline
@@ -48,7 +45,7 @@ def later_batch(plan: Plan | None) -> None:
     file = opened_file(source)
     if uploads:
         file = with_earlier_columns(source, file, earlier.record.options)
-    registry = settled_registry(replace(file, scope=f"{file.scope}.{record.digest}"), read=partial(_read, earlier))
+    registry = settled_registry(replace(file, scope=f"{file.scope}.{record.digest}"), read=earlier.read_registry)
     if not uploads:
         st.info("This is an example: the second batch of a made-up registry. Upload your own three files above.")
     paragraphs([_so_far(earlier)])
@@ -84,22 +81,6 @@ def _open_list(listed_file: Upload, record: Upload) -> OpenList:
     if isinstance(read_record(record.file.content), TableRecord):
         raise InputError(f"The record is that of a REDCap table. To add rows to it, choose “{REDCAP}” above.")
     return OpenList.read(listed_file.file, record.file.content)
-
-
-def _read(earlier: OpenList, grid: Grid, given: Mapping[str, Any]) -> Registry:
-    """Ask about a choice that is none of the list's treatments, which the command line settles by a flag."""
-    registry, treatments, findings = earlier.read_registry(grid, given), earlier.record.treatments, Findings()
-    for name in registry.choices:
-        if name_key(name) not in map(name_key, treatments):
-            findings.ask(
-                "not_in_stream",
-                f"Providers chose {quoted(name)}, which is not one of the list's treatments. What does it stand for?",
-                "",
-                *(Answer(f"The same as {each}", {"merge": {name: each}}) for each in treatments),
-                Answer("Another treatment, so outside the cohort", {"not_in_stream": [name]}),
-            )
-    findings.raise_problems()
-    return registry
 
 
 def _so_far(earlier: OpenList) -> str:

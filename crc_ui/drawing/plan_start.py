@@ -14,7 +14,7 @@ from crc_core.reading.spelling import name_key, tidy
 from crc_core.scenarios.files import scenario_to_dict
 from crc_core.support.formatting import head_count, listed, small_percent
 from crc_ui import handoff
-from crc_ui.drawing.widgets import is_set_up
+from crc_ui.drawing.widgets import DEFAULT_RATE, is_set_up
 from crc_ui.planning.address import keep_for_address, unseen_link, write_address
 from crc_ui.planning.result import planned
 from crc_ui.planning.start import start_from
@@ -86,11 +86,19 @@ def _tell_of_changes(plan: Plan, first: Plan) -> None:
         )
 
 
+def planned_rate(plan: Plan | None, *, is_open: bool) -> float:
+    """An open draw's rate goes into the protocol, and its size is random anyway, so three digits are enough."""
+    if plan is None:
+        return DEFAULT_RATE
+    return float(f"{plan.p2:.3g}") if is_open else plan.p2
+
+
 def planned_rates(plan: Plan | None) -> dict[str, float]:
     """By stratum, where the plan samples them at different rates."""
     if plan is None or not plan.scenario.stratified:
         return {}
     rates = stratum_rates(plan.scenario, plan.design).tolist()
+    rates = [float(f"{rate:.3g}") for rate in rates] if plan.goal.open else rates
     return {stratum.name: rate for stratum, rate in zip(plan.scenario.strata, rates, strict=True)}
 
 

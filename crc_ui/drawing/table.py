@@ -22,7 +22,7 @@ from crc_ui.downloads import download
 from crc_ui.drawing import widgets
 from crc_ui.drawing.display import Pair, show_concealment
 from crc_ui.drawing.plan_gaps import compare_table_with_plan, leave_plan_aside, plan_for_a_table
-from crc_ui.drawing.plan_start import plan_key
+from crc_ui.drawing.plan_start import plan_key, planned_rate
 from crc_ui.drawing.seed import concealed_seed, warn_if_guessable
 from crc_ui.drawing.table_form import SITES_HELP, Project, ask_project, codes_box
 from crc_ui.drawing.way import BATCHES
@@ -48,7 +48,7 @@ def example_table(plan: Plan | None) -> None:
     if plan := plan_for_a_table(plan):
         arms = {name: code for code, name in enumerate(plan.scenario.treatments, 1)}
         fields = {**_EXAMPLE["fields"], "clinician_plan": [0, *arms.values()]}
-        keywords |= {"p2": widgets.as_shown(plan.p2), "arms": arms, "fields": fields}
+        keywords |= {"p2": planned_rate(plan, is_open=True), "arms": arms, "fields": fields}
         keywords["allocation"] = plan.scenario.allocation and dict(plan.scenario.allocation)
     st.info("This is an example, for a made-up project. To make your own, say above whether you have a table already.")
     _show_example(_table(keywords))
@@ -60,7 +60,7 @@ def new_table(plan: Plan | None) -> None:
     rate_place, *size_places = widgets.places(3)
     with rate_place:
         explanation = "Each person's chance of being randomized (p2). It cannot change once the table is in use."
-        start = plan.p2 if plan else DEFAULT_RATE
+        start = planned_rate(plan, is_open=True)
         p2 = widgets.percent_box(RATE, start, explanation, **kept("table.p2", plan_key(plan)))
     rows = _rows(size_places, project.fields, project.stream1, plan.goal.population if plan else None, plan_key(plan))
     planned_parts = plan.scenario.allocation if plan else None

@@ -79,7 +79,7 @@ def test_a_table_from_a_dictionary_is_the_commands_and_can_be_extended(visitor, 
     visitor.upload("dictionary.csv", DICTIONARY)
     visitor.type(SITES, "1668, 1669, 1670")
     visitor.type("People expected in all", 600)
-    visitor.sees("400 rows for each of 9 combinations")
+    visitor.sees("400 rows for each of the 9 combinations")
     production = visitor.download(TABLE)
     visitor.go_to("Analyse a study")
     visitor.go_to("Draw the sample")

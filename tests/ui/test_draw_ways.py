@@ -63,7 +63,9 @@ def words(app):
 
 
 def all_that_is_sent(app):
-    return " ".join(str(element.proto) for element in app.main if getattr(element, "proto", None) is not None)
+    text = " ".join(str(element.proto) for element in app.main if getattr(element, "proto", None) is not None)
+    # A seed that ends in 0 is printed with an exponent.
+    return re.sub(r"\d(\.\d+)?e\+15", lambda number: f"{float(number[0]):.0f}", text)
 
 
 def downloads(app):
@@ -276,8 +278,8 @@ def test_an_open_plan_gives_its_rates_to_a_first_batch_that_lacks_a_site():
     assert app.radio[0].value == OVER_TIME
     (period,) = shown(upload(answer(app, BEGIN_LIST), registry(90, sites=("South",)))).periods
     north, south = period.rate("North"), period.rate("South")
-    assert north == pytest.approx(3 * south, rel=1e-4)
-    assert PAPER.shares.sum(1) @ [north, south] == pytest.approx(0.1, rel=1e-4)
+    # In the ratio 3 to 1, 10% overall is 1/6 and 1/18, to three digits.
+    assert (north, south) == (0.167, 0.0556)
     assert period.allocation == {"A": 1, "B": 2}
     assert "plan" not in warnings(app)
     assert "the rate in South is 2.0% where the plan has" in warnings(fill(app, {"Rate in South": 2.0}))

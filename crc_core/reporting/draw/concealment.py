@@ -21,8 +21,8 @@ def who_may_hold(result: Draw | Schedule) -> str:
             return "Anyone who tests the project may see this table and its record. They tell nothing of the real one."
         return (
             f"The seed, the record and the table each reveal every future allocation. Only {_HOLDER}, such as the "
-            "trial's statistician, may hold them; REDCap's administrator may handle the table. Nobody who enrols "
-            "may have the right to set up randomization in REDCap, which lets them download it."
+            "trial's statistician, may hold them; REDCap's administrator may handle the table. Give nobody who enrols "
+            "the right to set up randomization in REDCap, since that right allows downloading the table."
         )
     reveal = "of anyone who is yet to come" if result.is_open else "of everyone in the registry"
     return (

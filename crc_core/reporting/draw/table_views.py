@@ -10,7 +10,8 @@ from crc_core.support.formatting import exact_percent, listed, small_percent
 def headline(result: Schedule) -> str:
     design, count = result.design, len(result.design.combinations)
     name = f"The {'development' if design.development else 'production'} table"
-    each = f" for each of {count:,} combinations of {listed(list(design.fields))}" if count > 1 else ""
+    kinds, fields = "combinations" if len(design.fields) > 1 else "values", list(map(quoted, design.fields))
+    each = f" for each of the {count:,} {kinds} of {listed(fields)}" if count > 1 else ""
     added = f" This file has only the {result.rows_written:,} rows to append." if len(result.batches) > 1 else ""
     chance = f"A person's chance of being sampled is {exact_percent(design.p2)}."
     return f"{name} has {design.rows:,} rows{each}. {chance}{added}"

@@ -91,15 +91,15 @@ def next_steps(result: Draw) -> str:
         "Give each randomized person the treatment in “stream2”, and leave “stream1” as the provider chose. "
         "If someone declines, leave “stream2” as drawn, follow them up, and write what they took in a new column "
         "“received”: never move or replace them. Fill in “outcome” for everyone in either stream, and keep every row. "
-        "Then analyse the list, with its record (--record),"
+        "Then analyse the list with its record (--record)"
     )
     if result.sampling == "targeted":
-        return f"{steps} as a targeted sample: otherwise some of the estimates shown are biased."
+        return f"{steps}, as a targeted sample: otherwise some of the estimates shown are biased."
     if result.sampling == "stratified":
         column = quoted(result.analysis_options["strata"])
         risk = ": otherwise unequal rates bias the result" if result.settings["stratum_rates"] else ""
-        return f"{steps} with {column} as the strata column{risk}."
-    return f"{steps} as it is."
+        return f"{steps}, and with {column} as the strata column{risk}."
+    return f"{steps}."
 
 
 def analysis_command(result: Draw, file_name: str) -> str:
