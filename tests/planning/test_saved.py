@@ -33,6 +33,14 @@ def test_format_1_opens_whole():
     assert read_scenario(SAVED / "plan-1.json").treatments == GUESSES.treatments
 
 
+def test_an_open_draw_and_a_time_to_event_open_whole():
+    opened = SavedPlan.from_json((SAVED / "plan-1-times.json").read_bytes())
+    times = {"horizon": 30, "follow_up": 18, "median": {"Waiting": 30}, "hazard_ratio": 0.75}
+    others = {"open": True, "arrivals": 62.5, "outcome_name": "death", "higher_is_better": False}
+    assert opened.goal == Goal(2000, power=0.8, **times, **others)
+    assert opened.guesses.means == pytest.approx((0.4054, 0.5), abs=1e-4)
+
+
 @pytest.mark.parametrize("name", PRESETS)
 def test_presets_survive_saving(name):
     saved = SavedPlan(PRESETS[name])
@@ -102,11 +110,12 @@ def places(value):
 
 @settings(max_examples=400)
 @given(
+    st.sampled_from(["plan-1.json", "plan-1-times.json"]),
     st.integers(0, 200),
     st.sampled_from([None, True, -1, 0, 1e308, 10**400, "x", "", [], {}, [[]], {"a": None}, float("inf")]),
 )
-def test_any_damage_to_a_saved_plan_is_refused_or_harmless(position, junk):
-    data = json.loads((SAVED / "plan-1.json").read_bytes())
+def test_any_damage_to_a_saved_plan_is_refused_or_harmless(name, position, junk):
+    data = json.loads((SAVED / name).read_bytes())
     spots = list(places(data))
     container, key = spots[position % len(spots)]
     container[key] = junk
