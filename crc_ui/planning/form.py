@@ -79,7 +79,7 @@ def _ask_question(fields: Fields, start: SavedPlan, table: Scenario | None) -> t
     """The kind of outcome, and the options that say what is to be shown about it."""
     name, kind = ask_outcome(start, table.kind if table else None)
     direction, numbers = ask_direction(start.goal, kind), example_of(kind).kind
-    with row():
+    with row("plan-aim"):
         aim = ask_aim(start.goal.margin if numbers is start.scenario.kind else None, numbers, kept, as_list=True)
     fields.expect(not aim.problem, aim.problem or "")
     # A margin that was saved with no direction keeps its meaning, and its warning.

@@ -18,6 +18,7 @@ _STYLE = """
 }
 @media (max-width: 640px) {
   .st-key-plan-sides > * > * > .stColumn:last-child {order: -1}
+  .st-key-plan-inputs .st-key-plan-aim {display: grid; grid-template-columns: 100%}
 }
 """
 _EXAMPLE_TAG = """
@@ -26,9 +27,9 @@ _EXAMPLE_TAG = """
 """
 
 
-def row() -> DeltaGenerator:
+def row(key: str | None = None) -> DeltaGenerator:
     """Fields side by side, in equal widths."""
-    return st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
+    return st.container(horizontal=True, vertical_alignment="bottom", wrap=False, key=key)
 
 
 def tag_as_examples(keys: Iterable[str]) -> None:

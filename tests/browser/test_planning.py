@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from crc_core import plan
 from crc_core.planning.saved_plan import SavedPlan
 from tests.browser.driver import ROOT
+from tests.browser.looks import clipped_text
 
 MORE = "Power and other options"
 SIZE = re.compile(r"Randomize ([\d,]+) of")
@@ -145,3 +146,7 @@ def test_the_inputs_the_answer_and_the_chart_share_the_first_screen_and_fit_a_ph
     for tab in ("Other methods", "Whom to randomize", "For the protocol", "Power and width"):
         visitor.click(tab)
         assert page.get_by_test_id("stMain").evaluate(BEYOND_THE_SCREEN) == []
+    page.get_by_role("combobox", name="The aim is to show").scroll_into_view_if_needed()
+    visitor.settle()
+    visitor.choose("The aim is to show", "Superiority by a margin")
+    assert clipped_text(visitor) == []

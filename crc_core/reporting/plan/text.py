@@ -93,7 +93,7 @@ def answer(plan: Sizing) -> list[str]:
         for each in plan.findings
         if each.code == "little_gain"
     ]
-    parts = (verdict, [_size(plan), *_course(plan)], list(other_trials(plan)))
+    parts = (verdict, [_size(plan), *(_course(plan) if plan.reachable else ())], list(other_trials(plan)))
     return [" ".join(sentences) for sentences in parts if sentences]
 
 
@@ -103,7 +103,8 @@ def headline(plan: Sizing) -> str:
 
 def _size(plan: Sizing) -> str:
     goal, width = plan.goal, scenario_scale(plan.scenario).difference(plan.mean_width)
-    size = f"{'about ' * goal.open}{plan.sample_size:,} of the {head_count(goal.population)} ({p2_text(plan)})"
+    about = "about " * (goal.open and plan.p2 < 1)
+    size = f"{about}{plan.sample_size:,} of the {head_count(goal.population)} ({p2_text(plan)})"
     if goal.budget is not None:
         return (
             f"Randomizing {size} gives {power_text(plan.power)} power {_to_show(plan)}, and an interval {width} wide."
@@ -119,7 +120,7 @@ def _size(plan: Sizing) -> str:
 
 def _course(plan: Sizing) -> Iterator[str]:
     goal = plan.goal
-    if goal.open:
+    if goal.open and plan.p2 < 1:
         low, high = plan.sample_size_range
         yield f"That is the expected number, since each is drawn on arrival: 95% of studies get {low:,} to {high:,}."
     if goal.refusal:
