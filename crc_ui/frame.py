@@ -32,6 +32,8 @@ _STYLE = """
 button[kind=primary]:enabled, .stMultiSelect [data-tag] {background: #0072B2; border-color: #0072B2}
 button[kind=primary]:enabled:hover {background: #005A8E; border-color: #005A8E}
 .stAlertContainer {padding: 0.6rem 1rem}
+/* A blue tint marks the result to report, and nothing else. */
+.stAlertContainer:has([data-testid=stAlertContentInfo]) {background: #8882; color: inherit}
 .answer span + span {display: block; margin-top: 0.4rem}
 .answer {
   font-size: 1.1rem; line-height: 1.45; margin: 0; padding: 0.6rem 1rem;

@@ -129,6 +129,7 @@ def histograms(analysis: Results, shown: Sequence[Histogram], before: Sequence[H
     earlier = {(bins.treatment, bins.reference): bins for bins in before}
 
     key = f"Solid: {exact_percent(analysis.settings.level)} {INTERVALS[analysis.study.kind.drawn_interval]} interval"
+    key += ". Outline: before" * bool(before)
     data, floors, axes = [], [], {}
     labels = [label(key, 0.5, height, xref="paper", yanchor="bottom")]
     for suffix, panel, texts, title, domain in zip(("", "2"), panels, headings, titles, domains, strict=False):
