@@ -67,7 +67,7 @@ TRIVIAL = Case("Trivial page", "", typing("Value", 2))
 CASES = (
     Case("Lesson: a slider", "", sliding),
     Case("Planning: a response rate", "planning", typing("Response rate on B (%)", 44)),
-    Case("Draw: p2, to its sentence", "draw", typing("Stream 2 sampling rate (p2), %", 11), watched=".answer"),
+    Case("Draw: the share, to its sentence", "draw", typing("Share to randomize, %", 11), watched=".answer"),
     Case("Analysis: a typed count", "analysis", typing("Responded (n13)", 41), "Type the counts"),
     Case(
         "Tunisia: a count",

@@ -7,7 +7,7 @@ from tests.browser.driver import Visitor, running_app
 
 PAGES = {
     "": "the cohort alone averages",
-    "planning": "A trial alone would need",
+    "planning": "An ordinary trial would randomize",
     "draw": "200 of the 2,000 people",
     "analysis": "Across all 1,000 people",
     "tunisia": "10 of the 10 estimates",

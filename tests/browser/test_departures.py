@@ -41,10 +41,11 @@ def test_equal_rates_lead_the_planner_to_a_margin(visitor):
     visitor.type("Response rate on A (%)", 80)
     visitor.type("Response rate on B (%)", 80)
     visitor.sees("plan for a margin")
-    visitor.click("More options")
-    visitor.click("Plan for a margin (non-inferiority)")
-    visitor.sees("80% power to show non-inferiority within 10 points")
-    visitor.type("Share who decline (%)", 20)
+    visitor.choose("The aim is to show", "Non-inferiority")
+    visitor.type("Non-inferiority margin (points)", 10)
+    visitor.click("Good")
+    visitor.sees("80% power to show that A is non-inferior to B (higher is better), with a margin of 10 points")
+    visitor.type("Share who decline a switch (%)", 20)
     visitor.sees("will really switch")
 
 

@@ -64,4 +64,5 @@ def test_the_example_is_its_own_template_and_may_be_read_as_yes_or_no(visitor):
     visitor.click("Time to an event")
     visitor.click("Confirm")
     visitor.type("Horizon", 24)
+    visitor.click("Bad")
     expect(visitor.page.locator(".answer")).to_have_text(answer, use_inner_text=True)
