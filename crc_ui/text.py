@@ -14,7 +14,7 @@ from crc_core.model import Note
 _PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
 # Streamlit turns :smile:, -> and >= into symbols even when they are escaped, unless they are split invisibly.
 _SYMBOL_CODES = re.compile(r":(?=[\w+/-]+:)|<(?=[-=])|-(?=[->])|[>~](?==)")
-_FLAGS_IN_BRACKETS = re.compile(r" \(--[a-z-]+( or --[a-z-]+)?\)")
+_FLAGS_IN_BRACKETS = re.compile(r" \(--[a-z\d-]+( or --[a-z\d-]+)?\)")
 _WORD_JOINER = "\u2060"
 
 
@@ -23,10 +23,14 @@ def plain(text: str) -> str:
     return _PUNCTUATION.sub(r"\\\1", _SYMBOL_CODES.sub(f"\\g<0>{_WORD_JOINER}", " ".join(text.split())))
 
 
+def without_flags(text: str) -> str:
+    """A page has controls in place of the flags that the core names in brackets."""
+    return _FLAGS_IN_BRACKETS.sub("", text)
+
+
 def show_notes(notes: Iterable[Note]) -> None:
-    """A page has controls in place of the flags that a note may add in brackets."""
     for note in notes:
-        (st.warning if note.severity == "warning" else st.info)(plain(_FLAGS_IN_BRACKETS.sub("", note.message)))
+        (st.warning if note.severity == "warning" else st.info)(plain(without_flags(note.message)))
 
 
 @contextmanager
@@ -51,4 +55,4 @@ def stop_on_bad_input(place: DeltaGenerator | None = None) -> Iterator[None]:
 
 def _show_problems(error: InputError) -> None:
     for problem in error.problems:
-        st.error(plain(problem))
+        st.error(plain(without_flags(problem)))

@@ -7,8 +7,8 @@ from crc_ui.drawing.later_batch import later_batch
 from crc_ui.drawing.new_list import closed_draw, example_batch, first_batch
 from crc_ui.drawing.plan_start import followed_plan
 from crc_ui.drawing.table import example_table, longer_table, new_table
-from crc_ui.drawing.widgets import stop_on_refusal
 from crc_ui.frame import DRAW, frame
+from crc_ui.text import stop_on_bad_input
 
 SECTIONS = {
     way.COMPLETE: closed_draw,
@@ -28,5 +28,5 @@ with questions:
     with st.container(horizontal=True, gap="medium"):
         chosen = way.ask_way(plan)
     stage = None if chosen == way.COMPLETE else way.ask_stage(chosen)
-with stop_on_refusal():
+with stop_on_bad_input():
     SECTIONS[stage or chosen](plan)

@@ -120,7 +120,7 @@ def target_array(study: Study, shares: Mapping[str, float] | None) -> Floats | N
     require((len(strata) > 1, "Another population's shares need strata. Name the strata column (--strata)."))
     known = {named(name, strata, "stratum", "strata"): share for name, share in shares.items()}
     lacking = [name for name in strata if name not in known]
-    stratum = np.array([strata.index(name) for name in (study.enrolment or study).strata])
+    stratum = study.named_stratum
     sizes = np.bincount(stratum, people)
     total = sum(known.values())
     require(

@@ -182,6 +182,11 @@ class Study:
         return self.strata if self.enrolment is None else tuple(dict.fromkeys(self.enrolment.strata))
 
     @property
+    def named_stratum(self) -> Integers:
+        """For each of `strata`, its index into `named_strata`."""
+        return np.array(list(map(self.named_strata.index, (self.enrolment or self).strata)))
+
+    @property
     def period_count(self) -> int:
         return 1 if self.enrolment is None else self.enrolment.period_count
 

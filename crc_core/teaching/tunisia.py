@@ -98,7 +98,11 @@ def stream_counts(table: Table, method: Method, treatment: int) -> tuple[float, 
     return float(sample.size), float(sample.total)
 
 
-def repeated_studies(seed: int = DEFAULT_SEED) -> dict[Method, Series]:
+Repeated = dict[Method, Series]
+"""Each method's difference in many simulated studies."""
+
+
+def repeated_studies(seed: int = DEFAULT_SEED) -> Repeated:
     """Each method's A − B and recommended interval, in new studies of the example's population and size."""
     tables = _new_studies(REPEATS, np.random.default_rng(seed))
     fits = fit_methods(("stream1", "stream2", "crc"), tables, DEFAULT_ZERO_CELL)

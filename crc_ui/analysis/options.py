@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -70,11 +71,11 @@ def analysis_options(
                 common = {"help": described.meaning, **_kept(name, *scopes.get(name, ()), *start)}
                 options[name] = _control(study, name, saved.get(name, default), described, common)
         shares = saved.get("target_shares")
-        if (len(study.strata) > 1 or shares) and st.checkbox(
+        if (len(study.named_strata) > 1 or shares) and st.checkbox(
             "Also estimate the effect in another population",
             bool(shares),
             help="Reweight the strata to that population's shares.",
-            **_kept("reweight", file, *study.strata, *start),
+            **_kept("reweight", file, *study.named_strata, *start),
         ):
             options["target_shares"] = _target_shares(study, shares or {}, file, *start)
         for name, default, described in options_of(Settings):
@@ -163,14 +164,15 @@ def _require_within(label: str, value: float | None, low: float | None, high: fl
 def _target_shares(study: Study, saved: Mapping[str, float], *scope: object) -> dict[str, float]:
     start = "the saved ones" if saved else "the registry's own"
     st.caption(f"Each stratum's share of the other population, in percent. They start at {start}.")
-    own = (100 * study.table.people.sum((1, 2)) / study.population).round(3).tolist()
+    sizes = np.bincount(study.named_stratum, study.table.people.sum((1, 2)))
+    own = (100 * sizes / study.population).round(3).tolist()
     if saved:
         by_key = {name_key(name): min(max(round(100.0 * share, 10), 0.0), 100.0) for name, share in saved.items()}
-        own = [by_key.get(name_key(name), 0.0) for name in study.strata]
+        own = [by_key.get(name_key(name), 0.0) for name in study.named_strata]
     shares = {}
     with st.container(horizontal=True):
-        for name, share in zip(study.strata, own, strict=True):
-            kept = _kept("share", *scope, name, *study.strata)
+        for name, share in zip(study.named_strata, own, strict=True):
+            kept = _kept("share", *scope, name, *study.named_strata)
             typed = st.number_input(f"Stratum {plain(name)} (%)", 0.0, 100.0, share, 1.0, "%g", width=170, **kept)
             shares[name] = round(typed / 100, 12)
     return shares

@@ -21,10 +21,9 @@ from crc_ui.display import copyable, paragraphs, sheet
 from crc_ui.downloads import download
 from crc_ui.drawing.earlier_lists import History
 from crc_ui.drawing.way import EXTEND_LIST
-from crc_ui.drawing.widgets import without_flags
 from crc_ui.frame import ANALYSIS
 from crc_ui.memo import remember
-from crc_ui.text import plain, show_notes
+from crc_ui.text import plain, show_notes, without_flags
 from crc_ui.upload.dialogue import widget_key
 
 

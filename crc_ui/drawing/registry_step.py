@@ -9,8 +9,8 @@ import streamlit as st
 from crc_core.randomization.registry import Registry, guess_columns, read_registry
 from crc_core.reading import Grid
 from crc_core.reading.findings import quoted
-from crc_ui.drawing.widgets import wait_for, without_flags
-from crc_ui.text import plain
+from crc_ui.drawing.widgets import wait_for
+from crc_ui.text import plain, without_flags
 from crc_ui.upload import Upload
 from crc_ui.upload.dialogue import Dialogue, widget_key
 from crc_ui.upload.opening import ask_encoding, chosen_encoding, opening, preview

@@ -1,7 +1,6 @@
 """An allocation table for REDCap: an example, a new one, or more rows for one in use. No allocation is shown."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -28,7 +27,7 @@ from crc_ui.drawing.table_form import SITES_HELP, Project, ask_project, codes_bo
 from crc_ui.drawing.way import BATCHES
 from crc_ui.drawing.widgets import DEFAULT_RATE, RATE, kept, wait_for
 from crc_ui.memo import remember
-from crc_ui.text import plain, show_notes
+from crc_ui.text import plain, show_notes, without_flags
 from crc_ui.upload.dialogue import widget_key
 
 _POPULATION, _ROWS = "People expected in all", "Rows for each combination"
@@ -79,7 +78,7 @@ def new_table(plan: Plan | None) -> None:
     answer(table_views.headline(result))
     if plan:
         compare_table_with_plan(plan, result.design)
-    _show_notes(result)
+    show_notes(result.notes)
     _note_if_all_are_in_the_cohort(project)
     sheet(table_views.codes_table(result))
     _offer(result, "redcap-production.csv", "Download the production table", {**keywords, "development": True})
@@ -120,7 +119,7 @@ def longer_table(plan: Plan | None) -> None:
     result = _table({"rows": rows, "fields": fields}, extend=upload.file.content)
 
     answer(table_views.headline(result))
-    _show_notes(result)
+    show_notes(result.notes)
     _offer(result, f"redcap-{purpose}-part-{len(result.batches)}.csv", "Download the rows to append")
     if not design.development:
         warn_if_guessable(design.seed)
@@ -177,10 +176,6 @@ def _table(keywords: Mapping[str, Any], dictionary: NamedBytes | None = None, ex
         return remember("table", inputs, lambda: schedule(**keywords, dictionary=dictionary, extend=extend))
 
 
-def _show_notes(result: Schedule) -> None:
-    show_notes(replace(note, message=widgets.without_flags(note.message)) for note in result.notes)
-
-
 def _note_if_all_are_in_the_cohort(project: Project) -> None:
     if project.stream1 and set(project.fields[project.stream1]) <= set(project.arms.values()):
         st.info(
@@ -220,4 +215,4 @@ def _show_example(result: Schedule) -> None:
 def _show_conduct(result: Schedule, *, is_example: bool) -> None:
     show_concealment(result, is_example=is_example)
     st.header("Next, in REDCap", anchor=False)
-    paragraphs(map(widgets.without_flags, table_views.next_steps(result)))
+    paragraphs(map(without_flags, table_views.next_steps(result)))

@@ -1,16 +1,13 @@
 """Inputs and messages that every way of drawing uses."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import streamlit as st
 
-from crc_core import InputError
 from crc_core.randomization.lottery import as_written
 from crc_core.reading.spelling import name_key, tidy
-from crc_ui.text import plain, stop_on_bad_input
+from crc_ui.text import plain
 from crc_ui.upload import Upload, remembered_upload
 from crc_ui.upload.dialogue import widget_key
 
@@ -19,7 +16,6 @@ RATE = "Share to randomize, %"
 IN_A_ROW = 3
 
 _SET_UP = "draw.set_up"
-_FLAGS_IN_BRACKETS = re.compile(r" \(--[a-z][a-z0-9-]*\)")
 
 
 def kept(name: str, *about: object) -> dict[str, Any]:
@@ -124,17 +120,3 @@ def places(count: int) -> list[Any]:
 def wait_for(request: str) -> NoReturn:
     st.info(request)
     st.stop()
-
-
-def without_flags(text: str) -> str:
-    """A page has controls in place of the flags that the core names in brackets."""
-    return _FLAGS_IN_BRACKETS.sub("", text)
-
-
-@contextmanager
-def stop_on_refusal() -> Iterator[None]:
-    with stop_on_bad_input():
-        try:
-            yield
-        except InputError as error:
-            raise InputError(*map(without_flags, error.problems)) from None

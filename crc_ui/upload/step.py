@@ -167,7 +167,7 @@ class _Step:
             return
         controls.carried_answers()
         form.files_and_ids(controls.columns, wants_trial=lacks_trial)
-        with st.expander("More options: missing codes, strata and covariates"):
+        with st.expander("More options: missing codes, strata and covariates", key="upload.more_options"):
             form.more_options(controls)
             is_guessed = any(note.code == "encoding_guessed" for grid in grids for note in grid.notes)
             if is_guessed or chosen_encoding(self.upload):

@@ -11,6 +11,7 @@ import pytest
 
 from crc_core import InputError, analyze, draw, read_study
 from crc_core.cli import main
+from crc_core.reporting.analysis.baseline_table import baseline_tables
 from crc_core.reporting.analysis.methods_text import methods_paragraph
 from tests.randomization.registries import as_csv, codes, drawn, registry, rows_of, with_outcomes
 
@@ -200,6 +201,9 @@ def test_periods_work_with_strata_subgroups_and_another_population(trend):
     own = analyze(study, target_shares={"North": 1 / 3, "South": 2 / 3})
     assert own.target_estimates[0].estimate == pytest.approx(own.recommended("mean", "A").estimate)
     assert [row.level for row in own.subgroups] == ["North", "South"]
+    assert "(2 strata) and weighted for the sampling rates of 2 periods" in " ".join(own.summary().split())
+    by_site = analyze(read_study(trend[1], strata="site"))
+    assert "period" not in baseline_tables(by_site, by_site.baseline)[0].to_text()
     with pytest.raises(InputError, match="need strata"):
         analyze(read_study(trend[1]), target_shares={"Period 1": 0.5, "Period 2": 0.5})
 

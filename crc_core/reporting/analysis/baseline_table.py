@@ -49,15 +49,15 @@ def baseline_tables(analysis: Results, rows: Sequence[Characteristic]) -> list[S
 def _strata_and_subgroups(analysis: Results) -> list[Characteristic]:
     """What is known of people at baseline when no columns were named to describe them."""
     study, people = analysis.study, analysis.study.people
-    if people is None or (people.subgroups is None and len(study.strata) == 1):
+    if people is None or (people.subgroups is None and len(study.named_strata) == 1):
         return []
     import pandas as pd
 
     columns: dict[Any, Any] = {} if people.subgroups is None else dict(people.subgroups.items())
-    if len(study.strata) > 1:
+    if len(study.named_strata) > 1:
         options = study.source.options if study.source else {}
         column = options.get("strata") or "Stratum"
-        strata = pd.Categorical.from_codes(people.stratum, pd.Index(study.strata))
+        strata = pd.Categorical.from_codes(study.named_stratum[people.stratum], pd.Index(study.named_strata))
         columns.setdefault(options.get("names", {}).get(column, column), strata)
     described = replace(study, people=replace(people, baseline=pd.DataFrame(columns)))
     return list(baseline(described, analysis.settings.reference or ""))

@@ -68,9 +68,11 @@ def adjusted_for(analysis: Results) -> list[str]:
 def _strata_and_covariates(analysis: Results) -> str:
     """Such as ", stratified by “site” (4 strata) and adjusted for “age”", or else ""."""
     study, parts = analysis.study, []
-    if len(study.strata) > 1:
+    if len(study.named_strata) > 1:
         column = study.source.options.get("strata") if study.source else None
-        parts.append(f"stratified{f' by “{column}”' if column else ''} ({len(study.strata)} strata)")
+        parts.append(f"stratified{f' by “{column}”' if column else ''} ({len(study.named_strata)} strata)")
+    if study.period_count > 1:
+        parts.append(f"weighted for the sampling rates of {study.period_count} periods")
     if covariates := adjusted_for(analysis):
         parts.append(f"adjusted for {listed([f'“{name}”' for name in covariates])}")
     return f", {listed(parts)}" if parts else ""

@@ -1,15 +1,12 @@
 """The lesson of the Tunisia example, in sentences."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from crc_core.estimation.methods import Series
 from crc_core.estimation.results import Estimate, Results
-from crc_core.model.quantities import Method
 from crc_core.reporting.analysis.figures import drawn_row, forest_rows
 from crc_core.reporting.analysis.intervals_text import limits_text
 from crc_core.support.formatting import exact_percent, percent
+from crc_core.teaching.tunisia import Repeated
 
 
 def lesson_text(paper: Results, truth: float) -> str:
@@ -35,7 +32,7 @@ def which_interval(analysis: Results) -> str:
     )
 
 
-def fluke_text(paper: Results, repeated: Mapping[Method, Series], truth: float) -> list[str]:
+def fluke_text(paper: Results, repeated: Repeated, truth: float) -> list[str]:
     """As in `lesson_text`, the conclusions are written for this example."""
     scale, combined = paper.scale, repeated["crc"]
     cohort_holds, combined_holds = (
