@@ -13,11 +13,12 @@ from crc_core.planning.goal import Goal
 from crc_core.planning.performance import Performance
 from crc_core.planning.search import Search
 from crc_core.scenarios.scenario import Scenario
-from crc_core.support.defaults import LITTLE_GAIN
 
 _LIKELY_EMPTY = 0.05
 _SOMETIMES_REFUSED = 0.01
 _POOR_COVERAGE_GAP = 0.02
+_LITTLE_SAVING = 1.2
+"""An ordinary trial under this many times the size is about as good: each size is only known to a few percent."""
 
 
 def on_coverage(rows: Iterable[Performance], level: float, margin_of_error: float) -> Iterator[Finding]:
@@ -93,7 +94,7 @@ def on_plan(
 
     if goal.budget is None and search.meets(found) and size == search.fewest:
         yield finding("at_minimum", by_cell=goal.targeted and not goal.open)
-    if search.meets(found) and trial_size is not None and trial_size < LITTLE_GAIN * size:
+    if search.meets(found) and trial_size is not None and trial_size < _LITTLE_SAVING * size:
         yield finding("little_gain", saved=trial_size - size)
     if goal.timing.enrolment and not goal.open:
         yield finding("closed_draw")

@@ -71,6 +71,12 @@ def test_the_verdict_follows_the_saving(refusal, start):
     assert ("approach" in headline(found)) == (refusal > 0)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_saving_of_under_a_tenth_is_little_whatever_the_seed(seed):
+    found = plan(guessed((0.13, 0.18), cohort=(6000, 12_000)), population=20_000, power=0.9, refusal=0.2, seed=seed)
+    assert headline(found).startswith("This design saves little here")
+
+
 def test_a_budget_is_matched_in_power_and_not_by_the_width_of_a_diluted_effect():
     found = plan(guessed((0.13, 0.18)), population=20_000, size=1500, refusal=0.3)
     assert found.consent_first_sample_size == pytest.approx(by_fleiss(0.13, 0.18, found.power), rel=0.07)

@@ -60,7 +60,7 @@ def test_the_log_rank_size_is_schoenfelds():
     seen = 1 - (np.exp(-12 * hazards) - np.exp(-36 * hazards)) / (24 * hazards)
     assert found.log_rank_sample_size == pytest.approx(246.8 / seen.mean(), abs=1)
     assert found.scenario.true_means == pytest.approx([1 - 0.5**0.7, 0.5])
-    assert found.log_rank_sample_size < 1.1 * found.sample_size < found.consent_first_sample_size
+    assert found.log_rank_sample_size < 1.2 * found.sample_size < found.consent_first_sample_size
     assert found.summary().startswith("This design saves "), "the smaller of the two trials decides"
 
 
