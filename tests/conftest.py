@@ -30,6 +30,7 @@ SLOW = (
     "estimation/intervals/test_hunt.py",
     "estimation/intervals/test_inference.py",
     "estimation/test_analysis.py",
+    "planning/test_ordinary_trial.py",
     "planning/test_plan.py",
     "planning/test_protocol_options.py",
     "planning/test_simulation.py",

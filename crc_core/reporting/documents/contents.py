@@ -188,7 +188,7 @@ def plan_charts(plan: Sizing, curve: Curve, simulation: Runs) -> list[Block]:
     return [
         Heading("Other sampling rates"),
         Charts([plan_figures.power_and_width(curve, plan)], "power-and-width", caption=caption),
-        Heading("Other estimators"),
+        Heading("Other methods"),
         *(
             Charts([plan_figures.sweep(simulation, statistic, name, plan)], "sampling-rates", name)
             for name in dict.fromkeys(map(quantity_name, plan.comparisons))
