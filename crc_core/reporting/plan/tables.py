@@ -102,7 +102,9 @@ def sensitivity(plan: Sizing, cases: Iterable[WhatIf]) -> Sheet:
         f"Width with {plan.sample_size:,}",
         "Interval holds the truth",
     )
-    return Sheet("The plan, with one guess changed at a time", header, rows, emphasised=frozenset({0}))
+    return Sheet(
+        "The plan, with one guess changed at a time", header, rows, emphasised=frozenset({0}), highlighted=True
+    )
 
 
 def assumptions(scenario: Scenario) -> Sheet:
