@@ -163,4 +163,5 @@ def performance(simulation: Runs, rows: Iterable[Performance] | None = None) -> 
         ],
         text_columns=4,
         emphasised=frozenset(index for index, row in enumerate(shown) if row.recommended),
+        highlighted=True,
     )
