@@ -20,6 +20,8 @@ SLOW = (
     "support/test_atomic_write.py",
     # Whole pages, but for the modules that check their fields and what they carry over.
     "ui/test_draw.py",
+    "ui/test_draw_ways.py",
+    "ui/test_further.py",
     "ui/test_planning.py",
     "ui/test_upload.py",
     # Many simulated studies, or millions of draws.
@@ -37,9 +39,11 @@ SLOW = (
     "randomization/test_chances.py",
     "reading/test_round_trip.py",
     # Whole commands, repeated for each release or report.
+    "api/test_direction.py",
     "reporting/documents",
     "saved/test_files.py",
     "saved/test_results.py",
+    "verification/test_mutations.py",
 )
 """Folders and modules that `python3 run.py test quick` leaves out. One test can be marked `slow` by itself."""
 
