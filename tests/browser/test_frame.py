@@ -19,7 +19,8 @@ def manual_opened_from(visitor, address):
 
 
 @pytest.mark.parametrize(
-    ("address", "heading"), zip(PAGES, ("Teaching", "Planning", "Drawing", "results", "Tunisia example"), strict=True)
+    ("address", "heading"),
+    list(zip(PAGES, ("Teaching", "Planning", "Drawing", "results", "Tunisia example"), strict=True)),
 )
 def test_a_page_opens_its_part_of_the_manual_in_another_tab(visitor, address, heading):
     with manual_opened_from(visitor, address) as tab:

@@ -56,7 +56,7 @@ def test_the_planners_fields(choices, expected):
     # A field with limits of its own is checked by the browser, against the number as typed.
     labels = {each.label for each in app.number_input if not each.proto.has_min or each.min < -1e9} - walked
     assert labels >= expected
-    for label in (label for label in labels if not label.startswith(ANY_NUMBER_WILL_DO)):
+    for label in sorted(label for label in labels if not label.startswith(ANY_NUMBER_WILL_DO)):
         before = field(app, label).value
         (message,) = problems(app, label, -7)
         assert message.startswith(f"“{label}” is -7. Give ")
@@ -65,8 +65,8 @@ def test_the_planners_fields(choices, expected):
             assert problems(app, label, end) == []
         if "(%)" in label:
             assert problems(app, label, 100.5) == [message.replace("-7", "100.5")]
-        field(app, label).set_value(before)
-    assert not app.run().error
+        # One field can hide another, as the arrivals hide the length of enrolment.
+        assert not field(app, label).set_value(before).run().error
 
 
 @pytest.mark.parametrize(
