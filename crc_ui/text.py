@@ -14,7 +14,7 @@ from crc_core.model import Note
 _PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
 # Streamlit turns :smile:, -> and >= into symbols even when they are escaped, unless they are split invisibly.
 _SYMBOL_CODES = re.compile(r":(?=[\w+/-]+:)|<(?=[-=])|-(?=[->])|[>~](?==)")
-_FLAGS_IN_BRACKETS = re.compile(r" \(--[a-z\d-]+( or --[a-z\d-]+)?\)")
+_FLAGS_IN_BRACKETS = re.compile(r" \(--[^)]*\)")
 _WORD_JOINER = "\u2060"
 
 

@@ -6,8 +6,6 @@ from dataclasses import replace
 import streamlit as st
 
 from crc_core import Analysis, Study, analyze
-from crc_core.estimation.methods import Series
-from crc_core.model.quantities import Method
 from crc_core.reading.cell_counts import study_from_counts
 from crc_core.reporting.analysis import text as analysis_text
 from crc_core.reporting.analysis.figures import forest, forest_rows
@@ -19,6 +17,7 @@ from crc_core.teaching.tunisia import (
     COUNTS,
     RELIABILITY_STUDIES,
     Reliability,
+    Repeated,
     reliability_study,
     repeated_studies,
     true_values,
@@ -64,7 +63,7 @@ def reliability() -> list[Reliability]:
 
 
 @st.cache_resource(max_entries=1, show_spinner="Repeating the study")
-def repeats() -> dict[Method, Series]:
+def repeats() -> Repeated:
     return repeated_studies()
 
 

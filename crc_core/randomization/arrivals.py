@@ -119,12 +119,12 @@ def _not_copied(earlier: OpenList, registry: Registry, places: Integers) -> Iter
     checked = [registry.options.get(role) for role in ("id", "stream1", "strata")]
     stale = []
     for header, name in kept_headers(registry, is_open=True).items():
+        if header in checked:
+            continue
         listed = earlier.grid.find(name) or earlier.grid.find(header)
         was = earlier.grid.column(listed).cells.to_pylist() if listed else repeat("")
         now = registry.grid.column(header).at(places).cells.to_pylist()
-        if header not in checked and any(
-            new and restore(new) != restore(old) for new, old in zip(now, was, strict=False)
-        ):
+        if any(new and restore(new) != restore(old) for new, old in zip(now, was, strict=False)):
             stale.append(header)
     if stale:
         yield Note(

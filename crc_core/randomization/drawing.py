@@ -13,7 +13,7 @@ from crc_core.randomization.registry import Registry, RegistryOptions, read_regi
 from crc_core.randomization.result import Draw
 from crc_core.randomization.sample import draw_closed
 from crc_core.randomization.saving import record_path
-from crc_core.randomization.settings import Settings, settled
+from crc_core.randomization.settings import NO_SEED, Settings, settled, stated
 from crc_core.reading import File, read_grid
 from crc_core.reading.options import checked_options, split_names
 from crc_core.scenarios.files import ScenarioSource, read_scenario
@@ -46,12 +46,12 @@ def draw(
     given = checked_options({**options, "strata": strata or None})
     if extend is not None:
         earlier = _open_list(extend, record)
-        changes = {name: value for name, value in vars(settings).items() if value or type(value) in (int, float)}
+        changes = stated(vars(settings))
         grid = read_grid(registry, given.get("sheet"), given.get("encoding"))
         return arrivals.extend(earlier, earlier.read_registry(grid, given), earlier.settings(changes))
 
     require(
-        (seed is not None, "There is no seed. Give 16 random digits (--seed), and keep them secret."),
+        (seed is not None, NO_SEED),
         (record is None, "A record serves only to extend a list. Give the list too (--extend), or leave it out."),
     )
     if treatments:

@@ -16,6 +16,7 @@ from crc_core.scenarios.scenario import Scenario
 from crc_core.support.defaults import seed_rule
 
 DEFAULT_TREATMENTS = ("A", "B")
+NO_SEED = "There is no seed. Give 16 random digits (--seed), and keep them secret."
 Sampling = Literal["simple", "stratified", "targeted"]
 
 
@@ -36,6 +37,11 @@ class Settings:
     def to_dict(self) -> dict[str, Any]:
         given = {name: value for name, value in vars(self).items() if name != "open" or value}
         return given | {"scenario": self.scenario and scenario_to_dict(self.scenario)}
+
+
+def stated(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that were not left at their defaults, which an extension takes from its record. A 0 is stated."""
+    return {name: value for name, value in keywords.items() if value or type(value) in (int, float)}
 
 
 def choices_known(registry: Registry, settings: Settings) -> bool:

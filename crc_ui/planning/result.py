@@ -1,6 +1,5 @@
 """A plan on the page. Only the tab that is open is worked out."""
 
-import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -33,7 +32,6 @@ from crc_ui.text import plain, show_notes
 
 _MOST_CELLS = 2_500
 _DEFAULT_LINK = DEFAULT_PLAN.to_link()
-_FLAGS = re.compile(r" \(--[^)]*\)")
 
 
 def planned(inputs: SavedPlan) -> Plan:
@@ -50,11 +48,10 @@ def planned(inputs: SavedPlan) -> Plan:
 
 def show_plan(plan: Plan, inputs: SavedPlan, examples: Collection[str]) -> None:
     """`examples` are the labels of the fields that still hold the example's values."""
-    notes = [replace(note, message=_FLAGS.sub("", note.message)) for note in plan.notes]
     # Containers keep the chart in its place among the elements, so the browser redraws it and does not build it anew.
     with st.container():
         answer(*plan_text.answer(plan), apart=True)
-        show_notes(note for note in notes if note.severity == "warning")
+        show_notes(note for note in plan.notes if note.severity == "warning")
     _show_actions(plan, inputs)
     views = {
         "Power and width": lambda: _show_curve(plan),
@@ -67,7 +64,7 @@ def show_plan(plan: Plan, inputs: SavedPlan, examples: Collection[str]) -> None:
         if tab.open:
             with tab:
                 show()
-    show_notes(note for note in notes if note.severity != "warning")
+    show_notes(note for note in plan.notes if note.severity != "warning")
 
 
 def keep_over_a_reload(inputs: SavedPlan) -> None:

@@ -14,7 +14,7 @@ from typing import Any
 from crc_core.errors import require
 from crc_core.model import MAX_TREATMENTS, Integers
 from crc_core.randomization.lottery import arms_by_chance, arms_chances, ticket_numbers
-from crc_core.randomization.settings import is_whole, name_rules, number_rules, respelled
+from crc_core.randomization.settings import NO_SEED, is_whole, name_rules, number_rules, respelled
 from crc_core.reading.findings import quoted, quoted_list
 from crc_core.reading.people.enrolment import DEVELOPMENT, PRODUCTION
 from crc_core.reading.spelling import name_key, tidy
@@ -49,7 +49,7 @@ class TableDesign:
     def of(cls, **given: Any) -> "TableDesign":
         """Validate and normalize the settings."""
         require(
-            (given["seed"] is not None, "There is no seed. Give 16 random digits (--seed), and keep them secret."),
+            (given["seed"] is not None, NO_SEED),
             (given["p2"] is not None, "The sampling rate is not given. Give it (--p2), such as 0.1 for 10%."),
             (given["rows"] is not None, "The number of rows is not given. Give it (--rows), or the population."),
             (given["not_sampled"] is not None, "Give the code that means “not sampled” (--not-sampled)."),

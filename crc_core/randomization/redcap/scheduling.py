@@ -12,7 +12,7 @@ from crc_core.randomization.record import RecordSource, TableRecord, read_record
 from crc_core.randomization.redcap.design import SITE_FIELD, TableDesign, suggested_rows
 from crc_core.randomization.redcap.table import Schedule, table_of
 from crc_core.randomization.saving import record_path
-from crc_core.randomization.settings import is_whole
+from crc_core.randomization.settings import is_whole, stated
 from crc_core.reading import File
 from crc_core.reading.exports.dictionary import read_choices
 from crc_core.reading.findings import quoted, quoted_list
@@ -65,8 +65,7 @@ def schedule(
     if earlier is None:
         design = TableDesign.of(**given)
         return table_of(design, tuple(_notes(design, choices)))
-    stated = {name: value for name, value in given.items() if value or type(value) in (int, float)}
-    design = TableDesign.of(**vars(earlier.design) | stated)
+    design = TableDesign.of(**vars(earlier.design) | stated(given))
     _require_only_longer(design, earlier.design)
     return table_of(design, tuple(_notes(design, choices)), earlier.design, earlier.batches)
 

@@ -6,6 +6,7 @@ from typing import Any
 from crc_core.estimation.results import Results
 from crc_core.model import Integers
 from crc_core.reading.findings import row_list
+from crc_core.reading.people.enrolment import PERIOD_HEADER
 from crc_core.support.formatting import head_count, listed
 
 _OBSTACLES = {
@@ -22,7 +23,7 @@ _OBSTACLES = {
 }
 _FAULTS = {
     "no_periods": "The file's periods are not those of the record, so the analysis does not allow for the change of "
-    "rate and may be biased. Restore the column “stream2_period” from the allocation list.",
+    f"rate and may be biased. Restore the column “{PERIOD_HEADER}” from the allocation list.",
     "other_choices": "The providers' choices are not all those that were recorded before the allocation.",
     "no_number": "There is no randomization number for {who}. Someone who was never randomized had no chance of "
     "being sampled: leave them out, or add the number if it was only not exported.",
