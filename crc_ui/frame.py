@@ -6,6 +6,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from crc_core.reporting.common.sheet import SHEET_STYLE
+from crc_ui.download_lifetime import protect_downloads
 from crc_ui.downloads import withdraw_downloads
 from crc_ui.manual import address_of
 from crc_ui.privacy import keep_data_private
@@ -74,6 +75,7 @@ MANUAL = Page("pages/manual.py", "Manual")
 def frame(page: Page, title: str | None = None) -> None:
     """Draw the navigation by hand: `st.navigation` breaks deep links on a freshly started server."""
     keep_data_private()
+    protect_downloads()
     withdraw_downloads()
     st.set_page_config(page_title=f"{page.label} · Anchor CRC", page_icon="⚓", initial_sidebar_state=220)
     st.html(f"<style>{_STYLE}{SHEET_STYLE}</style>")

@@ -158,7 +158,7 @@ def _expiry_frees(storage_type: Any) -> bool:
 
 
 class _Sweeper:
-    """Frees expired sessions, which Streamlit would keep until the next visitor leaves."""
+    """Frees expired sessions and old downloads, which Streamlit would keep until the next visitor comes or leaves."""
 
     def __init__(self, runtime: Any) -> None:
         self.swept = threading.Event()
@@ -183,9 +183,9 @@ class _Sweeper:
         self.swept.set()
 
     def _free_ended(self) -> None:
+        self._drop_downloads()
         if self._some_ended:
-            # Streamlit frees a downloaded file only on the second request, and sessions hold reference cycles.
-            self._drop_downloads()
+            # Sessions hold reference cycles.
             gc.collect()
         self._drop_expired()
         earlier, self._sessions = self._sessions, {info.session.id: info.session for info in self._list_sessions()}

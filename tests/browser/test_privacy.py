@@ -12,6 +12,7 @@ from starlette.formparsers import MultiPartParser
 from streamlit import net_util
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
+from crc_ui.download_lifetime import SECONDS_TO_FETCH
 from crc_ui.privacy import keep_data_private
 from tests.browser.driver import ROOT, Visitor, running_app
 from tests.randomization.registries import as_csv
@@ -82,7 +83,7 @@ def test_an_ended_visit_leaves_the_memory_of_an_idle_server(browser, tmp_path):
         assert kinds_in_memory(server, tmp_path) >= PATIENT_DATA
         visitor.page.context.close()
 
-        deadline = time.monotonic() + 20
+        deadline = time.monotonic() + SECONDS_TO_FETCH + 20
         while (left := kinds_in_memory(server, tmp_path) & PATIENT_DATA) and time.monotonic() < deadline:
             time.sleep(0.5)
         assert left == set()
