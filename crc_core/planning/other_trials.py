@@ -9,11 +9,10 @@ from scipy.special import ndtri
 from crc_core.estimation.intervals.wald import critical_z
 from crc_core.model import Floats
 from crc_core.planning.attempt import Attempt
-from crc_core.planning.design import offered_means
+from crc_core.planning.design import Design, offered_means
 from crc_core.planning.goal import Goal
 from crc_core.planning.search import Search
 from crc_core.planning.timing import hazard_ratio_of
-from crc_core.scenarios.distributions.time_to_event import CensoredTimes
 from crc_core.scenarios.scenario import Scenario
 
 
@@ -33,14 +32,15 @@ def trial_sizes(scenario: Scenario, goal: Goal, found: Attempt) -> tuple[int | N
     return _size(scenario, replace(goal, refusal=0.0), found.width * stretch), consent_after
 
 
-def log_rank_size(scenario: Scenario, goal: Goal) -> int | None:
+def log_rank_size(scenario: Scenario, goal: Goal, design: Design) -> int | None:
     """Schoenfeld's size for a trial that asks consent first, and tests all its follow-up for a difference."""
-    timing, risks, shares = goal.timing, scenario.true_means, scenario.arm_shares
-    ratio = hazard_ratio_of(scenario) if timing.timed else None
-    if ratio is None or math.isclose(ratio, 1) or goal.power is None or goal.test:
+    times, risks, shares = design.times, scenario.true_means, scenario.arm_shares
+    if times is None or goal.power is None or goal.test:
+        return None
+    ratio = hazard_ratio_of(scenario)
+    if ratio is None or math.isclose(ratio, 1):
         return None
     events = (critical_z(goal.level) + ndtri(goal.power)) ** 2 / (shares.prod() * math.log(ratio) ** 2)
-    times = CensoredTimes(timing.censoring, timing.span or (1, 1))
     return math.ceil(events / (shares @ times.seen_risk(risks, times.span[1])) / (1 - goal.dropout))
 
 

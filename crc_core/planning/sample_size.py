@@ -86,7 +86,8 @@ def sizing_for(scenario: Scenario, goal: Goal) -> Sizing:
     else:
         require(_budget_rule(scenario, goal, goal.budget))
         found = search.attempt(search.design(goal.budget))
-    (consent_first, trial_size), log_rank = trial_sizes(scenario, goal, found), log_rank_size(scenario, goal)
+    consent_first, trial_size = trial_sizes(scenario, goal, found)
+    log_rank = log_rank_size(scenario, goal, found.design)
     ordinary = min(filter(None, (consent_first, log_rank)), default=None)
     events, events_randomized = expected_events(scenario, found.design) or (None, None)
     design, count = found.design, len(scenario.treatments)
