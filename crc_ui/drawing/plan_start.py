@@ -87,10 +87,9 @@ def _tell_of_changes(plan: Plan, first: Plan) -> None:
 
 
 def planned_rate(plan: Plan | None, *, is_open: bool) -> float:
-    """An open draw's rate goes into the protocol, and its size is random anyway, so three digits are enough."""
     if plan is None:
         return DEFAULT_RATE
-    return float(f"{plan.p2:.3g}") if is_open else plan.p2
+    return _open_rate(plan.p2) if is_open else plan.p2
 
 
 def planned_rates(plan: Plan | None) -> dict[str, float]:
@@ -98,8 +97,13 @@ def planned_rates(plan: Plan | None) -> dict[str, float]:
     if plan is None or not plan.scenario.stratified:
         return {}
     rates = stratum_rates(plan.scenario, plan.design).tolist()
-    rates = [float(f"{rate:.3g}") for rate in rates] if plan.goal.open else rates
+    rates = list(map(_open_rate, rates)) if plan.goal.open else rates
     return {stratum.name: rate for stratum, rate in zip(plan.scenario.strata, rates, strict=True)}
+
+
+def _open_rate(rate: float) -> float:
+    """An open draw's rate goes into the protocol, and its size is random anyway, so three digits are enough."""
+    return float(f"{rate:.3g}")
 
 
 def matched_scenario(plan: Plan, registry: Registry) -> Scenario:
