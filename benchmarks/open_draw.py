@@ -5,15 +5,12 @@ python -m benchmarks.open_draw [--people 1000000] [--repeats 3]
 
 import argparse
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.large_study import ROOT
+from benchmarks.large_study import run
 
 
 def write_registry(path: Path, people: int) -> None:
@@ -23,11 +20,8 @@ def write_registry(path: Path, people: int) -> None:
     path.write_text("id,stream1,site\n" + "".join(rows), encoding="utf-8")
 
 
-def seconds(*arguments: object) -> float:
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "crc_core", "draw", *map(str, arguments)]
-    subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
-    return time.perf_counter() - start
+def seconds(*arguments: str | Path) -> float:
+    return run("-m", "crc_core", "draw", *arguments).seconds
 
 
 def main() -> None:
